@@ -1,0 +1,86 @@
+// Package cli gives the commands their common manners: signals, exit codes and
+// flags from the environment.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// The exit codes.
+const (
+	ExitFailed = 1 // input refused or work failed
+	ExitUsage  = 2
+)
+
+type usageError struct{ error }
+
+// Usagef returns an error that ends the command with ExitUsage.
+func Usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// Run executes root and returns the exit code. SIGINT and SIGTERM cancel the
+// command's context; a second signal ends the process at once. An error from
+// before the command's RunE began is wrong usage.
+func Run(root *cobra.Command) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+
+	root.SilenceErrors, root.SilenceUsage = true, true
+	if info, ok := debug.ReadBuildInfo(); ok {
+		root.Version = info.Main.Version
+	}
+	began := false
+	noteStart(root, &began)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil && !cmd.Runnable() && !asked(cmd, "help") && !asked(cmd, "version") {
+		return ExitUsage // cobra has printed the list of commands
+	}
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintf(root.ErrOrStderr(), "%s: %v\n", root.Name(), err)
+	if began && !errors.As(err, new(usageError)) {
+		return ExitFailed
+	}
+	fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", cmd.CommandPath())
+	return ExitUsage
+}
+
+func asked(cmd *cobra.Command, flag string) bool { return cmd.Flags().Changed(flag) }
+
+func noteStart(cmd *cobra.Command, began *bool) {
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			*began = true
+			return run(cmd, args)
+		}
+	}
+	for _, child := range cmd.Commands() {
+		noteStart(child, began)
+	}
+}
+
+// FromEnv sets each flag that the command line left alone from its variable,
+// if that is set: LINEABASE_DATA_DIR for --data-dir.
+func FromEnv(flags *pflag.FlagSet) error {
+	var errs []error
+	flags.VisitAll(func(f *pflag.Flag) {
+		name := "LINEABASE_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
+		if value := os.Getenv(name); value != "" && !f.Changed && f.Name != "help" {
+			if err := flags.Set(f.Name, value); err != nil {
+				errs = append(errs, Usagef("%s: %w", name, err))
+			}
+		}
+	})
+	return errors.Join(errs...)
+}
