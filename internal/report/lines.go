@@ -1,0 +1,104 @@
+package report
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strconv"
+	"time"
+
+	"lineabase/internal/market"
+)
+
+const bufferBytes = 64 << 10
+
+func writeJSON(ctx context.Context, w io.Writer, objects iter.Seq[any]) error {
+	if objects == nil {
+		return nil
+	}
+	out := bufio.NewWriterSize(w, bufferBytes)
+	var (
+		text bytes.Buffer
+		line []byte
+	)
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	for object := range objects {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		text.Reset()
+		if err := encoder.Encode(object); err != nil {
+			return err
+		}
+		line = append(AppendJSON(line[:0], text.Bytes()), '\n')
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// writeCSV writes one rectangle, since that is what programs can read. Several
+// tables share it: a first column, "table", says which a row is from, and
+// columns of the same name are one.
+func writeCSV(ctx context.Context, w io.Writer, tables []Table) error {
+	var header []string
+	if len(tables) > 1 {
+		header = append(header, "table")
+	}
+	places := make([][]int, len(tables))
+	for i, t := range tables {
+		for _, column := range t.Columns {
+			if !slices.Contains(header, column.Name) {
+				header = append(header, column.Name)
+			}
+			places[i] = append(places[i], slices.Index(header, column.Name))
+		}
+	}
+	out := csv.NewWriter(bufio.NewWriterSize(w, bufferBytes))
+	record := make([]string, len(header))
+	for i, name := range header {
+		record[i] = csvField(name)
+	}
+	if err := out.Write(record); err != nil {
+		return err
+	}
+	for i, t := range tables {
+		clear(record)
+		if len(tables) > 1 {
+			record[0] = market.Fold(t.Name)
+		}
+		err := t.scan(ctx, func(cells []any) error {
+			for j, cell := range cells {
+				record[places[i][j]] = csvField(cell)
+			}
+			return out.Write(record)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func csvField(cell any) string {
+	switch c := cell.(type) {
+	case nil:
+		return ""
+	case string:
+		return inert(spell(c, true))
+	case float64:
+		return strconv.FormatFloat(c, 'f', -1, 64)
+	case time.Time:
+		return c.In(market.Zone).Format(time.RFC3339)
+	}
+	return fmt.Sprint(cell)
+}

@@ -1,0 +1,162 @@
+package report
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/rivo/uniseg"
+
+	"lineabase/internal/market"
+)
+
+const gutter = "  "
+
+// writeText writes the tables one under another, with titles if there are several.
+// A bufio.Writer keeps its first error, so only Flush needs checking.
+func writeText(ctx context.Context, w io.Writer, tables []Table) error {
+	out := bufio.NewWriterSize(w, bufferBytes)
+	for i, t := range tables {
+		if i > 0 {
+			fmt.Fprintln(out)
+		}
+		if len(tables) > 1 {
+			fmt.Fprintln(out, strings.ToUpper(Printable(t.Name)))
+		}
+		write := t.writeAligned
+		if t.List {
+			write = t.writeList
+		}
+		if err := write(ctx, out); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// extent is what a pass over a column's cells finds.
+type extent struct {
+	width   int // of the widest cell; 0 if all are empty
+	numeric bool
+}
+
+// measure returns the extent of each column.
+func (t *Table) measure(ctx context.Context) (extents []extent, rows int, err error) {
+	extents = make([]extent, len(t.Columns))
+	err = t.scan(ctx, func(cells []any) error {
+		rows++
+		for i, cell := range cells {
+			switch cell.(type) {
+			case int64, float64:
+				extents[i].numeric = true
+			}
+			extents[i].width = max(extents[i].width, width(t.Columns[i].show(cell)))
+		}
+		return nil
+	})
+	return extents, rows, err
+}
+
+func (t *Table) writeAligned(ctx context.Context, out *bufio.Writer) error {
+	extents, rows, err := t.measure(ctx)
+	if err != nil {
+		return err
+	}
+	if rows == 0 {
+		_, err := out.WriteString("(none)\n")
+		return err
+	}
+	var shown []int
+	for i, column := range t.Columns {
+		if !column.Detail && (!column.Optional || extents[i].width > 0) {
+			shown = append(shown, i)
+			extents[i].width = max(extents[i].width, width(Printable(column.Name)))
+		}
+	}
+	writeLine := func(text func(column int) string) error {
+		var line strings.Builder
+		for _, i := range shown {
+			line.WriteString(extents[i].pad(text(i)))
+			line.WriteString(gutter)
+		}
+		_, err := fmt.Fprintln(out, strings.TrimRight(line.String(), " "))
+		return err
+	}
+	_ = writeLine(func(i int) string { return Printable(t.Columns[i].Name) })
+	_ = writeLine(func(i int) string {
+		if i == shown[len(shown)-1] && !extents[i].numeric { // a sentence would drag the rule past the screen
+			return strings.Repeat("-", width(Printable(t.Columns[i].Name)))
+		}
+		return strings.Repeat("-", extents[i].width)
+	})
+	return t.scan(ctx, func(cells []any) error {
+		return writeLine(func(i int) string { return t.Columns[i].show(cells[i]) })
+	})
+}
+
+func (t *Table) writeList(ctx context.Context, out *bufio.Writer) error {
+	var labels extent
+	for _, column := range t.Columns {
+		if !column.Detail {
+			labels.width = max(labels.width, width(Printable(column.Name)))
+		}
+	}
+	separator := ""
+	return t.scan(ctx, func(cells []any) error {
+		_, err := out.WriteString(separator)
+		separator = "\n"
+		for i, column := range t.Columns {
+			if !column.Detail && (!column.Optional || cells[i] != nil) {
+				fmt.Fprintln(out, strings.TrimRight(labels.pad(Printable(column.Name))+gutter+column.show(cells[i]), " "))
+			}
+		}
+		return err
+	})
+}
+
+// pad aligns numbers to the right, and all else to the left.
+func (e extent) pad(text string) string {
+	fill := strings.Repeat(" ", max(0, e.width-width(text)))
+	if e.numeric {
+		return fill + text
+	}
+	return text + fill
+}
+
+// width returns the columns that text takes on a terminal.
+func width(text string) int {
+	if utf8.RuneCountInString(text) == len(text) {
+		return len(text)
+	}
+	return uniseg.StringWidth(text)
+}
+
+// show returns a plain cell as people read it. It writes no thousands marks,
+// which Colombian and English readers would take in opposite ways.
+func (c Column) show(cell any) string {
+	switch v := cell.(type) {
+	case nil:
+		return ""
+	case string:
+		return Printable(v)
+	case float64:
+		text := strconv.FormatFloat(v, 'f', c.Decimals, 64)
+		if c.Signed && v > 0 {
+			return "+" + text
+		}
+		return text
+	case bool:
+		if v {
+			return "yes"
+		}
+		return "no"
+	case time.Time:
+		return v.In(market.Zone).Format(time.DateTime)
+	}
+	return fmt.Sprint(cell)
+}
