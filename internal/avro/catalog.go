@@ -1,0 +1,143 @@
+package avro
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/sr"
+
+	"lineabase/schemas"
+)
+
+// The two framings: a marker, then what names the writer's schema.
+const (
+	singleObjectMarker = "\xc3\x01" // then the fingerprint, 8 bytes little-endian
+	singleObjectHeader = 10
+	confluentMarker    = 0 // then the registry's id, 4 bytes big-endian
+	confluentHeader    = 5
+
+	// unknownIDTTL spares the registry a request for each of a run of bad records.
+	unknownIDTTL = 5 * time.Second
+	maxCachedIDs = 10_000
+)
+
+// ErrRegistry marks a failure of the schema registry. The record may be good, so wait and try again.
+var ErrRegistry = errors.New("schema registry")
+
+// Framed reports whether value starts as either framing does. JSON never does.
+func Framed(value []byte) bool {
+	return len(value) > 0 && (value[0] == singleObjectMarker[0] || value[0] == confluentMarker)
+}
+
+// SingleObjectHeader returns the bytes that precede a record of this schema in single-object encoding.
+func (s *Schema) SingleObjectHeader() []byte {
+	return binary.LittleEndian.AppendUint64([]byte(singleObjectMarker), s.Fingerprint)
+}
+
+// Catalog finds the schema that a record was written with. It is safe for concurrent use.
+type Catalog struct {
+	byFingerprint map[uint64]*Schema
+	registry      *sr.Client
+
+	mu   sync.Mutex
+	byID map[uint32]lookup
+}
+
+type lookup struct {
+	schema *Schema
+	err    error
+	at     time.Time
+}
+
+// NewCatalog knows the product's schemas, those in the .avsc files of extra
+// (which may be nil), and those of the registry (which may be nil).
+func NewCatalog(extra fs.FS, registry *sr.Client) (*Catalog, error) {
+	c := &Catalog{byFingerprint: map[uint64]*Schema{}, registry: registry, byID: map[uint32]lookup{}}
+	for _, dir := range []fs.FS{extra, schemas.Files} {
+		if dir == nil {
+			continue
+		}
+		paths, err := fs.Glob(dir, "*.avsc")
+		if err != nil || len(paths) == 0 {
+			return nil, errors.Join(errors.New("the folder has no .avsc file"), err)
+		}
+		for _, path := range paths {
+			text, err := fs.ReadFile(dir, path)
+			if err != nil {
+				return nil, err
+			}
+			s, err := Parse(string(text))
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", path, err)
+			}
+			c.byFingerprint[s.codec.Rabin] = s // what producers that use goavro send
+			c.byFingerprint[s.Fingerprint] = s
+		}
+	}
+	return c, nil
+}
+
+// Open splits a framed record into its writer's schema and its body.
+func (c *Catalog) Open(ctx context.Context, value []byte) (*Schema, []byte, error) {
+	switch {
+	case len(value) >= singleObjectHeader && string(value[:2]) == singleObjectMarker:
+		id := binary.LittleEndian.Uint64(value[2:])
+		if s, ok := c.byFingerprint[id]; ok {
+			return s, value[singleObjectHeader:], nil
+		}
+		return nil, nil, fmt.Errorf("no schema has the fingerprint %016x; add the writer's to --writer-schemas", id)
+	case len(value) >= confluentHeader && value[0] == confluentMarker:
+		s, err := c.resolve(ctx, binary.BigEndian.Uint32(value[1:]))
+		return s, value[confluentHeader:], err
+	}
+	return nil, nil, errors.New("neither Avro single-object encoding nor Confluent framing")
+}
+
+func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
+	if c.registry == nil {
+		return nil, fmt.Errorf("the record names schema id %d in Confluent framing, but no --schema-registry is set", id)
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if known, ok := c.byID[id]; ok && (known.err == nil || time.Since(known.at) < unknownIDTTL) {
+		return known.schema, known.err
+	}
+	found := lookup{at: time.Now()}
+	var refusal *sr.ResponseError
+	switch remote, err := c.registry.SchemaByID(ctx, int(int32(id))); {
+	// A bare 404 may come from a proxy or a wrong URL; only the registry's own code says that the id is unknown.
+	case errors.As(err, &refusal) && refusal.StatusCode == http.StatusNotFound && refusal.ErrorCode == sr.ErrSchemaNotFound.Code:
+		found.err = fmt.Errorf("the schema registry has no schema %d", id)
+	case err != nil:
+		return nil, fmt.Errorf("%w: looking up schema %d: %w", ErrRegistry, id, err)
+	case remote.Type != sr.TypeAvro:
+		found.err = fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)
+	default:
+		found.schema, found.err = Parse(remote.Schema)
+	}
+	if len(c.byID) >= maxCachedIDs {
+		clear(c.byID)
+	}
+	c.byID[id] = found
+	return found.schema, found.err
+}
+
+// Header returns the bytes that precede a record of schema s in topic. With a
+// registry it registers s under the subject "<topic>-value".
+func (c *Catalog) Header(ctx context.Context, topic string, s *Schema) ([]byte, error) {
+	if c.registry == nil {
+		return s.SingleObjectHeader(), nil
+	}
+	subject := topic + "-value"
+	registered, err := c.registry.CreateSchema(ctx, subject, sr.Schema{Schema: s.Text})
+	if err != nil {
+		return nil, fmt.Errorf("%w: registering subject %s: %w", ErrRegistry, subject, err)
+	}
+	return binary.BigEndian.AppendUint32([]byte{confluentMarker}, uint32(registered.ID)), nil
+}

@@ -1,0 +1,159 @@
+// Package avro puts plain Go values on either side of goavro, and frames
+// records by single-object encoding or by a Confluent schema registry.
+package avro
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/linkedin/goavro/v2"
+
+	"lineabase/schemas"
+)
+
+func init() {
+	// goavro allocates whatever count a record claims, by default up to 32 GiB.
+	// One damaged record would end the process, and again after each restart.
+	goavro.MaxBlockCount = 1 << 20
+	goavro.MaxBlockSize = 64 << 20
+}
+
+// Schema is a parsed Avro schema.
+type Schema struct {
+	Text        string
+	Fingerprint uint64 // CRC-64-AVRO of the parsing canonical form
+
+	codec *goavro.Codec
+	root  *node
+}
+
+// Parse reads a schema.
+func Parse(text string) (*Schema, error) {
+	codec, err := goavro.NewCodec(text)
+	if err != nil {
+		return nil, fmt.Errorf("bad Avro schema: %w", err)
+	}
+	var tree any
+	if err := json.Unmarshal([]byte(text), &tree); err != nil {
+		return nil, fmt.Errorf("bad Avro schema: %w", err)
+	}
+	root := names{}.parse(tree, "")
+	return &Schema{Text: text, Fingerprint: fingerprint(root), codec: codec, root: root}, nil
+}
+
+// Own returns one of the product's schemas, such as "reading". They are
+// embedded, so a failure is a bug and panics.
+func Own(name string) *Schema {
+	text, err := schemas.Files.ReadFile(name + ".avsc")
+	if err != nil {
+		panic(err)
+	}
+	s, err := Parse(string(text))
+	if err != nil {
+		panic(fmt.Errorf("schema %s: %w", name, err))
+	}
+	return s
+}
+
+// Name returns the full name of the schema's record.
+func (s *Schema) Name() string { return s.root.name }
+
+// node is one type of a schema that goavro has already validated.
+type node struct {
+	kind     string // a primitive's name, or record, enum, fixed, array, map, union
+	name     string // the full name of a record, enum or fixed
+	logical  string
+	fields   []field
+	items    *node // of an array or map
+	branches []*node
+	symbols  []any
+	size     float64
+}
+
+type field struct {
+	name string
+	*node
+}
+
+// names holds the named types met so far, by full name.
+type names map[string]*node
+
+func (known names) parse(tree any, namespace string) *node {
+	switch t := tree.(type) {
+	case string:
+		for _, name := range []string{namespace + "." + t, t} {
+			if n, ok := known[name]; ok {
+				return n
+			}
+		}
+		return &node{kind: t}
+	case []any:
+		n := &node{kind: "union"}
+		for _, branch := range t {
+			n.branches = append(n.branches, known.parse(branch, namespace))
+		}
+		return n
+	case map[string]any:
+		return known.parseObject(t, namespace)
+	}
+	return &node{kind: "null"}
+}
+
+func (known names) parseObject(object map[string]any, namespace string) *node {
+	n := &node{}
+	n.kind, _ = object["type"].(string)
+	n.logical, _ = object["logicalType"].(string)
+	switch n.kind {
+	case "array":
+		n.items = known.parse(object["items"], namespace)
+	case "map":
+		n.items = known.parse(object["values"], namespace)
+	case "record", "enum", "fixed":
+		n.name, _ = object["name"].(string)
+		if own, ok := object["namespace"].(string); ok {
+			namespace = own
+		}
+		if dot := strings.LastIndexByte(n.name, '.'); dot >= 0 {
+			namespace = n.name[:dot]
+		} else if namespace != "" {
+			n.name = namespace + "." + n.name
+		}
+		known[n.name] = n
+		n.symbols, _ = object["symbols"].([]any)
+		n.size, _ = object["size"].(float64)
+		list, _ := object["fields"].([]any)
+		for _, item := range list {
+			f, _ := item.(map[string]any)
+			name, _ := f["name"].(string)
+			n.fields = append(n.fields, field{name, known.parse(f["type"], namespace)})
+		}
+	default:
+		if n.logical == "" {
+			return known.parse(object["type"], namespace)
+		}
+	}
+	return n
+}
+
+// label is the key under which goavro wraps a value of this type in a union.
+func (n *node) label() string {
+	switch {
+	case n.name != "":
+		return n.name
+	case n.logical != "":
+		return n.kind + "." + n.logical
+	default:
+		return n.kind
+	}
+}
+
+// SameLogicalTypes reports whether the fields of two records with one
+// fingerprint also mean the same. The fingerprint cannot tell milliseconds from microseconds.
+func (s *Schema) SameLogicalTypes(other *Schema) bool {
+	same := func(a, b *node) bool { return a.logical == b.logical }
+	return slices.EqualFunc(s.root.fields, other.root.fields, func(a, b field) bool {
+		return same(a.node, b.node) && slices.EqualFunc(a.branches, b.branches, same)
+	})
+}

@@ -1,0 +1,129 @@
+package event
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf8"
+
+	"lineabase/internal/avro"
+	"lineabase/internal/market"
+)
+
+// ownSchemas has the schema of each Kind.
+var ownSchemas = [...]*avro.Schema{
+	avro.Own("reading"), avro.Own("settlement"), avro.Own("frontier"),
+	avro.Own("disconnection"), avro.Own("note"), avro.Own("bill"),
+}
+
+// Schema returns the kind's Avro schema.
+func (k Kind) Schema() *avro.Schema { return ownSchemas[k] }
+
+// Decoder turns the values of Kafka records into events. It is not safe for concurrent use.
+type Decoder struct {
+	catalog *avro.Catalog
+	fast    fastDecoder
+}
+
+// NewDecoder returns a Decoder that finds writers' schemas in catalog.
+func NewDecoder(catalog *avro.Catalog) *Decoder { return &Decoder{catalog: catalog} }
+
+// Decode reads and checks one record of a topic of the given kind: Avro in
+// either framing, or plain JSON. stamp, the record's timestamp, stands in for a
+// missing issued_at. The event is valid until the next call.
+//
+// The error is an *Invalid if the record is at fault. Any other is worth a retry.
+func (d *Decoder) Decode(ctx context.Context, kind Kind, value []byte, stamp, now market.Instant) (Event, error) {
+	stamp = max(stamp, 0) // Kafka's "no timestamp" is −1
+	e := d.fast.decode(kind, value, stamp)
+	if e == nil {
+		values, err := d.fields(ctx, kind, value)
+		if errors.Is(err, avro.ErrRegistry) {
+			return nil, err
+		} else if err != nil {
+			return nil, &Invalid{Cause: Undecodable, Err: err}
+		}
+		if e, err = build(kind, values, stamp); err != nil {
+			return nil, err
+		}
+	}
+	if err := Check(e, now); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+func (d *Decoder) fields(ctx context.Context, kind Kind, value []byte) (map[string]any, error) {
+	if len(value) == 0 {
+		return nil, errors.New("the record is empty; a tombstone deletes nothing, so send a new statement or set cancelled")
+	}
+	if !avro.Framed(value) {
+		return jsonFields(value)
+	}
+	schema, body, err := d.catalog.Open(ctx, value)
+	if err != nil {
+		return nil, err
+	}
+	for _, other := range Kinds {
+		if other != kind && schema.Name() == other.Schema().Name() {
+			return nil, fmt.Errorf("a %s belongs in the %s topic, not in %s", schema.Name(), other, kind)
+		}
+	}
+	if schema.Fingerprint == kind.Schema().Fingerprint && schema.SameLogicalTypes(kind.Schema()) {
+		d.fast.learn(kind, value[:len(value)-len(body)])
+	}
+	record, err := schema.Decode(body)
+	return avroFields(record), err
+}
+
+func avroFields(record avro.Record) map[string]any {
+	values := make(map[string]any, len(record))
+	for _, f := range record {
+		values[f.Name] = f.Value
+	}
+	return values
+}
+
+func jsonFields(value []byte) (map[string]any, error) {
+	// encoding/json would put U+FFFD in a code, and so make up a frontier.
+	if !utf8.Valid(value) {
+		return nil, errors.New("neither framed Avro nor JSON in UTF-8")
+	}
+	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(value, []byte("\ufeff"))))
+	decoder.UseNumber()
+	var values map[string]any
+	if err := decoder.Decode(&values); err != nil {
+		return nil, fmt.Errorf("neither framed Avro nor a JSON object: %w", err)
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return nil, errors.New("there is more after the JSON object; send one event a record")
+	}
+	return values, nil
+}
+
+// ReadContainer reads an Avro container file of any one kind, which it knows by
+// the fields. emit gets each event, or the *Invalid in its place. issuedAt stands
+// in for a missing issued_at. The caller applies Check.
+func ReadContainer(r io.Reader, issuedAt market.Instant, emit func(Event, error) error) error {
+	return avro.ReadContainer(r, func(record avro.Record) error {
+		values := avroFields(record)
+		for _, sign := range kindSigns {
+			if _, ok := values[sign.field]; ok {
+				return emit(build(sign.kind, values, issuedAt))
+			}
+		}
+		return errors.New("the container's schema is not that of readings, settlements, frontiers, disconnections, notes or bills")
+	})
+}
+
+// kindSigns lists the field that tells each kind from those after it.
+var kindSigns = []struct {
+	field string
+	kind  Kind
+}{
+	{"hour_start", Readings}, {"programme", Disconnections}, {"from", Bills}, {"version", Settlements},
+	{"kind", Notes}, {"site", Frontiers}, {"category", Frontiers}, {"seasonal", Frontiers},
+}
