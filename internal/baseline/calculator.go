@@ -1,0 +1,70 @@
+package baseline
+
+import "lineabase/internal/market"
+
+// Calculator computes baselines and reductions.
+type Calculator struct {
+	Settings Settings
+	Calendar market.Calendar
+}
+
+// Baseline returns the site's baseline from its days up to through, inclusive.
+// Missing days are a status, not an error: only s.Hours can fail, given one of
+// Methods. With a nil s.Hours the result has no hourly profile.
+func (c Calculator) Baseline(s Site, m Method, through market.Date) (Result, error) {
+	return c.compute(s, m, through, nil)
+}
+
+// Explain is Baseline with an account of each day: by sample and then by date
+// for xm2023, and by date for creg2010. A day that the holiday sample borrows
+// appears twice. Without a baseline, no day has a value used.
+func (c Calculator) Explain(s Site, m Method, through market.Date) (Result, []AuditDay, error) {
+	log := audit{calendar: c.Calendar}
+	r, err := c.compute(s, m, through, &log)
+	if err != nil {
+		return Result{}, nil, err
+	}
+	if r.Status != OK {
+		for i := range log.days {
+			log.days[i].UsedKWh = nil
+		}
+	}
+	return r, log.days, nil
+}
+
+func (c Calculator) compute(s Site, m Method, through market.Date, log *audit) (Result, error) {
+	r := Result{Site: s.Code, Frontiers: s.codes(), Method: m, Through: through, Status: OK}
+	switch m {
+	case XM2023:
+		if err := c.xm2023(&r, s, log); err != nil {
+			return Result{}, err
+		}
+	case CREG2010:
+		c.creg2010(&r, s, log)
+	default:
+		return Result{}, unknownMethod(m)
+	}
+	return r, nil
+}
+
+// Depends reports whether a change to the energy, version or disconnections of
+// the days in changed can alter the baseline through that day.
+func (c Calculator) Depends(m Method, through market.Date, changed market.Span) bool {
+	if m == CREG2010 {
+		return changed.Overlaps(fifteenWeeks(through))
+	}
+	initial := market.Ending(through, sampleDays)
+	if changed.Overlaps(initial) {
+		return true
+	}
+	return c.countHolidays(changed.Clip(olderDays(through))) > 0 && c.countHolidays(initial) < minHolidays
+}
+
+func (c Calculator) countHolidays(span market.Span) (n int) {
+	for i := range market.Date(span.Len()) {
+		if c.Calendar.DayType(span.From+i) == market.Holiday {
+			n++
+		}
+	}
+	return n
+}

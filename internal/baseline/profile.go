@@ -1,0 +1,86 @@
+package baseline
+
+import (
+	"fmt"
+	"math"
+
+	"lineabase/internal/market"
+)
+
+// shapes adds up, hour by hour, the days that shape each day type's profile.
+type shapes struct {
+	first market.Date
+	uses  [2 * sampleDays]uint8 // for each day from first, a bit for each day type that it shapes
+	sums  [len(market.DayTypes)]market.Hours
+}
+
+func (sh *shapes) add(date market.Date, hours *market.Hours) {
+	i := uint(date - sh.first)
+	if i >= uint(len(sh.uses)) {
+		return
+	}
+	for t := range sh.sums {
+		if sh.uses[i]&(1<<t) != 0 {
+			sum := &sh.sums[t]
+			for h, wh := range hours {
+				sum[h] += wh
+			}
+		}
+	}
+}
+
+// addProfiles spreads each day type's value over the hours, by the hourly shares
+// of its days that remain unreplaced. This is no part of XM's procedure. Hours
+// may be on disk, so each frontier is asked once, and for no longer a span than needed.
+func addProfiles(values *DayTypes, resulting samples, s Site, through market.Date) error {
+	if s.Hours == nil {
+		return nil
+	}
+	sh := &shapes{first: olderDays(through).From}
+	needed := market.Span{From: through + 1}
+	for t, days := range resulting {
+		for i := range days {
+			if p := &days[i]; !p.has(replaced) && p.raw > 0 {
+				sh.uses[p.date-sh.first] |= 1 << t
+				needed.From, needed.To = min(needed.From, p.date), max(needed.To, p.date)
+			}
+		}
+	}
+	if !needed.Empty() {
+		visit := sh.add
+		for _, f := range s.Frontiers {
+			if err := s.Hours.Hours(f.Code, needed, visit); err != nil {
+				return fmt.Errorf("read the hours of %s from %s to %s: %w", f.Code, needed.From, needed.To, err)
+			}
+		}
+	}
+	profiles := new([len(market.DayTypes)][24]float64)
+	for _, t := range market.DayTypes {
+		if v := values.Of(t); v != nil {
+			spread(&profiles[t], v.KWh, &sh.sums[t])
+			v.HourlyKWh = profiles[t][:]
+		}
+	}
+	return nil
+}
+
+// spread divides kwh in proportion to shape, or evenly if shape is all zero. It
+// rounds the running total, not each hour, so that the six-place figures add up
+// to kwh and an hour without consumption stays zero.
+func spread(profile *[24]float64, kwh float64, shape *market.Hours) {
+	total := shape.Total()
+	if total == 0 {
+		for h := range shape {
+			shape[h] = 1
+		}
+		total = 24
+	}
+	millionths := math.Round(kwh * 1e6)
+	var running market.Wh
+	var given float64
+	for h, wh := range shape {
+		running += wh
+		due := math.RoundToEven(millionths * (float64(running) / float64(total)))
+		profile[h], given = (due-given)/1e6, due
+	}
+}

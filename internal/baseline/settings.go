@@ -1,0 +1,68 @@
+package baseline
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Method is a way to compute a baseline.
+type Method string
+
+// The methods.
+const (
+	XM2023   Method = "xm2023"   // a value for each day type, from 60 days
+	CREG2010 Method = "creg2010" // a forecast for one week, from 105 days
+)
+
+// Methods lists every method.
+var Methods = []Method{XM2023, CREG2010}
+
+// ParseMethod reads a method's name, in any case.
+func ParseMethod(s string) (Method, error) {
+	for _, m := range Methods {
+		if strings.EqualFold(strings.TrimSpace(s), string(m)) {
+			return m, nil
+		}
+	}
+	return "", unknownMethod(Method(s))
+}
+
+func unknownMethod(m Method) error {
+	return fmt.Errorf("unknown method %.40q: want %s or %s", m, XM2023, CREG2010)
+}
+
+// Settings choose among the readings that the source texts allow.
+type Settings struct {
+	// Method is what the stream publishes, and the replayer's default.
+	Method Method `yaml:"method"`
+
+	// OutliersSkipDisconnections takes disconnection days out of the sample while
+	// outliers are replaced (XM's §2.3a), so that the mean reaches past them.
+	// Otherwise they keep their positions (§2.3b) and only leave the mean.
+	OutliersSkipDisconnections bool `yaml:"outliers_skip_disconnections"`
+
+	// DisconnectionsSkipReplaced keeps a disconnection day that has been replaced
+	// out of the mean that replaces a later one (XM's §2.4).
+	DisconnectionsSkipReplaced bool `yaml:"disconnections_skip_replaced"`
+
+	// CREG2010HolidaysAsSundays fits holidays with Sundays, as parágrafo 2 groups
+	// them, and not as the day of the week on which they fall.
+	CREG2010HolidaysAsSundays bool `yaml:"creg2010_holidays_as_sundays"`
+
+	// CREG2010MaxRRMSEPct is the largest error, in percent, that is reported as within the limit.
+	CREG2010MaxRRMSEPct float64 `yaml:"creg2010_max_rrmse_pct"`
+}
+
+// DefaultSettings returns the settings that docs/methods.md describes.
+func DefaultSettings() Settings { return Settings{Method: XM2023, CREG2010MaxRRMSEPct: 5} }
+
+// Validate returns an error that names the first key with a wrong value.
+func (s Settings) Validate() error {
+	if s.Method != XM2023 && s.Method != CREG2010 {
+		return fmt.Errorf("baseline.method: %w", unknownMethod(s.Method))
+	}
+	if pct := s.CREG2010MaxRRMSEPct; !(pct > 0 && pct <= 100) {
+		return fmt.Errorf("baseline.creg2010_max_rrmse_pct: want a percentage above 0 and up to 100, got %v", pct)
+	}
+	return nil
+}

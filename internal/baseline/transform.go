@@ -1,0 +1,166 @@
+package baseline
+
+import "lineabase/internal/market"
+
+// minForOutliers is the fewest normal days in which outliers are looked for (§2.3a).
+const minForOutliers = 5
+
+// transform applies §2.1 to §2.4 of XM's procedure to the sample of one day
+// type, and returns the resulting sample (muestra resultante).
+//
+// A normal day is one that is not a disconnection day. Within a step positions
+// stay fixed: a day that the step drops leaves at the step's end.
+func (set Settings) transform(s sample, t market.DayType) sample {
+	if t == market.Holiday && len(s) < minHolidays {
+		return s
+	}
+	if s.count(isZero) == len(s) {
+		s.mark(allZero)
+		return s
+	}
+	s = replaceZeros(s)
+	if areAllEqual(s) {
+		s.mark(allEqual)
+		return s
+	}
+	if t != market.Holiday {
+		s = dropExtremes(s)
+	}
+	s = set.transformOutliers(s)
+	return set.replaceDisconnections(s)
+}
+
+// replaceZeros gives each zero, oldest first, the mean of the normal days at
+// n−2…n+2 that are not zero, or no longer (§2.1). With none, it drops the day.
+func replaceZeros(s sample) sample {
+	usable := func(p point) bool { return isNormal(p) && !isZero(p) }
+	for n := range s {
+		if !isZero(s[n]) {
+			continue
+		}
+		if near := s.appendValues(make([]energy, 0, 4), n-2, n+2, usable); len(near) > 0 {
+			s[n].value = exactMean(near)
+			s[n].marks |= zeroReplaced
+		} else {
+			s[n].marks |= zeroDropped
+		}
+	}
+	return s.remaining()
+}
+
+// areAllEqual is the test that ends the procedure early (§2.1, last paragraph).
+func areAllEqual(s sample) bool {
+	for i := range s {
+		if !s[i].value.equal(s[0].value) {
+			return false
+		}
+	}
+	return true
+}
+
+// dropExtremes drops the largest normal day, then the smallest of the rest
+// (§2.2). Of equal days it drops the oldest.
+func dropExtremes(s sample) sample {
+	largest, smallest := -1, -1
+	for n := range s {
+		if isNormal(s[n]) && (largest < 0 || s[largest].value.less(s[n].value)) {
+			largest = n
+		}
+	}
+	for n := range s {
+		if isNormal(s[n]) && n != largest && (smallest < 0 || s[n].value.less(s[smallest].value)) {
+			smallest = n
+		}
+	}
+	if largest >= 0 {
+		s[largest].marks |= largestDropped
+	}
+	if smallest >= 0 {
+		s[smallest].marks |= smallestDropped
+	}
+	return s.remaining()
+}
+
+// transformOutliers is §2.3. Disconnection days are never tested.
+func (set Settings) transformOutliers(s sample) sample {
+	if !findOutliers(s) {
+		return s
+	}
+	if set.OutliersSkipDisconnections {
+		replaceOutliers(s.keep(isNormal))
+		s.sortByDate() // the disconnection days return to their positions
+	} else {
+		replaceOutliers(s)
+	}
+	return s.remaining()
+}
+
+// findOutliers marks the normal days strictly outside Q1 − 1.5·IQR to
+// Q3 + 1.5·IQR (§2.3a) as dropped, which they are unless replaceOutliers can
+// replace them. It reports whether there is any.
+func findOutliers(s sample) (found bool) {
+	values := s.appendValues(make([]energy, 0, sampleDays), 0, len(s)-1, isNormal)
+	if len(values) < minForOutliers {
+		return false
+	}
+	lower, upper := fences(quartiles(values))
+	for n := range s {
+		if isNormal(s[n]) && (s[n].value.less(lower) || upper.less(s[n].value)) {
+			s[n].marks |= outlierDropped
+			found = true
+		}
+	}
+	return found
+}
+
+// quartiles sorts values, and returns Q1 and Q3 by Moore and McCabe's method:
+// the medians of the two halves, without the middle value of an odd count.
+func quartiles(values []energy) (q1, q3 median) {
+	sortEnergies(values)
+	half := len(values) / 2
+	return medianOf(values[:half]), medianOf(values[len(values)-half:])
+}
+
+// replaceOutliers gives each outlier, oldest first, the mean of the normal days
+// at n−2…n+2 that are not outliers, or no longer (§2.3b).
+func replaceOutliers(s sample) {
+	usable := func(p point) bool { return isNormal(p) && !p.has(outlierDropped) }
+	for n := range s {
+		if !s[n].has(outlierDropped) {
+			continue
+		}
+		if near := s.appendValues(make([]energy, 0, 4), n-2, n+2, usable); len(near) > 0 {
+			s[n].value = mean(near)
+			s[n].marks = s[n].marks&^outlierDropped | outlierReplaced
+		}
+	}
+}
+
+// replaceDisconnections gives each disconnection day, oldest first, the mean of
+// the days at n−4…n−1 that are normal or already replaced; with none, of the
+// normal days at n+1…n+4; and with none, drops it (§2.4). A sample that has
+// nothing but disconnection days stays as it is.
+func (set Settings) replaceDisconnections(s sample) sample {
+	if normal := s.count(isNormal); normal == 0 || normal == len(s) {
+		return s
+	}
+	usableBefore := func(p point) bool {
+		return isNormal(p) || p.has(disconnectionReplaced) && !set.DisconnectionsSkipReplaced
+	}
+	for n := range s {
+		if isNormal(s[n]) {
+			continue
+		}
+		near := s.appendValues(make([]energy, 0, 4), n-4, n-1, usableBefore)
+		if len(near) == 0 {
+			near = s.appendValues(near, n+1, n+4, isNormal)
+		}
+		if len(near) > 0 {
+			s[n].value = mean(near)
+			s[n].marks |= disconnectionReplaced
+		} else {
+			s[n].marks |= disconnectionDropped
+		}
+	}
+	return s.remaining()
+}
