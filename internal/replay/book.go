@@ -1,0 +1,245 @@
+// Package replay computes results from a set of events held in memory, with no
+// broker: add the events to a Book, in any order, and then ask it.
+//
+// It merges with package window and calculates with packages baseline and
+// deviation, as the stream does, so the two agree on the same events.
+package replay
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"lineabase/internal/event"
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+	"lineabase/internal/wire"
+)
+
+// Filter chooses the events that a Book takes. The zero Filter lets everything in.
+type Filter struct {
+	// MaxVersion leaves out settlements of a higher version. It is a pointer
+	// because the lowest version, market.Meter, is a limit too.
+	MaxVersion *market.Version
+	// KnownAt, unless zero, leaves out events issued after it.
+	KnownAt market.Instant
+}
+
+// UpTo returns f limited to version v as well.
+func (f Filter) UpTo(v market.Version) Filter {
+	if f.MaxVersion == nil || v < *f.MaxVersion {
+		f.MaxVersion = &v
+	}
+	return f
+}
+
+// Admits reports whether the filter lets e in.
+func (f Filter) Admits(e event.Event) bool {
+	if s, ok := e.(*event.Settlement); ok && f.MaxVersion != nil && s.Version > *f.MaxVersion {
+		return false
+	}
+	return f.KnownAt == 0 || e.Head().IssuedAt <= f.KnownAt
+}
+
+func (f Filter) String() string {
+	text := "all versions"
+	if f.MaxVersion != nil {
+		text = "up to " + f.MaxVersion.String()
+	}
+	if f.KnownAt != 0 {
+		text += ", as known at " + f.KnownAt.String()
+	}
+	return text
+}
+
+// Book holds merged events. A day takes about 100 bytes. Add must not run at the
+// same time as any other method; the others may run together, and Add may follow them.
+type Book struct {
+	// Progress, if set, is told how many of a calculation's sites or frontiers are done.
+	Progress func(done, total int64)
+
+	filter  Filter
+	leftOut int64
+	ledgers map[string]*ledger
+	last    *ledger // rows tend to come frontier by frontier
+	arena   arena
+	scratch window.Record
+	encoded []byte
+
+	mu    sync.Mutex
+	index *index // nil after an Add
+}
+
+// ledger is one frontier, and where the records of its days are.
+type ledger struct {
+	window.Frontier
+	first market.Date
+	slots []slot
+	// open is the day that readings last came for, kept decoded so that its
+	// next hour costs a few instructions. openDate is zero when there is none.
+	open     *window.Record
+	openDate market.Date
+}
+
+// NewBook returns an empty book.
+func NewBook(filter Filter) *Book { return &Book{filter: filter, ledgers: map[string]*ledger{}} }
+
+// Filter returns the filter that the book was made with.
+func (b *Book) Filter() Filter { return b.filter }
+
+// LeftOut returns the number of events that the filter has refused.
+func (b *Book) LeftOut() int64 { return b.leftOut }
+
+// Empty reports whether the book has taken no event.
+func (b *Book) Empty() bool { return len(b.ledgers) == 0 }
+
+// Add merges an event that has passed event.Check, unless the filter leaves it
+// out. It keeps no reference to e.
+func (b *Book) Add(e event.Event) error {
+	if !b.filter.Admits(e) {
+		b.leftOut++
+		return nil
+	}
+	b.index = nil
+	l := b.ledger(e.Head().Frontier)
+	switch e := e.(type) {
+	case *event.Reading:
+		return b.addReading(l, e)
+	case *event.Settlement:
+		return b.addSettlement(l, e)
+	case *event.Frontier:
+		l.Describe(e)
+	case *event.Disconnection:
+		l.AddDisconnection(e)
+	case *event.Note:
+		l.AddNote(e)
+	case *event.Bill:
+		l.AddBill(e)
+	default:
+		return fmt.Errorf("replay: unknown kind of event %T", e)
+	}
+	return nil
+}
+
+func (b *Book) ledger(code string) *ledger {
+	if b.last != nil && b.last.Code == code {
+		return b.last
+	}
+	l := b.ledgers[code]
+	if l == nil {
+		l = &ledger{Frontier: window.Frontier{Code: code}}
+		b.ledgers[code] = l
+	}
+	b.last = l
+	return l
+}
+
+func (b *Book) addReading(l *ledger, r *event.Reading) error {
+	if l.openDate != r.Date {
+		b.closeDay(l)
+		if l.open == nil {
+			l.open = new(window.Record)
+		}
+		if err := b.load(l, r.Date, l.open); err != nil {
+			return err
+		}
+		l.openDate = r.Date
+	}
+	l.open.AddReading(r.Hour, r.Wh, r.IssuedAt)
+	return nil
+}
+
+func (b *Book) addSettlement(l *ledger, s *event.Settlement) error {
+	if l.openDate == s.Date {
+		b.closeDay(l)
+	}
+	if err := b.load(l, s.Date, &b.scratch); err != nil {
+		return err
+	}
+	if b.scratch.AddSettlement(s) != window.Unchanged {
+		b.store(l, s.Date, &b.scratch)
+	}
+	return nil
+}
+
+func (b *Book) closeDay(l *ledger) {
+	if l.openDate != 0 {
+		b.store(l, l.openDate, l.open)
+		l.openDate = 0
+	}
+}
+
+func (b *Book) load(l *ledger, date market.Date, into *window.Record) error {
+	s := l.slot(date)
+	if s == 0 {
+		into.Reset()
+		return nil
+	}
+	if err := into.Decode(b.arena.get(s)); err != nil {
+		return fmt.Errorf("replay: %s on %s: %w", l.Code, date, err)
+	}
+	return nil
+}
+
+func (b *Book) store(l *ledger, date market.Date, r *window.Record) {
+	b.encoded = r.Append(b.encoded[:0])
+	s := l.reach(date)
+	*s = b.arena.replace(*s, b.encoded)
+	if day, complete := r.Day(); complete {
+		l.Days.Set(date, day)
+	} else {
+		l.Days.Start(date)
+	}
+}
+
+func (l *ledger) slot(date market.Date) slot {
+	if i := uint(date - l.first); i < uint(len(l.slots)) {
+		return l.slots[i]
+	}
+	return 0
+}
+
+// reach grows the slots to hold date. Growing backwards leaves spare room too,
+// for files that list the newest day first.
+func (l *ledger) reach(date market.Date) *slot {
+	const firstRoom = 64
+	switch {
+	case len(l.slots) == 0:
+		l.first, l.slots = date, make([]slot, 1, firstRoom)
+	case date < l.first:
+		room := int(l.first-date) + len(l.slots)/2
+		l.first, l.slots = l.first-market.Date(room), slices.Concat(make([]slot, room), l.slots)
+	case int(date-l.first) >= len(l.slots):
+		l.slots = append(l.slots, make([]slot, int(date-l.first)+1-len(l.slots))...)
+	}
+	return &l.slots[date-l.first]
+}
+
+// hourSource is the window.HourSource of a book with no open day.
+type hourSource struct{ *Book }
+
+func (b hourSource) Hours(frontier string, span market.Span, visit func(market.Date, *market.Hours)) error {
+	l := b.ledgers[frontier]
+	if l == nil {
+		return nil
+	}
+	var hours market.Hours
+	span = span.Clip(l.Days.Extent())
+	for date := span.From; date <= span.To; date++ {
+		if b.hours(l, date, &hours) {
+			visit(date, &hours)
+		}
+	}
+	return nil
+}
+
+// hours reads the hours of a day, and reports whether the day has started.
+func (b *Book) hours(l *ledger, date market.Date, into *market.Hours) bool {
+	s := l.slot(date)
+	if s == 0 {
+		return false
+	}
+	in := wire.NewReader(b.arena.get(s))
+	window.ReadHours(&in, into)
+	return true
+}
