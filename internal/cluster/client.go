@@ -1,0 +1,128 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"go.uber.org/zap"
+
+	"lineabase/internal/avro"
+	"lineabase/internal/event"
+)
+
+const (
+	clientID       = "lineabase"
+	dialTimeout    = 5 * time.Second
+	requestTimeout = 15 * time.Second
+	metadataTTL    = 3 * time.Second
+)
+
+// The topics beside the inputs, without the prefix.
+const (
+	Journal    = "journal"
+	Baselines  = "baselines"
+	Forecasts  = "forecasts"
+	Alerts     = "alerts"
+	Reductions = "reductions"
+	Rejects    = "rejects"
+)
+
+// Client talks to one Kafka cluster about the topics of one prefix. It is safe for concurrent use.
+type Client struct {
+	// Catalog has the Avro schemas that records of this cluster can name.
+	Catalog *avro.Catalog
+
+	config    Config
+	log       *zap.Logger
+	transport *kafka.Transport
+	kafka     *kafka.Client
+	warnings  throttle
+}
+
+// Connect reads the secrets and prepares a client. It opens no connection yet.
+func Connect(config Config, log *zap.Logger) (*Client, error) {
+	if len(config.Brokers) == 0 {
+		return nil, errors.New("no broker is given: set --brokers")
+	}
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	config.Prefix = cmp.Or(config.Prefix, DefaultPrefix)
+	config.Patience = cmp.Or(config.Patience, defaultPatience)
+	tlsConfig, tlsErr := config.tlsConfig()
+	mechanism, saslErr := config.saslMechanism()
+	registry, registryErr := config.registryClient()
+	if err := errors.Join(tlsErr, saslErr, registryErr); err != nil {
+		return nil, err
+	}
+	var extra fs.FS
+	if config.WriterSchemasInDir != "" {
+		extra = os.DirFS(config.WriterSchemasInDir)
+	}
+	catalog, err := avro.NewCatalog(extra, registry)
+	if err != nil {
+		return nil, fmt.Errorf("--writer-schemas %s: %w", config.WriterSchemasInDir, err)
+	}
+	c := &Client{Catalog: catalog, config: config, log: log}
+	c.transport = &kafka.Transport{
+		ClientID: clientID, DialTimeout: dialTimeout, TLS: tlsConfig, SASL: mechanism,
+		MetadataTTL: metadataTTL, MetadataTopics: c.Inputs(),
+	}
+	for _, name := range []string{Journal, Baselines, Forecasts, Alerts, Reductions, Rejects} {
+		c.transport.MetadataTopics = append(c.transport.MetadataTopics, c.Topic(name))
+	}
+	c.kafka = &kafka.Client{Addr: kafka.TCP(config.Brokers...), Transport: c.transport}
+	return c, nil
+}
+
+// Close releases the connections.
+func (c *Client) Close() { c.transport.CloseIdleConnections() }
+
+// Topic returns the full name of a topic such as Baselines.
+func (c *Client) Topic(name string) string { return c.config.Prefix + "." + name }
+
+// Inputs returns the full names of the input topics, indexed by event.Kind.
+func (c *Client) Inputs() []string {
+	names := make([]string, len(event.Kinds))
+	for _, kind := range event.Kinds {
+		names[kind] = c.Topic(kind.String())
+	}
+	return names
+}
+
+// Group returns the name of the processors' consumer group.
+func (c *Client) Group() string { return c.config.Prefix }
+
+// Header returns the bytes that precede each Avro record of schema s in topic,
+// waiting out an outage of the schema registry.
+func (c *Client) Header(ctx context.Context, topic string, s *avro.Schema) (header []byte, err error) {
+	err = c.Retry(ctx, "registering the schema of "+topic, func(ctx context.Context) error {
+		header, err = c.Catalog.Header(ctx, topic, s)
+		return err
+	})
+	return header, err
+}
+
+// Partition returns the partition, of n, to which Java's producer would send key.
+func Partition[K string | []byte](key K, n int) int {
+	const seed, m = 0x9747b28c, 0x5bd1e995 // murmur2, written out because kafka-go's needs a Message
+	h := seed ^ uint32(len(key))
+	for ; len(key) >= 4; key = key[4:] {
+		k := (uint32(key[0]) | uint32(key[1])<<8 | uint32(key[2])<<16 | uint32(key[3])<<24) * m
+		h = h*m ^ (k^k>>24)*m
+	}
+	for i := range len(key) {
+		h ^= uint32(key[i]) << (8 * i)
+	}
+	if len(key) > 0 {
+		h *= m
+	}
+	h = (h ^ h>>13) * m
+	return int((h ^ h>>15) & 0x7fffffff % uint32(n))
+}

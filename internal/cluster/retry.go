@@ -1,0 +1,151 @@
+package cluster
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/sr"
+	"go.uber.org/zap"
+
+	"lineabase/internal/avro"
+)
+
+const (
+	firstBackoff = 25 * time.Millisecond
+	maxBackoff   = time.Second
+	warnEvery    = 5 * time.Second
+)
+
+// permanent marks an error that a retry cannot mend.
+type permanent struct{ error }
+
+func (p permanent) Unwrap() error { return p.error }
+
+// Retry calls try, each time with a deadline, until it succeeds, fails for
+// good, ctx ends or the client's patience runs out. what names the work in messages.
+func (c *Client) Retry(ctx context.Context, what string, try func(context.Context) error) error {
+	began := time.Now()
+	for backoff := firstBackoff; ; backoff = min(2*backoff, maxBackoff) {
+		attempt, cancel := context.WithTimeout(ctx, requestTimeout)
+		err := try(attempt)
+		cancel()
+		if err == nil {
+			return nil
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err := c.Failed(what, err); err != nil {
+			return err
+		}
+		if waited := time.Since(began); c.config.Patience >= 0 && waited > c.config.Patience {
+			return fmt.Errorf("%s: gave up after %s: %w", what, waited.Round(time.Second), c.explain(err))
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(backoff):
+		}
+	}
+}
+
+// Failed returns err, explained, if it is there to stay. Otherwise it logs a
+// warning, at most one in a few seconds, and returns nil.
+func (c *Client) Failed(what string, err error) error {
+	err = c.explain(err)
+	if errors.As(err, new(permanent)) {
+		return fmt.Errorf("%s: %w", what, err)
+	}
+	// Leaders and coordinators take a moment to settle after a topic is created or a broker returns.
+	settling := isAny(err, errTopicPending, kafka.LeaderNotAvailable, kafka.NotLeaderForPartition, kafka.RebalanceInProgress,
+		kafka.GroupLoadInProgress, kafka.NotCoordinatorForGroup, kafka.GroupCoordinatorNotAvailable)
+	if c.warnings.allow(settling) {
+		c.log.Warn(what+" failed; retrying", zap.String("error", err.Error()))
+	}
+	return nil
+}
+
+// explain adds the likely cause and remedy to an error of kafka-go's.
+func (c *Client) explain(err error) error {
+	var refusal *sr.ResponseError
+	var network *net.OpError
+	brokers := strings.Join(c.config.Brokers, ",")
+	switch {
+	case errors.As(err, &refusal) && (refusal.StatusCode == http.StatusConflict || refusal.StatusCode == http.StatusUnprocessableEntity):
+		return permanent{err}
+	case errors.As(err, &refusal) && (refusal.StatusCode == http.StatusUnauthorized || refusal.StatusCode == http.StatusForbidden):
+		return permanent{fmt.Errorf("access denied; check --schema-registry-user and its password: %w", err)}
+	case errors.Is(err, avro.ErrRegistry), errors.As(err, new(permanent)):
+		return err
+	case errors.Is(err, kafka.SASLAuthenticationFailed):
+		return permanent{fmt.Errorf("the broker refused the SASL login of %q: wrong user name or password", c.config.SASLUser)}
+	case isAny(err, kafka.UnsupportedSASLMechanism, kafka.IllegalSASLState):
+		return permanent{fmt.Errorf("the listener at %s does not offer SASL mechanism %q: %w", brokers, c.config.SASLMechanism, err)}
+	case isAny(err, kafka.TopicAuthorizationFailed, kafka.GroupAuthorizationFailed, kafka.ClusterAuthorizationFailed):
+		return permanent{fmt.Errorf("an ACL is missing (docs/operations.md lists those needed): %w", err)}
+	case errors.As(err, new(*tls.CertificateVerificationError)):
+		return permanent{fmt.Errorf("the broker's TLS certificate is not trusted; check --tls-ca: %w", err)}
+	case isAny(err, kafka.MessageSizeTooLarge, kafka.RecordListTooLarge, kafka.InvalidRecord, kafka.InvalidTopic, kafka.InvalidConfiguration,
+		kafka.InvalidReplicationFactor, kafka.InvalidPartitionNumber, kafka.InvalidSessionTimeout, kafka.PolicyViolation):
+		return permanent{err}
+	case errors.As(err, &network) && network.Op == "remote error":
+		return permanent{fmt.Errorf("the broker refused the TLS handshake; check --tls-cert and --tls-key: %w", err)}
+	case errors.As(err, &network) && network.Op == "dial":
+		return fmt.Errorf("cannot reach the Kafka broker at %s; is it running? (%w)", brokers, network)
+	case isAny(err, io.EOF, io.ErrUnexpectedEOF, syscall.ECONNRESET, syscall.EPIPE):
+		return fmt.Errorf("the broker at %s closed the connection; it is restarting, or its listener needs other TLS or SASL settings (%w)", brokers, err)
+	}
+	return err
+}
+
+func isAny(err error, targets ...error) bool {
+	for _, target := range targets {
+		if errors.Is(err, target) {
+			return true
+		}
+	}
+	return false
+}
+
+// throttle keeps an outage, which fails dozens of requests at once, from flooding the log.
+type throttle struct{ last, settlingSince, settlingLast atomic.Int64 }
+
+// allow reports whether to log now. Errors of settling are logged only once they have lasted.
+func (t *throttle) allow(settling bool) bool {
+	now := time.Now().UnixNano()
+	if settling {
+		if now-t.settlingLast.Swap(now) > int64(warnEvery) {
+			t.settlingSince.Store(now)
+		}
+		if now-t.settlingSince.Load() < int64(warnEvery) {
+			return false
+		}
+	}
+	last := t.last.Load()
+	return now-last > int64(warnEvery) && t.last.CompareAndSwap(last, now)
+}
+
+// Lingering returns a context that ends a short while after ctx does, so that a
+// stop lets a write in flight finish instead of repeating it later.
+func Lingering(ctx context.Context) (context.Context, context.CancelFunc) {
+	const grace = 2 * time.Second
+	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() {
+		select {
+		case <-late.Done():
+		case <-time.After(grace):
+			cancel()
+		}
+	})
+	return late, func() { stop(); cancel() }
+}

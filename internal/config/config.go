@@ -1,0 +1,79 @@
+// Package config reads the file of method settings.
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+
+	"go.yaml.in/yaml/v3"
+
+	"lineabase/internal/baseline"
+	"lineabase/internal/deviation"
+	"lineabase/internal/market"
+)
+
+// Settings is every setting that can change a result.
+type Settings struct {
+	ExtraHolidays []market.Date      `yaml:"extra_holidays"`
+	Baseline      baseline.Settings  `yaml:"baseline"`
+	Deviation     deviation.Settings `yaml:"deviation"`
+}
+
+// Default returns the settings that hold with no file.
+func Default() Settings {
+	return Settings{Baseline: baseline.DefaultSettings(), Deviation: deviation.DefaultSettings()}
+}
+
+// Load reads a YAML or JSON file over the defaults. An empty path gives the defaults.
+func Load(path string) (Settings, error) {
+	if path == "" {
+		return Default(), nil
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return Settings{}, fmt.Errorf("config: %w", err)
+	}
+	s, err := Parse(text)
+	if err != nil {
+		return Settings{}, fmt.Errorf("config %s: %w", path, err)
+	}
+	return s, nil
+}
+
+var unknownField = regexp.MustCompile(`field (.+) not found in type \S+`)
+
+// Parse reads and validates settings. An unknown key is an error that names it and its line.
+func Parse(text []byte) (Settings, error) {
+	s := Default()
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder.KnownFields(true)
+	if err := decoder.Decode(&s); err != nil && !errors.Is(err, io.EOF) {
+		return Settings{}, errors.New(unknownField.ReplaceAllString(err.Error(), `unknown key "$1"`))
+	}
+	var second any
+	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || second != nil) {
+		return Settings{}, errors.New("the file has more than one YAML document; put all settings in the first")
+	}
+	if err := errors.Join(s.Baseline.Validate(), s.Deviation.Validate()); err != nil {
+		return Settings{}, err
+	}
+	return s, nil
+}
+
+// Text returns the settings as YAML. Equal settings give equal text.
+func (s Settings) Text() []byte {
+	text, err := yaml.Marshal(s)
+	if err != nil {
+		panic(err) // only a field of a type that YAML cannot hold gets here
+	}
+	return text
+}
+
+// Calculator returns the baseline calculator for these settings.
+func (s Settings) Calculator() baseline.Calculator {
+	return baseline.Calculator{Settings: s.Baseline, Calendar: market.NewCalendar(s.ExtraHolidays...)}
+}

@@ -1,0 +1,173 @@
+package journal
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+
+	"lineabase/internal/event"
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+	"lineabase/internal/wire"
+)
+
+// ErrForeign means that a record of the journal was not written by this product, or is damaged.
+var ErrForeign = errors.New("not a valid journal record; only processors may write to the journal")
+
+// Decoder reads journal records. The zero value is ready; it is not safe for concurrent use.
+type Decoder struct {
+	codes      market.Codes
+	head       event.Header
+	hour       int64
+	reading    event.Reading
+	settlement event.Settlement
+}
+
+// Record hands the entries of a record to h. partitions is the journal's present partition count.
+func (d *Decoder) Record(value []byte, partitions int, h Handler) error {
+	entries, err := open(value, partitions)
+	if err != nil {
+		return err
+	}
+	return d.Entries(entries, h)
+}
+
+func open(value []byte, partitions int) (entries []byte, err error) {
+	in := wire.NewReader(value)
+	magic, format, written := in.Byte(), in.Byte(), in.Uint()
+	switch {
+	case in.Err() != nil || magic != recordMagic || format == 0:
+		return nil, ErrForeign
+	case format > Format:
+		return nil, fmt.Errorf("the journal has format %d, from a newer release; this one reads up to format %d, so upgrade it", format, Format)
+	case written != uint64(partitions):
+		return nil, fmt.Errorf("the journal was written with %d partitions and now has %d, which would part frontiers from their history; see docs/operations.md", written, partitions)
+	}
+	return in.Take(in.Len()), nil
+}
+
+// Entries hands to h what an Entries wrote.
+func (d *Decoder) Entries(entries []byte, h Handler) error {
+	d.head, d.hour = event.Header{}, 0
+	for in := wire.NewReader(entries); in.Len() > 0; {
+		var err error
+		switch tag := in.Byte(); tag {
+		case tagMember:
+			err = deliver(&in, ReadMember(&in), h.Member)
+		case tagFigures:
+			err = deliver(&in, ReadFigures(&in), h.Figures)
+		case tagSettings:
+			err = deliver(&in, in.Bytes(), h.Settings)
+		case tagTick:
+			err = deliver(&in, Tick{Categories: in.Bool()}, h.Tick)
+		default:
+			e := d.event(&in, tag)
+			if in.Err() != nil {
+				return ErrForeign
+			}
+			err = h.Event(e)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func deliver[T any](in *wire.Reader, entry T, handle func(T) error) error {
+	if in.Err() != nil {
+		return ErrForeign
+	}
+	return handle(entry)
+}
+
+func (d *Decoder) event(in *wire.Reader, tag byte) event.Event {
+	if tag&sameFrontier == 0 {
+		d.head.Frontier, _ = d.codes.Parse(in.Bytes())
+	}
+	if d.head.Frontier == "" {
+		in.Fail()
+	}
+	d.head.IssuedAt += market.Instant(in.Int())
+	switch event.Kind(tag &^ sameFrontier) {
+	case event.Readings:
+		d.hour += in.Int()
+		d.reading = event.Reading{Header: d.head, Date: checkDate(in, uint64(d.hour/24)), Hour: int(d.hour % 24), Wh: market.Wh(in.Uint())}
+		return &d.reading
+	case event.Settlements:
+		d.settlement.Header, d.settlement.Date, d.settlement.Version = d.head, readDate(in), market.Version(in.Byte())
+		window.ReadHours(in, &d.settlement.Hours)
+		return &d.settlement
+	case event.Frontiers:
+		return &event.Frontier{Header: d.head, Site: in.Text(), Category: market.Category(in.Text()), Seasonal: in.Bool()}
+	case event.Disconnections:
+		return &event.Disconnection{Header: d.head, Date: readDate(in), Programme: in.Text(), Committed: market.Wh(in.Uint()), Cancelled: in.Bool()}
+	case event.Notes:
+		return &event.Note{Header: d.head, Date: readDate(in), About: market.NoteKind(in.Text()), Text: in.Text(), Cancelled: in.Bool()}
+	case event.Bills:
+		bill := readBill(in, d.head)
+		return &bill
+	}
+	in.Fail()
+	return nil
+}
+
+func readDate(in *wire.Reader) market.Date { return checkDate(in, in.Uint()) }
+
+func checkDate(in *wire.Reader, days uint64) market.Date {
+	if days < uint64(market.Always.From) || days > uint64(market.Always.To) {
+		in.Fail()
+	}
+	return market.Date(days)
+}
+
+func readBill(in *wire.Reader, head event.Header) event.Bill {
+	return event.Bill{Header: head, Span: market.Span{From: readDate(in), To: readDate(in)}, Wh: market.Wh(in.Uint())}
+}
+
+// ReadMember reads what Member.Append wrote. Its Days point into the reader's bytes.
+func ReadMember(in *wire.Reader) *Member {
+	m := &Member{Category: market.Category(in.Text()), Frontier: in.Text(), Revision: int64(in.Uint()), Left: in.Bool(), Days: in.Bytes()}
+	for range in.Count() {
+		m.Bills = append(m.Bills, readBill(in, event.Header{Frontier: m.Frontier, IssuedAt: market.Instant(in.Int())}))
+	}
+	return m
+}
+
+// ReadFigures reads what Figures.Append wrote.
+func ReadFigures(in *wire.Reader) *Figures {
+	f := &Figures{Category: market.Category(in.Text()), Revision: int64(in.Uint())}
+	f.Days = readVariations[market.Date](in)
+	f.Bills = readVariations[market.Month](in)
+	return f
+}
+
+func readVariations[K wire.Integer](in *wire.Reader) map[K]float64 {
+	variations := map[K]float64{}
+	for range in.Count() {
+		key := K(in.Uint())
+		if bits := in.Take(8); bits != nil {
+			variations[key] = math.Float64frombits(binary.LittleEndian.Uint64(bits))
+		}
+	}
+	return variations
+}
+
+// Events is a Handler that passes events to itself and ignores the other entries.
+type Events func(event.Event) error
+
+// Event calls f.
+func (f Events) Event(e event.Event) error { return f(e) }
+
+// Member does nothing.
+func (Events) Member(*Member) error { return nil }
+
+// Figures does nothing.
+func (Events) Figures(*Figures) error { return nil }
+
+// Settings does nothing.
+func (Events) Settings([]byte) error { return nil }
+
+// Tick does nothing.
+func (Events) Tick(Tick) error { return nil }

@@ -1,0 +1,147 @@
+// Package journal defines the records of the journal topic, the system's only
+// truth. A record is a format byte, the journal's partition count, and entries;
+// docs/formats.md gives their bytes.
+package journal
+
+import (
+	"encoding/binary"
+	"maps"
+	"math"
+	"slices"
+
+	"lineabase/internal/deviation"
+	"lineabase/internal/event"
+	"lineabase/internal/market"
+	"lineabase/internal/wire"
+)
+
+// Format is the version of the records that this release writes, and the newest it reads.
+const Format = 1
+
+// An entry starts with its tag. The first six are the values of event.Kind.
+const (
+	tagMember   = 16
+	tagFigures  = 17
+	tagSettings = 18
+	tagTick     = 19
+	// sameFrontier, added to an event's tag, says that the code is that of the event before.
+	sameFrontier = 0x80
+)
+
+// Member is what a frontier tells its category. The one of highest Revision is current.
+type Member struct {
+	Category market.Category
+	Frontier string
+	Revision int64 // the tick of the frontier's partition that sent it
+	Left     bool
+	Days     []byte       // the days that changed, as window.Series.Append writes them
+	Bills    []event.Bill // all of them if any changed, else none
+}
+
+// Figures is what a category tells every partition. The one of highest Revision is current.
+type Figures struct {
+	Category market.Category
+	Revision int64 // the tick of the category's partition that sent it
+	deviation.Figures
+}
+
+// Tick asks for the marked results to be computed. It is alone in its record,
+// whose offset is their revision.
+type Tick struct {
+	Categories bool // the marked categories too, which is costlier and so rarer
+}
+
+// Handler receives the entries of a record. What it is given is valid only during the call.
+type Handler interface {
+	Event(event.Event) error
+	Member(*Member) error
+	Figures(*Figures) error
+	Settings(text []byte) error
+	Tick(Tick) error
+}
+
+// Entries builds a run of entries. Each event is written relative to the one before it.
+type Entries struct {
+	Bytes    []byte
+	frontier string
+	issued   market.Instant
+	hour     int64
+}
+
+// Reset empties the run and keeps its memory.
+func (w *Entries) Reset() { *w = Entries{Bytes: w.Bytes[:0]} }
+
+// Event appends an event.
+func (w *Entries) Event(e event.Event) {
+	head, b := e.Head(), w.Bytes
+	if head.Frontier == w.frontier {
+		b = append(b, byte(e.Kind())|sameFrontier)
+	} else {
+		b = wire.String(append(b, byte(e.Kind())), head.Frontier)
+	}
+	b = wire.Int(b, head.IssuedAt-w.issued)
+	w.frontier, w.issued = head.Frontier, head.IssuedAt
+	switch e := e.(type) {
+	case *event.Reading:
+		hour := int64(e.Date)*24 + int64(e.Hour)
+		b, w.hour = wire.Uint(wire.Int(b, hour-w.hour), e.Wh), hour
+	case *event.Settlement:
+		b = append(wire.Uint(b, e.Date), byte(e.Version))
+		for _, wh := range &e.Hours {
+			b = wire.Uint(b, wh)
+		}
+	case *event.Frontier:
+		b = wire.Bool(wire.String(wire.String(b, e.Site), e.Category), e.Seasonal)
+	case *event.Disconnection:
+		b = wire.Bool(wire.Uint(wire.String(wire.Uint(b, e.Date), e.Programme), e.Committed), e.Cancelled)
+	case *event.Note:
+		b = wire.Bool(wire.String(wire.String(wire.Uint(b, e.Date), e.About), e.Text), e.Cancelled)
+	case *event.Bill:
+		b = appendBill(b, e)
+	}
+	w.Bytes = b
+}
+
+func appendBill(b []byte, bill *event.Bill) []byte {
+	return wire.Uint(wire.Uint(wire.Uint(b, bill.From), bill.To), bill.Wh)
+}
+
+// Member appends a frontier's news for its category.
+func (w *Entries) Member(m *Member) { w.Bytes = m.Append(append(w.Bytes, tagMember)) }
+
+// Append writes m without a tag.
+func (m *Member) Append(b []byte) []byte {
+	b = wire.String(wire.String(b, m.Category), m.Frontier)
+	b = wire.Bool(wire.Uint(b, m.Revision), m.Left)
+	b = append(wire.Uint(b, len(m.Days)), m.Days...)
+	b = wire.Uint(b, len(m.Bills))
+	for i := range m.Bills {
+		b = appendBill(wire.Int(b, m.Bills[i].IssuedAt), &m.Bills[i])
+	}
+	return b
+}
+
+// Figures appends a category's figures.
+func (w *Entries) Figures(f *Figures) { w.Bytes = f.Append(append(w.Bytes, tagFigures)) }
+
+// Append writes f without a tag.
+func (f *Figures) Append(b []byte) []byte {
+	b = wire.Uint(wire.String(b, f.Category), f.Revision)
+	return appendVariations(appendVariations(b, f.Days), f.Bills)
+}
+
+func appendVariations[K wire.Integer](b []byte, variations map[K]float64) []byte {
+	b = wire.Uint(b, len(variations))
+	for _, key := range slices.Sorted(maps.Keys(variations)) {
+		b = binary.LittleEndian.AppendUint64(wire.Uint(b, key), math.Float64bits(variations[key]))
+	}
+	return b
+}
+
+// Settings appends the method settings, as config.Settings.Text writes them.
+func (w *Entries) Settings(text []byte) {
+	w.Bytes = wire.String(append(w.Bytes, tagSettings), string(text))
+}
+
+// Tick appends a tick.
+func (w *Entries) Tick(t Tick) { w.Bytes = wire.Bool(append(w.Bytes, tagTick), t.Categories) }
