@@ -1,0 +1,101 @@
+package deviation
+
+import (
+	"math"
+
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
+
+const (
+	monthsPerYear  = 12
+	normalisedDays = 30
+	bandSigmas     = 3
+)
+
+// usage is the energy of a month, a bill or a rolling period.
+type usage struct {
+	market.Span
+	wh   market.Wh
+	days int // complete or billed
+}
+
+func usageOf(days *window.Series, span market.Span) usage {
+	wh, n := days.Sum(span)
+	return usage{span, wh, n}
+}
+
+// normalised returns mean daily kWh × 30. It is one division of exact terms, so
+// the same daily energy gives the very same float in months of any length.
+func (u usage) normalised() float64 {
+	if u.days == 0 {
+		return 0
+	}
+	return float64(u.wh*normalisedDays) / float64(u.days*1000)
+}
+
+func (u usage) period() Period { return Period{u.From, u.To, u.days, market.Round(u.normalised())} }
+
+func (s *Settings) counts(u usage) bool { return u.days >= s.needed(u.Len()) }
+
+func monthSpan(m market.Month) market.Span { return market.Span{From: m.First(), To: m.Last()} }
+
+// monthsBefore fills dst with the months before m, oldest first, and reports whether all count.
+func (s *Settings) monthsBefore(dst []usage, days *window.Series, m market.Month) bool {
+	m -= market.Month(len(dst))
+	all, from := true, m.First()
+	for i := range dst {
+		m++
+		next := m.First()
+		dst[i] = usageOf(days, market.Span{From: from, To: next - 1})
+		all, from = all && s.counts(dst[i]), next
+	}
+	return all
+}
+
+// band is the range of normal values, in normalised kWh.
+type band struct{ mean, sigma float64 }
+
+// bandOf takes 2 to 12 periods. It sums their distances from the first, so that
+// a constant history has exactly that mean and no deviation.
+func (s *Settings) bandOf(history []usage) band {
+	var offsets [monthsPerYear]float64
+	first, sum, n := history[0].normalised(), 0.0, float64(len(history))
+	for i, u := range history {
+		offsets[i] = u.normalised() - first
+		sum += offsets[i]
+	}
+	mean, squares := sum/n, 0.0
+	for _, x := range offsets[:len(history)] {
+		squares += (x - mean) * (x - mean)
+	}
+	if s.Sigma == Sample {
+		n--
+	}
+	return band{first + mean, math.Sqrt(squares / n)}
+}
+
+func (b band) upper() float64 { return b.mean + bandSigmas*b.sigma }
+func (b band) lower() float64 { return max(0, b.mean-bandSigmas*b.sigma) }
+
+// direction returns the side on which u leaves the band, or "" if it is inside or on a limit.
+func (b band) direction(u usage) Direction {
+	switch x := u.normalised(); {
+	case !atMost(x, b.upper(), b.upper()):
+		return Increase
+	case !atMost(b.lower(), x, b.upper()):
+		return Decrease
+	}
+	return ""
+}
+
+func (b band) evidence(u usage, history []usage) *Band {
+	e := &Band{
+		NormalisedKWh: market.Round(u.normalised()), LowerKWh: market.Round(b.lower()), UpperKWh: market.Round(b.upper()),
+		MeanKWh: market.Round(b.mean), SigmaKWh: market.Round(b.sigma), History: make([]Period, len(history)),
+	}
+	for i, past := range history {
+		e.History[i] = past.period()
+	}
+	return e
+}

@@ -1,0 +1,39 @@
+package deviation
+
+import (
+	"slices"
+
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
+
+// Months returns, in order, the months within the frontier's days or bills whose
+// verdict can depend on a day or a note dated in changed. market.Always gives
+// every month that it has, those of superseded bills too, since their alerts
+// must be withdrawn.
+func (s Settings) Months(f *window.Frontier, changed market.Span) []market.Month {
+	if changed.Empty() {
+		return nil
+	}
+	// A day bears on its month and, through the seasonal test, the 24 after. A note reaches less far.
+	first, last := changed.From.Month(), changed.To.Month()+seasonalMonths
+	var months []market.Month
+	if days := f.Days.Extent(); !days.Empty() {
+		for m, end := max(first, days.From.Month()), min(last, days.To.Month()); m <= end; m++ {
+			months = append(months, m)
+		}
+	}
+	for _, bill := range f.Bills {
+		if m := midpoint(bill.Span).Month(); first <= m && m <= last || s.noteSpan(bill.Span).Overlaps(changed) {
+			months = append(months, m)
+		}
+	}
+	slices.Sort(months)
+	return slices.Compact(months)
+}
+
+// RollingDepends reports whether a day or a note dated in changed can alter the
+// rolling verdict at through. The seasonal test reaches furthest back.
+func (s Settings) RollingDepends(through market.Date, changed market.Span) bool {
+	return changed.Overlaps(market.Span{From: (rollingMonth(through) - seasonalMonths).First(), To: through})
+}

@@ -1,0 +1,71 @@
+package deviation
+
+import (
+	"math"
+
+	"lineabase/internal/market"
+	"lineabase/internal/stats"
+	"lineabase/internal/window"
+)
+
+// The two stretches of the quartile variation.
+const (
+	recentDays  = 30
+	historyDays = 180
+)
+
+func recentSpan(through market.Date) market.Span { return market.Ending(through, recentDays) }
+
+func historySpan(through market.Date) market.Span {
+	return market.Ending(through-recentDays, historyDays)
+}
+
+// medians is the grouped medians of both stretches, in Wh, and their complete days.
+type medians struct {
+	history, recent   float64
+	historyN, recentN int
+}
+
+// mediansOf reports false unless both stretches count.
+func (s *Settings) mediansOf(days *window.Series, through market.Date) (medians, bool) {
+	var buffer [recentDays + historyDays]market.Wh
+	recent := days.AppendTotals(buffer[:0], recentSpan(through))
+	if len(recent) < s.needed(recentDays) {
+		return medians{}, false
+	}
+	history := days.AppendTotals(buffer[recentDays:recentDays], historySpan(through))
+	if len(history) < s.needed(historyDays) {
+		return medians{}, false
+	}
+	return medians{stats.GroupedMedian(history), stats.GroupedMedian(recent), len(history), len(recent)}, true
+}
+
+// variation returns the quartile variation, or nil if the history is 0.
+func (q medians) variation() *float64 {
+	if q.history == 0 {
+		return nil
+	}
+	return new(changePct(q.history, q.recent))
+}
+
+// direction returns the way in which the variation reaches triggerPct, or "" if it does not.
+func (q medians) direction(triggerPct float64) Direction {
+	switch {
+	case q.recent == q.history, q.history > 0 && !atMostPct(triggerPct, math.Abs(changePct(q.history, q.recent))):
+		return ""
+	case q.recent > q.history:
+		return Increase
+	}
+	return Decrease
+}
+
+func (q medians) evidence() *Quartiles {
+	e := &Quartiles{
+		HistoryKWh: market.Round(q.history / 1000), RecentKWh: market.Round(q.recent / 1000),
+		HistoryDays: q.historyN, RecentDays: q.recentN,
+	}
+	if pct := q.variation(); pct != nil {
+		e.VariationPct = figure(*pct)
+	}
+	return e
+}
