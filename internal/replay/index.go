@@ -75,32 +75,61 @@ func (s Selection) All() bool { return len(s.Sites)+len(s.Frontiers) == 0 }
 // Select returns the selected sites and frontiers, sorted by code. A code that
 // the book does not have is an error.
 func (b *Book) Select(s Selection) ([]baseline.Site, []*window.Frontier, error) {
+	if err := s.knownTo(b); err != nil {
+		return nil, nil, err
+	}
+	sites, frontiers := b.pick(s)
+	return sites, frontiers, nil
+}
+
+// knownTo returns an error for the first code that none of the books has.
+func (s Selection) knownTo(books ...*Book) error {
+	for _, code := range s.Sites {
+		if slices.ContainsFunc(books, func(b *Book) bool { _, found := b.indexed().site(code); return found }) {
+			continue
+		}
+		if f := books[0].frontier(code); f != nil {
+			return fmt.Errorf("unknown site %s: it is a frontier of the site %s", code, f.Site())
+		}
+		return books[0].unknown("site", code)
+	}
+	for _, code := range s.Frontiers {
+		if !slices.ContainsFunc(books, func(b *Book) bool { return b.frontier(code) != nil }) {
+			return books[0].unknown("frontier", code)
+		}
+	}
+	return nil
+}
+
+// frontier returns nil if the book has no such frontier.
+func (b *Book) frontier(code string) *window.Frontier {
+	if l := b.ledgers[code]; l != nil {
+		return &l.Frontier
+	}
+	return nil
+}
+
+// pick is Select, passing over the codes that the book does not have.
+func (b *Book) pick(s Selection) ([]baseline.Site, []*window.Frontier) {
 	x := b.indexed()
 	if s.All() {
-		return x.sites, x.frontiers, nil
+		return x.sites, x.frontiers
 	}
 	sites, frontiers := map[string]bool{}, map[string]bool{}
 	for _, code := range s.Sites {
-		site, found := x.site(code)
-		if l := b.ledgers[code]; !found && l != nil {
-			return nil, nil, fmt.Errorf("unknown site %s: it is a frontier of the site %s", code, l.Site())
-		} else if !found {
-			return nil, nil, b.unknown("site", code)
-		}
+		site, _ := x.site(code)
 		sites[code] = true
 		for _, f := range site.Frontiers {
 			frontiers[f.Code] = true
 		}
 	}
 	for _, code := range s.Frontiers {
-		l := b.ledgers[code]
-		if l == nil {
-			return nil, nil, b.unknown("frontier", code)
+		if f := b.frontier(code); f != nil {
+			sites[f.Site()], frontiers[code] = true, true
 		}
-		sites[l.Site()], frontiers[code] = true, true
 	}
 	return slices.DeleteFunc(slices.Clone(x.sites), func(s baseline.Site) bool { return !sites[s.Code] }),
-		slices.DeleteFunc(slices.Clone(x.frontiers), func(f *window.Frontier) bool { return !frontiers[f.Code] }), nil
+		slices.DeleteFunc(slices.Clone(x.frontiers), func(f *window.Frontier) bool { return !frontiers[f.Code] })
 }
 
 func (b *Book) unknown(what, code string) error {

@@ -164,3 +164,31 @@ func (b *Book) Reductions(ctx context.Context, s config.Settings, q ReductionQue
 		return reductions, nil
 	})
 }
+
+// ExplainedReduction is a reduction with the audit of the sample that gave its baseline.
+type ExplainedReduction struct {
+	baseline.Reduction
+	Audit []baseline.AuditDay `json:"audit"`
+}
+
+// ExplainReductions is Reductions with each one's day-by-day audit.
+func (b *Book) ExplainReductions(ctx context.Context, s config.Settings, q ReductionQuery) ([]ExplainedReduction, error) {
+	reductions, err := b.Reductions(ctx, s, q)
+	if err != nil {
+		return nil, err
+	}
+	calculator, x := s.Calculator(), b.indexed()
+	return Collect(ctx, reductions, nil, func(r baseline.Reduction) ([]ExplainedReduction, error) {
+		site, _ := x.site(r.Site)
+		audit, err := reductionAudit(calculator, site, r.Date)
+		return []ExplainedReduction{{r, audit}}, err
+	})
+}
+
+// reductionAudit returns the days that make the baseline for a disconnection on date.
+func reductionAudit(c baseline.Calculator, site baseline.Site, date market.Date) ([]baseline.AuditDay, error) {
+	site.Hours = nil
+	_, audit, err := c.Explain(site, baseline.XM2023, date-1)
+	sample := c.Calendar.DayType(date).String()
+	return slices.DeleteFunc(audit, func(d baseline.AuditDay) bool { return d.Sample != sample && d.RawKWh != nil }), err
+}

@@ -73,6 +73,19 @@ func Rows[T any](items []T, each func(item *T, add func(cells ...any))) iter.Seq
 	}
 }
 
+// Chain returns the objects, or the rows, of each part in turn.
+func Chain[T any](parts ...iter.Seq[T]) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, part := range parts {
+			for item := range part {
+				if !yield(item) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Format is a way to write a Report. A *Format is a command-line flag's value.
 type Format string
 
