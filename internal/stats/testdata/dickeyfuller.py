@@ -26,6 +26,15 @@ def generate(n: int, rng: np.random.Generator) -> Iterator[tuple[str, NDArray[np
     yield "large", 4e8 + rng.normal(0, 1e7, n)
 
 
+def halves_correlation(series: NDArray[np.float64], detrend: bool) -> float:
+    """Correlates the two halves, as the detection of seasonal customers does."""
+    t = np.arange(len(series))
+    if detrend:
+        series = series - np.polyval(np.polyfit(t, series, 1), t)
+    half = len(series) // 2
+    return float(np.corrcoef(series[:half], series[-half:])[0, 1])
+
+
 def main() -> None:
     rng = np.random.default_rng(105007)
     for n in (8, 12, 24, 24, 24, 61):
@@ -34,7 +43,8 @@ def main() -> None:
             statistic, p, lag = adfuller(series, regression="c", autolag="AIC")[:3]
             print(json.dumps({
                 "name": f"{shape}-{n}", "statsmodels": statsmodels.__version__,
-                "statistic": statistic, "lag": int(lag), "p": p, "series": series.tolist(),
+                "statistic": statistic, "lag": int(lag), "p": p,
+                "correlation": halves_correlation(series, p >= 0.05), "series": series.tolist(),
             }))
 
 
