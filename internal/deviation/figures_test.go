@@ -1,7 +1,6 @@
 package deviation_test
 
 import (
-	"maps"
 	"testing"
 
 	"lineabase/internal/deviation"
@@ -29,7 +28,8 @@ func TestCategoryFigure(t *testing.T) {
 	}
 	short := without(stepped(end, 100, 900), market.Ending(end-30, 4))
 	// The 150 recent days fall in 13 classes of 10 kWh, 120 in the first: 100 + 75/120·10.
-	mixed := append(five(100, 100)[1:], stepped(end, 100, 230))
+	mixed := five(100, 100)
+	mixed[4] = stepped(end, 100, 230)
 	for name, c := range map[string]struct {
 		members []*window.Frontier
 		want    float64
@@ -53,7 +53,7 @@ func TestCategoryFigure(t *testing.T) {
 
 	var f deviation.Figures
 	defaults.UpdateFigures(&f, five(100, 100), market.Always, false)
-	for d := range maps.Keys(f.Days) {
+	for d := range f.Days {
 		if d != deviation.FigureDate(d) {
 			t.Errorf("a figure on %s, a %s", d, d.Weekday())
 		}

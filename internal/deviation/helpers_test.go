@@ -18,9 +18,8 @@ var (
 	may      = market.NewMonth(2026, time.May) // in no row of the default calendar
 )
 
-func date(s string) market.Date {
-	d, err := market.ParseDate(s)
-	if err != nil {
+func date(s string) (d market.Date) {
+	if err := d.UnmarshalText([]byte(s)); err != nil {
 		panic(err)
 	}
 	return d
