@@ -72,6 +72,9 @@ func (r *Reader) Uint() uint64 {
 		c := r.buf[i]
 		v |= uint64(c&0x7f) << (shift & 63)
 		if c < 0x80 {
+			if shift == 63 && c > 1 { // more than 64 bits
+				break
+			}
 			r.pos = i + 1
 			return v
 		}
