@@ -1,6 +1,7 @@
 package market
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -26,6 +27,17 @@ func (t DayType) String() string {
 
 // MarshalText writes the day type's name.
 func (t DayType) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// UnmarshalText reads a day type's name.
+func (t *DayType) UnmarshalText(text []byte) error {
+	for _, known := range DayTypes {
+		if string(text) == known.String() {
+			*t = known
+			return nil
+		}
+	}
+	return fmt.Errorf("unknown day type %.40q: want one of %v", text, DayTypes)
+}
 
 // Calendar knows Colombia's public holidays from 1984 on, and any that a user
 // adds. The zero Calendar has the statutory ones alone.
