@@ -34,7 +34,7 @@ func TestVersionsRankInOrder(t *testing.T) {
 }
 
 func TestParseVersion(t *testing.T) {
-	parses(t, ParseVersion, map[string]Version{" Tx2 ": TX2, "txf": TXF, "METER": Meter, "tx3": TX3, "TX253": LastVersion},
+	parses(t, ParseVersion, map[string]Version{"  Tx2  ": TX2, "txf": TXF, "METER": Meter, "tx3": TX3, "TX253": LastVersion},
 		"", "TX", "TX0", "TX03", "TX+3", "TX-3", "TXA", "TX254", "TX256", "3")
 	for rank := range int(LastVersion) + 1 {
 		text, _ := Version(rank).MarshalText()
