@@ -33,6 +33,17 @@ func (f Filter) UpTo(v market.Version) Filter {
 	return f
 }
 
+// And returns the filter that lets in what both f and g do.
+func (f Filter) And(g Filter) Filter {
+	if g.MaxVersion != nil {
+		f = f.UpTo(*g.MaxVersion)
+	}
+	if f.KnownAt == 0 || g.KnownAt != 0 && g.KnownAt < f.KnownAt {
+		f.KnownAt = g.KnownAt
+	}
+	return f
+}
+
 // Admits reports whether the filter lets e in.
 func (f Filter) Admits(e event.Event) bool {
 	if s, ok := e.(*event.Settlement); ok && f.MaxVersion != nil && s.Version > *f.MaxVersion {

@@ -165,6 +165,19 @@ func (b *Book) Reductions(ctx context.Context, s config.Settings, q ReductionQue
 	})
 }
 
+// Pending returns the ids of the reductions that wait for their day to be complete.
+func (b *Book) Pending(q ReductionQuery) (ids []string, err error) {
+	sites, _, err := b.Select(q.Selection)
+	for _, site := range sites {
+		for _, date := range site.DisconnectionDays(q.Days()) {
+			if slices.ContainsFunc(site.Frontiers, func(f *window.Frontier) bool { _, complete := f.Days.At(date); return !complete }) {
+				ids = append(ids, baseline.ReductionID(site.Code, date))
+			}
+		}
+	}
+	return ids, err
+}
+
 // ExplainedReduction is a reduction with the audit of the sample that gave its baseline.
 type ExplainedReduction struct {
 	baseline.Reduction

@@ -47,7 +47,9 @@ func (t *Timeline) Add(e event.Event) {
 	}
 }
 
-func (t *Timeline) keep(at market.Instant, e event.Event) { t.entries = append(t.entries, entry{at, e}) }
+func (t *Timeline) keep(at market.Instant, e event.Event) {
+	t.entries = append(t.entries, entry{at, e})
+}
 
 // Len returns the number of events that Play will send.
 func (t *Timeline) Len() int { return len(t.entries) }

@@ -43,12 +43,6 @@ func Diff(d *replay.Diff, explain bool) report.Report {
 }
 
 func summary(s replay.Summary) report.Table {
-	ifAny := func(n int) *int {
-		if n == 0 {
-			return nil
-		}
-		return &n
-	}
 	return report.Table{
 		Name: "Summary", List: true,
 		Columns: []report.Column{

@@ -55,3 +55,11 @@ func field[T any](p *T, get func(*T) float64) *float64 {
 	}
 	return new(get(p))
 }
+
+// ifAny returns a count, or an empty cell for 0.
+func ifAny(n int) any {
+	if n == 0 {
+		return nil
+	}
+	return n
+}

@@ -1,0 +1,5 @@
+package main
+
+import "lineabase/internal/meterfile"
+
+func namedByFlag(meterfile.Report) bool { return false }
