@@ -1,0 +1,263 @@
+package tabular
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+)
+
+// Ambiguous is the error for a file that can be read in more than one way. Its
+// text names the flag that settles it. Leaving the row out would not mend it.
+type Ambiguous string
+
+func (a Ambiguous) Error() string { return string(a) }
+
+// Ambiguousf formats an Ambiguous.
+func Ambiguousf(format string, args ...any) error { return Ambiguous(fmt.Sprintf(format, args...)) }
+
+// Mark is a decimal mark. It is a flag's value: give that flag the name "decimal".
+type Mark byte
+
+// The decimal marks. Zero is none chosen.
+const (
+	Point Mark = '.'
+	Comma Mark = ','
+)
+
+func (m Mark) String() string { return map[Mark]string{Point: "point", Comma: "comma"}[m] }
+
+// Type names the values, for a flag's help.
+func (Mark) Type() string { return "point|comma" }
+
+// Set reads a flag's value.
+func (m *Mark) Set(s string) error {
+	marks := map[string]Mark{"point": Point, "punto": Point, ".": Point, "comma": Comma, "coma": Comma, ",": Comma}
+	if *m = marks[strings.ToLower(s)]; *m == 0 {
+		return errors.New("want point or comma")
+	}
+	return nil
+}
+
+// Order is the order of day and month in 01/02/2024. It is a flag's value: give
+// that flag the name "date-order".
+type Order string
+
+// The orders. The empty one is none chosen.
+const (
+	DayFirst   Order = "dmy"
+	MonthFirst Order = "mdy"
+)
+
+func (o Order) String() string { return string(o) }
+
+// Type names the values, for a flag's help.
+func (Order) Type() string { return "dmy|mdy" }
+
+// Set reads a flag's value.
+func (o *Order) Set(s string) error {
+	if *o = Order(strings.ToLower(s)); *o != DayFirst && *o != MonthFirst {
+		return errors.New("want dmy or mdy")
+	}
+	return nil
+}
+
+const (
+	// votingRows are always read for proof, so that one mistyped cell does not set the style.
+	votingRows = 500
+	// assumedRows are searched for proof against a customary decimal point. The
+	// bound spares a huge file a second pass; proof past it is a refusal, not a misreading.
+	assumedRows = 20_000
+)
+
+// poll counts the cells that can be read in only one of two styles.
+type poll struct {
+	votes [2]int
+	line  [2]int // of the first vote
+}
+
+// takePoll reads votingRows rows, and on until some cell votes or, if most is
+// not zero, that many rows are read.
+func (t *Table) takePoll(columns []int, most int, readable func(c Cell, style int) bool) (p poll, err error) {
+	rows := 0
+	previous := make([]Cell, len(columns))
+	for row, err := range t.Rows() {
+		if err != nil {
+			return p, err
+		}
+		for i, column := range columns {
+			cell := row.Cell(column)
+			if row.Err != nil || cell == previous[i] {
+				continue
+			}
+			previous[i] = cell
+			if first := readable(cell, 0); first != readable(cell, 1) {
+				style := 1
+				if first {
+					style = 0
+				}
+				p.votes[style]++
+				p.line[style] = cmp.Or(p.line[style], row.Line)
+			}
+		}
+		if rows++; rows == most || rows >= votingRows && p.votes != [2]int{} {
+			break
+		}
+	}
+	return p, nil
+}
+
+// choose returns the style that the file proves and a line that shows it, or
+// else the given one and 0. Where there is proof of both, a flag wins, else the majority.
+func choose[T comparable](p poll, styles [2]T, flag, otherwise T) (T, int) {
+	for i, style := range styles {
+		if style == flag && p.votes[i] > 0 {
+			return style, p.line[i]
+		}
+	}
+	switch {
+	case p.votes[1] > p.votes[0]:
+		return styles[1], p.line[1]
+	case p.votes[0] > 0:
+		return styles[0], p.line[0]
+	}
+	return cmp.Or(flag, otherwise), 0
+}
+
+// Numbers reads a table's numbers. It is safe for concurrent use.
+type Numbers struct {
+	settle func() error
+	mark   atomic.Uint32
+	proof  int
+}
+
+// Numbers returns the reader for the numbers in the given columns. Their decimal
+// mark is the one that they prove (12,5 or 1.234,5 does; 1.234 does not), else
+// flag, else a point if the file is comma-separated or pointIsUsual. The file is
+// searched for proof only once a cell needs it.
+func (t *Table) Numbers(columns []int, flag Mark, pointIsUsual bool) *Numbers {
+	marks := [2]Mark{Point, Comma}
+	var usual Mark
+	most := 0
+	if pointIsUsual || t.Delimiter == ',' {
+		usual, most = Point, assumedRows
+	}
+	n := new(Numbers)
+	n.settle = sync.OnceValue(func() error {
+		p, err := t.takePoll(columns, most, func(c Cell, style int) bool {
+			_, ok := parseDecimal(c.Text, byte(marks[style]))
+			return ok || c.Number
+		})
+		mark, proof := choose(p, marks, flag, usual)
+		if err != nil && proof == 0 {
+			return err
+		}
+		n.proof = proof // with proof in hand, a fault further on is left for the main pass to meet
+		n.mark.Store(uint32(mark))
+		return nil
+	})
+	return n
+}
+
+// Mark returns the decimal mark, or zero while no cell has needed it.
+func (n *Numbers) Mark() Mark { return Mark(n.mark.Load()) }
+
+// Parse reads a cell that is not empty.
+func (n *Numbers) Parse(c Cell) (Decimal, error) {
+	mark := n.Mark()
+	if c.Number || mark == 0 && !strings.ContainsAny(c.Text, ".,") {
+		mark = Point
+	} else if mark == 0 {
+		if err := n.settle(); err != nil {
+			return Decimal{}, Unreadable{err}
+		}
+		mark = n.Mark()
+	}
+	if mark != 0 {
+		if d, ok := parseDecimal(c.Text, byte(mark)); ok {
+			return d, nil
+		}
+	}
+	_, asPoint := parseDecimal(c.Text, '.')
+	_, asComma := parseDecimal(c.Text, ',')
+	switch {
+	case !asPoint && !asComma:
+		return Decimal{}, fmt.Errorf("%.40q is not a number", c.Text)
+	case mark == 0:
+		return Decimal{}, Ambiguousf("%.40q may have a decimal mark or a thousands mark, and no other number in the file shows which; pass --decimal point or --decimal comma", c.Text)
+	case n.proof == 0:
+		return Decimal{}, Ambiguousf("%.40q does not have a decimal %s, which the rows above it were taken to have; pass --decimal %s", c.Text, mark, Point+Comma-mark)
+	}
+	return Decimal{}, fmt.Errorf("%.40q does not have a decimal %s, as line %d has", c.Text, mark, n.proof)
+}
+
+// Unreadable wraps a fault that the search for proof met in the file. It names
+// its own place, and is not the fault of the cell being read.
+type Unreadable struct{ Err error }
+
+func (u Unreadable) Error() string { return u.Err.Error() }
+
+func (u Unreadable) Unwrap() error { return u.Err }
+
+// Dates reads a table's dates and times. It is safe for concurrent use.
+type Dates struct {
+	settle func() error
+	year   int
+	order  Order
+	proof  int
+}
+
+// Dates returns the reader for the dates in the given columns. Their order is
+// the one that they prove (01/13/2024 does), else flag, else day first. A date
+// with no year takes year, unless that is zero.
+func (t *Table) Dates(columns []int, flag Order, year int) *Dates {
+	orders := [2]Order{DayFirst, MonthFirst}
+	d := &Dates{year: year}
+	d.settle = sync.OnceValue(func() error {
+		p, err := t.takePoll(columns, 0, func(c Cell, style int) bool {
+			if !mayProveOrder(c.Text) {
+				return true
+			}
+			_, err := parseStamp(c.Text, orders[style], year)
+			return !errors.Is(err, errNotDate)
+		})
+		if d.order, d.proof = choose(p, orders, flag, DayFirst); d.proof == 0 {
+			return err
+		}
+		return nil
+	})
+	return d
+}
+
+// mayProveOrder cheaply rules out 01/02/2024 and its like, which a search for
+// proof may meet by the million.
+func mayProveOrder(s string) bool {
+	return len(s) < 6 || !allDigits(s[:2]) || isDigit(s[2]) || !allDigits(s[3:5]) || s[:2] > "12" || s[3:5] > "12"
+}
+
+// Parse reads a cell that is not empty. A time with no offset is Colombian.
+func (d *Dates) Parse(s string) (Stamp, error) {
+	stamp, err := parseStamp(s, DayFirst, d.year)
+	if yearFirst := len(s) >= 4 && allDigits(s[:4]); !yearFirst {
+		if other, otherErr := parseStamp(s, MonthFirst, d.year); other != stamp || !errors.Is(otherErr, err) {
+			if err := d.settle(); err != nil {
+				return Stamp{}, Unreadable{err}
+			}
+			if d.order == MonthFirst {
+				stamp, err = other, otherErr
+			}
+			if errors.Is(err, errNotDate) && d.proof > 0 {
+				return Stamp{}, fmt.Errorf("%.40q is not a date in the order %s, which line %d has", s, d.order, d.proof)
+			}
+		}
+	}
+	switch {
+	case errors.Is(err, errNoYear):
+		return Stamp{}, Ambiguousf("%.40q has no year; pass --year", s)
+	case err != nil:
+		return Stamp{}, fmt.Errorf("%.40q is not a date", s)
+	}
+	return stamp, nil
+}

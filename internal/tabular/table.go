@@ -1,0 +1,220 @@
+// Package tabular turns files, as people save them, into rows of cells.
+//
+// Walk finds the tables in folders, archives and workbooks. For each,
+// Table.FindHeader settles the delimiter and steps over any title, and
+// Table.Rows streams what follows. Table.Numbers and Table.Dates read cells in
+// the style that the file proves, and refuse what stays ambiguous.
+//
+// A table can be read any number of times, also concurrently. That is how proof
+// on a file's last line can settle its first without the file being held in memory.
+package tabular
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"time"
+
+	"lineabase/internal/market"
+)
+
+// Limits, each well above any real file. Passing one gives an error that wraps ErrLimit.
+const (
+	MaxLineBytes = 128 << 10
+	MaxColumns   = 1000
+	// MaxUnpackedBytes bounds all that is unpacked from one file.
+	MaxUnpackedBytes = 64 << 30
+	// MaxRatio bounds unpacked size over packed size, past the first freeUnpackedBytes.
+	MaxRatio   = 250
+	MaxMembers = 100_000
+	MaxNesting = 4
+	// MaxStringBytes bounds a workbook's shared strings, which must be held in memory.
+	MaxStringBytes = 256 << 20
+	// MaxHeaderRow is how many rows, empty ones aside, are searched for the header.
+	MaxHeaderRow = 40
+
+	freeUnpackedBytes = 64 << 20
+)
+
+// ErrLimit marks input that passes one of the limits.
+var ErrLimit = errors.New("over the limit")
+
+// Format is what a file holds, known from its content and never from its name.
+type Format uint8
+
+// The formats. Only Text and Sheet have rows.
+const (
+	Other Format = iota // Table.Reason says what it is
+	Text
+	Sheet
+	Avro // an object container file; read it with Table.Open
+)
+
+// Table is a text file, a sheet of a workbook, or something else found in their
+// place. It is valid only during the call that Walk gave it to.
+type Table struct {
+	Path     string // for messages, such as xm.zip/2024-10/aenc1001.Tx2 or book.xlsx[Hoja1]
+	Location string // absolute, with slashes, through archives, and without the sheet
+	Named    string // the argument that it came from, if that was a file and not a folder
+	Modified time.Time
+	Format   Format
+	Reason   string
+	Encoding string
+
+	// Set by FindHeader.
+	Delimiter  byte     // 0 for a sheet
+	Title      []string // the cells above the header
+	Header     []string // as written
+	Names      []string // as market.Fold spells them
+	HeaderLine int
+
+	source *source
+	open   opener // the bytes; for Text, as UTF-8 or Windows-1252 with \n ending each line
+	head   []byte // the start of a Text
+	body   int64  // where the rows of a Text start
+	line   int    // and the number of that line
+	sheet  *sheet
+}
+
+// Cell is a cell's text, trimmed and in UTF-8.
+type Cell struct {
+	Text string
+	// Number is set when a workbook holds the cell as a number. Text then has a
+	// decimal point and no thousands marks, whatever the rest of the sheet uses.
+	Number bool
+}
+
+// Row is a row that is not empty. Its cells are valid until the next row is read.
+type Row struct {
+	Line  int // counted from 1, as an editor or a spreadsheet shows it
+	Cells []Cell
+	// Err says why the cells cannot be trusted: a stray quote, or more of them
+	// than the header has. The rows after it can still be read.
+	Err error
+}
+
+// Cell returns a column's cell. It is empty if the row is short or the column negative.
+func (r Row) Cell(column int) Cell {
+	if column < 0 || column >= len(r.Cells) {
+		return Cell{}
+	}
+	return r.Cells[column]
+}
+
+// At prefixes err with the table's path and a line.
+func (t *Table) At(line int, err error) error { return fmt.Errorf("%s:%d: %w", t.Path, line, err) }
+
+// Open returns the content, unpacked.
+func (t *Table) Open() (io.ReadCloser, error) { return t.open() }
+
+// Progress returns how many bytes of all the walk's files lie before the point
+// last read, and their total.
+func (t *Table) Progress() (done, total int64) {
+	return t.source.before + t.source.position.Load(), t.source.total
+}
+
+// Column returns the first column that has one of the folded names, or -1.
+func (t *Table) Column(names ...string) int {
+	return slices.IndexFunc(t.Names, func(name string) bool { return slices.Contains(names, name) })
+}
+
+// FindHeader takes as the header the first of the rows that score highest, over
+// every delimiter, and reports whether any scored above zero. The score is given
+// the row's folded cells.
+func (t *Table) FindHeader(score func(names []string) int) (bool, error) {
+	starts, err := t.starts()
+	if err != nil {
+		return false, fmt.Errorf("%s: %w", t.Path, err)
+	}
+	best := 0
+	for _, block := range starts {
+		var above []string
+		for range MaxHeaderRow {
+			row, ok := block.Next()
+			if !ok {
+				break
+			}
+			if errors.Is(row.Err, ErrLimit) {
+				err = t.At(row.Line, row.Err)
+				break
+			}
+			cells, names := spell(row.Cells)
+			if s := score(names); s > best {
+				best = s
+				t.Title, t.Header, t.Names, t.HeaderLine = slices.Clip(above), cells, names, row.Line
+				t.Delimiter, t.body, t.line = block.delimiter, int64(len(t.head)-len(block.text)), block.line
+			}
+			above = append(above, cells...)
+		}
+	}
+	if best > 0 {
+		return true, nil
+	}
+	return false, err
+}
+
+// starts returns the start of the table, once for each way that it might be split.
+func (t *Table) starts() ([]*Block, error) {
+	switch t.Format {
+	case Text:
+		return textStarts(t.head), nil
+	case Sheet:
+		rows, err := t.sheet.open()
+		if err != nil {
+			return nil, err
+		}
+		defer rows.Close()
+		block := new(Block)
+		if err := rows.fill(block, MaxHeaderRow); err != nil && !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+		return []*Block{block}, nil
+	default:
+		return nil, nil
+	}
+}
+
+// spell returns the cells up to the last that has text, as written and folded.
+func spell(cells []Cell) (written, folded []string) {
+	for _, c := range cells[:used(cells)] {
+		written, folded = append(written, c.Text), append(folded, market.Fold(c.Text))
+	}
+	return written, folded
+}
+
+func used(cells []Cell) int {
+	n := len(cells)
+	for n > 0 && cells[n-1].Text == "" {
+		n--
+	}
+	return n
+}
+
+// Rows streams the rows below the header, which FindHeader must have found. An
+// error ends them, and names the file.
+func (t *Table) Rows() iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		blocks, err := t.Blocks()
+		if err != nil {
+			yield(Row{}, err)
+			return
+		}
+		defer blocks.Close()
+		var block Block
+		for {
+			if err := blocks.Next(&block); err != nil {
+				if !errors.Is(err, io.EOF) {
+					yield(Row{}, err)
+				}
+				return
+			}
+			for row, ok := block.Next(); ok; row, ok = block.Next() {
+				if !yield(row, nil) {
+					return
+				}
+			}
+		}
+	}
+}
