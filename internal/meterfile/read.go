@@ -1,167 +1,245 @@
 // Package meterfile turns the files that users bring into events.
+//
+// Package tabular makes rows of any file. Here the names in a header choose a
+// layout (names.go, header.go, layout.go). The layout parses rows into records on
+// all cores (parser.go, fastpath.go), and consumes them in order, which is where
+// events are assembled, checked, compared and emitted (assemble.go, output.go,
+// ledger.go). docs/files.md describes the layouts.
 package meterfile
 
 import (
-	"compress/gzip"
+	"cmp"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
-	"github.com/spf13/pflag"
-
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/tabular"
 )
 
-// Options says what files leave open. The zero value is usable.
-type Options struct {
-	Year         int
-	Frontier     string
-	IssuedAt     market.Instant // 0: each file's modification time
-	SkipBad      bool
-	RemoveLosses bool
-	Now          time.Time // zero: the clock
-	Progress     func(doneBytes, totalBytes int64)
+// reader is the state of one call of Read.
+type reader struct {
+	options  Options
+	chosen   map[string]role
+	now      market.Instant
+	emit     func(event.Event) error
+	report   Report
+	codes    *codeBook
+	workshop *workshop
+	ledger   ledger
+	losses   *losses // nil unless they are to be removed
+	done     int64   // bytes, as last told to Progress
+	total    int64
 }
 
-// AddFlags declares a flag for each option.
-func (o *Options) AddFlags(flags *pflag.FlagSet) {
-	flags.BoolVar(&o.SkipBad, "skip-bad", false, "go on past bad rows, and list them")
-}
-
-// Read emits the events in files and folders.
+// Read emits the events in files and folders, in the order of the paths and then
+// of names and lines. It calls emit and o.Progress on the caller's goroutine.
+// Events have passed event.Check, and are reused after the call. An error of
+// emit is returned as it is. With any error, the report covers what was read.
 func Read(ctx context.Context, paths []string, o Options, emit func(event.Event) error) (Report, error) {
-	var report Report
+	r, err := newReader(o, emit)
+	if err != nil {
+		return Report{}, err
+	}
+	err = r.read(ctx, paths)
+	if err != nil && ctx.Err() != nil {
+		err = ctx.Err()
+	}
+	return r.report, err
+}
+
+func newReader(o Options, emit func(event.Event) error) (r *reader, err error) {
 	if o.Now.IsZero() {
 		o.Now = time.Now()
 	}
-	for _, root := range paths {
-		err := filepath.WalkDir(root, func(path string, d fs.DirEntry, err error) error {
-			if err != nil || d.IsDir() {
-				return err
-			}
-			if path != root && !strings.Contains(path, ".csv") {
-				report.Files = append(report.Files, FileReport{Path: path, Skipped: "not a table"})
-				return nil
-			}
-			report.Files = append(report.Files, FileReport{Path: path, Layout: "csv"})
-			return errors.Join(ctx.Err(), readFile(path, o, emit))
-		})
-		if err != nil {
-			return report, err
+	if o.Frontier != "" {
+		if o.Frontier, err = market.ParseCode(o.Frontier); err != nil {
+			return nil, fmt.Errorf("--frontier: %w", err)
 		}
 	}
-	return report, nil
+	r = &reader{options: o, now: market.InstantOf(o.Now), emit: emit, codes: &codeBook{codes: map[string]*code{}}}
+	r.workshop = newWorkshop(r.codes)
+	r.chosen, err = o.roles()
+	return r, err
 }
 
-func readFile(path string, o Options, emit func(event.Event) error) error {
-	f, err := os.Open(path)
+func (r *reader) read(ctx context.Context, paths []string) error {
+	files, err := tabular.List(ctx, paths)
 	if err != nil {
 		return err
 	}
-	defer f.Close()
-	if info, err := f.Stat(); err == nil && o.IssuedAt == 0 {
-		o.IssuedAt = market.InstantOf(info.ModTime())
-	}
-	var in io.Reader = f
-	if strings.HasSuffix(path, ".gz") {
-		if in, err = gzip.NewReader(f); err != nil {
+	defer files.Close()
+	if r.options.RemoveLosses {
+		r.losses = &losses{factors: map[*code][]lossFactor{}, missing: map[string]bool{}}
+		if err := files.Walk(ctx, func(t *tabular.Table) error { return r.visit(t, true) }); err != nil {
 			return err
 		}
+		r.losses.sort()
+		defer func() { r.report.NoLossFactor = r.losses.frontiersWithout() }()
 	}
-	rows := csv.NewReader(in)
-	header, err := rows.Read()
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+	if err := files.Walk(ctx, func(t *tabular.Table) error { return r.visit(t, false) }); err != nil {
+		return err
 	}
-	r := row{columns: map[string]int{}}
-	for i, name := range header {
-		r.columns[strings.Replace(name, "building", "frontier", 1)] = i
+	if r.options.Progress != nil {
+		r.options.Progress(r.total, r.total)
 	}
-	for line := 2; ; line++ {
-		if r.cells, err = rows.Read(); err == io.EOF {
-			return nil
-		} else if err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-		e := r.event(o.IssuedAt)
-		if err := errors.Join(r.err, event.Check(e, market.InstantOf(o.Now))); err != nil {
-			return fmt.Errorf("%s:%d: %w", path, line, err)
-		}
-		if err := emit(e); err != nil {
-			return err
-		}
+	return r.report.checkRecognised(paths)
+}
+
+// visit reads a table or says why not. With losses to remove, TFROC files have a pass of their own.
+func (r *reader) visit(source *tabular.Table, factorsOnly bool) error {
+	t := &table{Table: source, run: r, issued: cmp.Or(r.options.IssuedAt, max(0, market.InstantOf(source.Modified)))}
+	t.report = &FileReport{Path: t.Path, Encoding: t.Encoding, named: t.Named}
+	err := t.recognise()
+	if r.losses != nil && factorsOnly != (t.layout == &tfroc) {
+		return nil
+	}
+	if !factorsOnly {
+		defer t.progress()
+	}
+	if err == nil && t.report.Skipped == "" {
+		err = t.read()
+	}
+	if err != nil && !errors.As(err, new(placed)) {
+		err = placed{t.At(max(1, t.HeaderLine), err)}
+	}
+	if broken, ok := errors.AsType[brokenHeader](err); ok && r.options.SkipBad {
+		t.report.BadRows.addf("%s:%d: the header is bad, and the whole file is left out", t.Path, max(1, t.HeaderLine))
+		t.report.Layout, t.report.Skipped, err = "", broken.Error(), nil
+	}
+	t.summarise()
+	r.report.Files = append(r.report.Files, *t.report)
+	return errors.Unwrap(err)
+}
+
+func (t *table) progress() {
+	r := t.run
+	done, total := t.Progress()
+	if r.total = total; done > r.done && r.options.Progress != nil {
+		r.done = done
+		r.options.Progress(done, total)
 	}
 }
 
-type row struct {
-	columns map[string]int
-	cells   []string
-	err     error
-}
+var delimiterNames = map[byte]string{0: "", ',': "comma", ';': "semicolon", '\t': "tab", '|': "pipe"}
 
-func (r *row) has(name string) bool { _, ok := r.columns[name]; return ok }
-
-func (r *row) get(name string) string {
-	if !r.has(name) {
-		return ""
+// recognise sets the table's layout, or the reason to skip it.
+func (t *table) recognise() error {
+	report := t.report
+	if kind := otherXMKind(t.Location); kind != "" && t.Path != t.Named {
+		report.Skipped, report.group = "an XM file of another kind", kind
+		return nil
 	}
-	return r.cells[r.columns[name]]
-}
-
-func cell[T any](r *row, name string, required bool, parse func(string) (T, error)) (v T) {
-	if s := r.get(name); s != "" || required {
-		var err error
-		if v, err = parse(s); err != nil && r.err == nil {
-			r.err = fmt.Errorf("%s: %w", name, err)
-		}
-	}
-	return v
-}
-
-func instant(s string) (market.Instant, error) {
-	t, err := time.Parse(time.RFC3339, s)
-	return market.InstantOf(t), err
-}
-
-func energy(s string) (market.Wh, error) {
-	kwh, err := strconv.ParseFloat(s, 64)
-	if err != nil {
-		return 0, err
-	}
-	return market.FromKWh(kwh, event.MaxBilled)
-}
-
-func (r *row) event(issued market.Instant) event.Event {
-	h := event.Header{Frontier: cell(r, "frontier", true, market.ParseCode), IssuedAt: issued}
-	if r.get("issued_at") != "" {
-		h.IssuedAt = cell(r, "issued_at", true, instant)
-	}
-	date, cancelled := cell(r, "date", r.has("date"), market.ParseDate), cell(r, "cancelled", false, strconv.ParseBool)
 	switch {
-	case r.has("h00"):
-		s := &event.Settlement{Header: h, Date: date, Version: cell(r, "version", false, market.ParseVersion)}
-		for i := range s.Hours {
-			s.Hours[i] = cell(r, fmt.Sprintf("h%02d", i), true, energy)
-		}
-		return s
-	case r.has("hour_start"):
-		date, hour, _ := cell(r, "hour_start", true, instant).Hour()
-		return &event.Reading{Header: h, Date: date, Hour: hour, Wh: cell(r, "kwh", true, energy)}
-	case r.has("programme"):
-		return &event.Disconnection{Header: h, Date: date, Programme: cell(r, "programme", true, market.ParseCode), Committed: cell(r, "committed_kwh", false, energy), Cancelled: cancelled}
-	case r.has("kind"):
-		return &event.Note{Header: h, Date: date, About: cell(r, "kind", true, market.ParseNoteKind), Text: r.get("text"), Cancelled: cancelled}
-	case r.has("from"):
-		return &event.Bill{Header: h, Span: market.Span{From: cell(r, "from", true, market.ParseDate), To: cell(r, "to", true, market.ParseDate)}, Wh: cell(r, "kwh", true, energy)}
+	case t.Format == tabular.Avro:
+		return nil
+	case t.Format == tabular.Other && namedAsOurs(t.Location) && !t.Hidden:
+		return brokenf("it has the name of an XM file, but is %s", t.Reason)
+	case t.Format == tabular.Other:
+		report.Skipped = t.Reason
+		return nil
 	}
-	return &event.Frontier{Header: h, Site: cell(r, "site", false, market.ParseCode), Category: cell(r, "category", false, market.ParseCategory), Seasonal: cell(r, "seasonal", false, strconv.ParseBool)}
+	found, err := t.FindHeader(func(names []string) int { return readHeader(names, t.run.chosen).score() })
+	if err != nil && t.Format == tabular.Sheet {
+		return placed{err}
+	} else if err != nil { // a line past the limit, above any header
+		report.Skipped = "line " + strings.TrimPrefix(err.Error(), t.Path+":")
+		return nil
+	}
+	t.header = readHeader(t.Names, t.run.chosen)
+	if found {
+		name, known := delimiterNames[t.Delimiter]
+		if report.Delimiter = name; !known {
+			report.Delimiter = string(rune(t.Delimiter))
+		}
+	}
+	return t.chooseLayout()
+}
+
+const wantedHeaders = "want frontier,hour_start,kwh, or a code, a date and 24 hours, or another layout of docs/files.md; --column ROLE=HEADER gives a column its role"
+
+func (t *table) chooseLayout() error {
+	if t.isResult() {
+		t.report.Skipped = "a table of results"
+		return nil
+	}
+	t.layout = t.header.layout()
+	if t.layout == &bills && holdsIntervals(t.Table, t.header, &t.run.options) {
+		t.layout = &intervals
+	}
+	switch {
+	case t.layout == &dayARow && !t.has(colDate) && namedAsOurs(t.Location):
+		return brokenf("it has the name of an AENC file, but no column IMPO - EXPO")
+	case t.layout == &dayARow && !t.has(colDate) && t.Path == t.Named && otherXMKind(t.Location) != "":
+		t.layout, t.report.Skipped = nil, "an XM file of another kind; AENC and TFROC are read"
+	case t.layout == nil && (t.meantForUs() || namedAsOurs(t.Location)):
+		return brokenf("the header %.200q is not of a known layout: %s", strings.Join(t.Header, ","), wantedHeaders)
+	case t.layout == nil:
+		t.report.Skipped = reasonNoHeader
+	case t.layout == &tfroc && t.run.losses == nil:
+		t.report.Layout, t.report.Skipped, t.report.group = tfroc.name, "loss factors are used only with --remove-losses", "tfroc"
+	}
+	return nil
+}
+
+func (t *table) read() error {
+	if t.Format == tabular.Avro {
+		return t.readAvro()
+	}
+	t.report.Layout = t.layout.name
+	if err := t.bind(); err != nil {
+		return err
+	}
+	if t.layout.prepare != nil {
+		if err := t.layout.prepare(t); err != nil {
+			return err
+		}
+	}
+	progress := t.progress
+	if t.layout == &tfroc {
+		progress = nil // its pass comes before the others
+	}
+	err := t.eachRecord(func(r *record) error {
+		t.report.Rows++
+		switch {
+		case r.rare != nil && r.rare.err != nil:
+			return t.bad(r.line, r.rare.err)
+		case r.export:
+			t.report.Exports.addf("%s:%d: %s", t.Path, r.line, r.code.name)
+			return nil
+		}
+		return t.layout.consume(t, r)
+	}, progress)
+	if err == nil {
+		t.reportPartial()
+	}
+	return err
+}
+
+// readAvro reads an object container file. A record's number stands for its line.
+func (t *table) readAvro() error {
+	t.report.Layout = "avro"
+	content, err := t.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	err = event.ReadContainer(content, t.issued, func(e event.Event, err error) error {
+		if t.report.Rows++; t.report.Rows%4096 == 0 {
+			t.progress()
+		}
+		if err != nil {
+			return t.bad(int(t.report.Rows), err)
+		}
+		return t.sendEvent(int(t.report.Rows), e)
+	})
+	if stop, ok := errors.AsType[placed](err); ok {
+		return stop
+	} else if err != nil {
+		return placed{t.At(int(t.report.Rows)+1, err)}
+	}
+	return nil
 }

@@ -2,6 +2,8 @@ package meterfile
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"lineabase/internal/market"
 )
@@ -9,39 +11,138 @@ import (
 // Report says what Read found.
 type Report struct {
 	Files []FileReport `json:"files"`
+	// NoLossFactor lists the frontiers that had an AENC day with no factor under
+	// RemoveLosses. Those days are used as stated.
+	NoLossFactor []string `json:"no_loss_factor"`
 }
 
 // FileReport describes one table: a file, a member of an archive, or a sheet of a workbook.
 type FileReport struct {
-	Path      string           `json:"path"`
-	Layout    string           `json:"layout"`    // empty if it was not recognised
-	Skipped   string           `json:"skipped"`   // why it was not read; empty if it was
-	Encoding  string           `json:"encoding"`  // utf-8, utf-16le, windows-1252, xlsx, avro...
-	Delimiter string           `json:"delimiter"` // comma, semicolon, tab or pipe; empty if it is not text
-	Rows      int64            `json:"rows"`      // below the header, empty ones aside
-	Events    int64            `json:"events"`
-	From      *market.Date     `json:"from"` // nil if no event has a date
-	To        *market.Date     `json:"to"`
-	Versions  []market.Version `json:"versions"`  // in rank order
-	Exports   Tally            `json:"exports"`   // AENC rows of exported energy, left out
-	BadRows   Tally            `json:"bad_rows"`  // rows left out by SkipBad
-	Partial   Tally            `json:"partial"`   // settled days or hours left out for want of a part
-	Conflicts Tally            `json:"conflicts"` // statements that contradict an earlier one
+	Path        string           `json:"path"`
+	Layout      string           `json:"layout"`        // empty if it was not recognised
+	Skipped     string           `json:"skipped"`       // why it was not read; empty if it was
+	Encoding    string           `json:"encoding"`      // utf-8, utf-16le, windows-1252, xlsx, avro…
+	Delimiter   string           `json:"delimiter"`     // comma, semicolon, tab or pipe; empty if it is not text
+	Stamps      Stamps           `json:"stamps"`        // of an interval export
+	NamedByFlag bool             `json:"named_by_flag"` // it has no code column, so Options.Frontier gave the code
+	Ignored     []string         `json:"ignored"`       // the columns that were not used
+	Rows        int64            `json:"rows"`          // below the header, empty ones aside
+	Events      int64            `json:"events"`
+	From        *market.Date     `json:"from"` // nil if no event has a date
+	To          *market.Date     `json:"to"`
+	Versions    []market.Version `json:"versions"`    // in rank order
+	EmptyCells  int64            `json:"empty_cells"` // values that are missing
+	Exports     Tally            `json:"exports"`     // AENC rows of exported energy, left out
+	BadRows     Tally            `json:"bad_rows"`    // rows left out by SkipBad
+	Partial     Tally            `json:"partial"`     // settled days and hours left out for want of a part
+	Conflicts   Tally            `json:"conflicts"`   // rows that contradict an earlier one
+
+	named string // the argument that it came from, if that was a file
+	group string // the kind of XM file, of which a folder has one for each day and version
 }
 
-// Tally counts cases of one kind and describes the first few.
+// Tally counts cases of one kind and describes the first maxExamples, each with its file and line.
 type Tally struct {
 	Count    int64    `json:"count"`
 	Examples []string `json:"examples"`
 }
 
+const (
+	maxExamples    = 1000
+	shownExamples  = 20 // of all but bad rows, in Warnings
+	reasonNoHeader = "no header of a known layout"
+)
+
+func (t *Tally) addf(format string, args ...any) {
+	if t.Count++; len(t.Examples) < maxExamples {
+		t.Examples = append(t.Examples, fmt.Sprintf(format, args...))
+	}
+}
+
+// checkRecognised refuses a named file with no table of ours, and a run with none at all.
+func (r Report) checkRecognised(paths []string) error {
+	recognised := map[string]bool{}
+	for _, f := range r.Files {
+		if f.Layout != "" {
+			recognised[f.named] = true
+		}
+	}
+	for _, f := range r.Files {
+		if f.named != "" && !recognised[f.named] {
+			return fmt.Errorf("%s: not recognised: %s", f.Path, strings.Replace(f.Skipped, reasonNoHeader, reasonNoHeader+"; "+wantedHeaders, 1))
+		}
+	}
+	if len(recognised) > 0 {
+		return nil
+	}
+	found := "there are no files"
+	if skipped := r.skipped(); len(skipped) > 0 {
+		found = strings.Join(skipped[:min(len(skipped), 5)], "; ")
+	}
+	return fmt.Errorf("no file of a known layout in %s: %s", strings.Join(paths, ", "), found)
+}
+
 // Warnings returns lines for standard error about all that was left out or is in doubt.
 func (r Report) Warnings() []string {
-	var lines []string
+	lines := r.skipped()
+	var exports, empty int64
 	for _, f := range r.Files {
-		if f.Skipped != "" {
+		exports, empty = exports+f.Exports.Count, empty+f.EmptyCells
+	}
+	if exports > 0 {
+		lines = append(lines, "skipped "+count(exports, "row")+" of exports (IMPO - EXPO is E)")
+	}
+	if empty > 0 {
+		lines = append(lines, count(empty, "empty cell")+" taken as missing, not as zero")
+	}
+	lines = slices.Concat(lines,
+		r.list(func(f *FileReport) Tally { return f.BadRows }, maxExamples, "skipped bad row %s", "bad row"),
+		r.list(func(f *FileReport) Tally { return f.Partial }, shownExamples, "skipped as partial: %s", "partial period"),
+		r.list(func(f *FileReport) Tally { return f.Conflicts }, shownExamples,
+			"conflict: %s is a duplicate with other values and the same issued_at; the larger stands", "conflict"))
+	if len(r.NoLossFactor) > 0 {
+		lines = append(lines, "no loss factor, so used as stated on those days: "+strings.Join(r.NoLossFactor, ", "))
+	}
+	return lines
+}
+
+// skipped names each skipped file, and each kind of XM file once.
+func (r Report) skipped() (lines []string) {
+	sizes := map[string]int64{}
+	for _, f := range r.Files {
+		sizes[f.group]++
+	}
+	for _, f := range r.Files {
+		switch size := sizes[f.group]; {
+		case f.Skipped == "" || size == 0:
+		case f.group == "" || size == 1:
 			lines = append(lines, fmt.Sprintf("skipped %s: %s", f.Path, f.Skipped))
+		default:
+			lines = append(lines, fmt.Sprintf("skipped %s and %d more like it: %s", f.Path, size-1, f.Skipped))
+			sizes[f.group] = 0
 		}
 	}
 	return lines
+}
+
+func (r Report) list(tally func(*FileReport) Tally, most int, format, noun string) (lines []string) {
+	var total int64
+	for i := range r.Files {
+		t := tally(&r.Files[i])
+		total += t.Count
+		for _, example := range t.Examples[:min(len(t.Examples), most-len(lines))] {
+			lines = append(lines, fmt.Sprintf(format, example))
+		}
+	}
+	if more := total - int64(len(lines)); more > 0 {
+		lines = append(lines, "and "+count(more, "more "+noun))
+	}
+	return lines
+}
+
+func count(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
 }

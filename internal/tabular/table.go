@@ -61,6 +61,7 @@ type Table struct {
 	Modified time.Time
 	Format   Format
 	Reason   string
+	Hidden   bool // Other, because its user does not see it either
 	Encoding string
 
 	// Set by FindHeader.

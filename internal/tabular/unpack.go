@@ -205,7 +205,7 @@ func visitMember(t Table, f *zip.File, depth int, visit func(*Table) error) erro
 		t.Modified = f.Modified
 	}
 	if slices.ContainsFunc(strings.Split(name, "/"), hidden) {
-		t.Reason = reasonHidden
+		t.Reason, t.Hidden = reasonHidden, true
 		return visit(&t)
 	}
 	t.open = func() (io.ReadCloser, error) { return openMember(f) }

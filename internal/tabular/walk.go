@@ -12,21 +12,34 @@ import (
 	"sync/atomic"
 )
 
-// Walk visits every table in the given files and folders, in the order of the
-// arguments and then of the names. It follows links, and visits a file once
-// however many paths lead to it. "-" is standard input. Whatever is not a table
-// is visited too, with the format Other, so that nothing is left out unseen.
-func Walk(ctx context.Context, paths []string, visit func(*Table) error) error {
-	list := listing{seen: map[string]bool{}}
-	defer list.removeCopies()
+// Files is a list of files, which must be closed.
+type Files struct {
+	files  []file
+	bytes  int64
+	seen   map[string]bool
+	copies []*spool
+}
+
+// List finds the given files and those in the given folders, in the order of the
+// arguments and then of the names. It follows links, and lists a file once however
+// many paths lead to it. "-" is standard input.
+func List(ctx context.Context, paths []string) (*Files, error) {
+	l := &Files{seen: map[string]bool{}}
 	for _, path := range paths {
-		if err := list.add(ctx, path, true); err != nil {
-			return err
+		if err := l.add(ctx, path, true); err != nil {
+			l.Close()
+			return nil, err
 		}
 	}
+	return l, nil
+}
+
+// Walk visits every table in the files. Whatever is not a table is visited too,
+// with the format Other, so that nothing is left out unseen.
+func (l *Files) Walk(ctx context.Context, visit func(*Table) error) error {
 	var before int64
-	for _, f := range list.files {
-		f.table.source = &source{ctx: ctx, before: before, total: list.bytes}
+	for _, f := range l.files {
+		f.table.source = &source{ctx: ctx, before: before, total: l.bytes}
 		if err := f.walk(visit); err != nil {
 			return err
 		}
@@ -35,11 +48,14 @@ func Walk(ctx context.Context, paths []string, visit func(*Table) error) error {
 	return nil
 }
 
-type listing struct {
-	files  []file
-	bytes  int64
-	seen   map[string]bool
-	copies []*spool
+// Walk lists the paths and visits their tables.
+func Walk(ctx context.Context, paths []string, visit func(*Table) error) error {
+	files, err := List(ctx, paths)
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+	return files.Walk(ctx, visit)
 }
 
 type file struct {
@@ -48,7 +64,7 @@ type file struct {
 	copy  *spool // of a pipe, which cannot be read twice
 }
 
-func (l *listing) add(ctx context.Context, path string, named bool) error {
+func (l *Files) add(ctx context.Context, path string, named bool) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -59,7 +75,7 @@ func (l *listing) add(ctx context.Context, path string, named bool) error {
 	table := Table{Path: path, Location: path}
 	switch {
 	case !named && hidden(filepath.Base(path)):
-		table.Reason = reasonHidden
+		table.Reason, table.Hidden = reasonHidden, true
 	case err != nil:
 		return fmt.Errorf("%s: %w", path, cause(err))
 	case !l.firstVisit(path):
@@ -75,7 +91,7 @@ func (l *listing) add(ctx context.Context, path string, named bool) error {
 	return nil
 }
 
-func (l *listing) firstVisit(path string) bool {
+func (l *Files) firstVisit(path string) bool {
 	if target, err := filepath.EvalSymlinks(absolute(path)); err == nil {
 		path = target
 	}
@@ -84,7 +100,7 @@ func (l *listing) firstVisit(path string) bool {
 	return first
 }
 
-func (l *listing) addFolder(ctx context.Context, path string) error {
+func (l *Files) addFolder(ctx context.Context, path string) error {
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, cause(err))
@@ -97,7 +113,7 @@ func (l *listing) addFolder(ctx context.Context, path string) error {
 	return nil
 }
 
-func (l *listing) addFile(ctx context.Context, t Table, info fs.FileInfo, named bool) error {
+func (l *Files) addFile(ctx context.Context, t Table, info fs.FileInfo, named bool) error {
 	t.Location, t.Modified = filepath.ToSlash(absolute(t.Path)), info.ModTime()
 	if named {
 		t.Named = t.Path
@@ -114,7 +130,8 @@ func (l *listing) addFile(ctx context.Context, t Table, info fs.FileInfo, named 
 	return nil
 }
 
-func (l *listing) removeCopies() {
+// Close removes the copies of pipes.
+func (l *Files) Close() {
 	for _, c := range l.copies {
 		c.remove()
 	}

@@ -45,7 +45,7 @@ func visitSheets(t Table, archive *zip.Reader, visit func(*Table) error) error {
 		table := t
 		table.Path, table.Encoding = t.Path+"["+s.name+"]", "xlsx"
 		if s.hidden {
-			table.Reason = "a hidden sheet"
+			table.Reason, table.Hidden = "a hidden sheet", true
 		} else {
 			table.Format, table.sheet = Sheet, s
 		}

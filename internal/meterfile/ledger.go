@@ -1,0 +1,104 @@
+package meterfile
+
+import (
+	"math/bits"
+
+	"lineabase/internal/market"
+)
+
+// The kinds of fact that the ledger tells apart. Other events use a hash of what identifies them.
+const (
+	dayFact uint64 = iota + 1
+	hourFact
+	factorFact
+)
+
+const (
+	// generationPages is how many of the latest pages are always remembered. Two
+	// generations take about 70 MB.
+	generationPages = 1 << 18
+	// daysByHour is how many days of telemetry are noted hour by hour too, to be
+	// compared with single readings. Doing so for all would double the cost of a day.
+	daysByHour = 20_000
+)
+
+// ledger notices a fact that is stated twice with different values, across all
+// the files of a run. It keeps 32 bits of hash for each, in pages of 24 days or
+// of a day's 24 hours, and forgets the oldest pages. A conflict that it misses
+// is only left unreported: events merge by rank in any case.
+type ledger struct {
+	recent, older map[uint64]*page
+	spare         []page
+	meterDays     int
+}
+
+type page [24]uint32
+
+// pageRef is the page that a frontier used last, which is nearly always the one it needs next.
+type pageRef struct {
+	key  uint64
+	page *page
+}
+
+// mix is the multiply-and-fold step of wyhash.
+func mix(a, b uint64) uint64 {
+	high, low := bits.Mul64(a^0xa0761d6478bd642f, b^0xe7037ed1a0b428db)
+	return high ^ low
+}
+
+// contradicts notes the value of a fact of the record's frontier, date, version
+// and issue, and reports whether another was noted before.
+func (l *ledger) contradicts(r *record, fact uint64, hour int, value uint64) bool {
+	number, slot := uint32(r.date), uint32(hour)
+	if fact != hourFact {
+		number, slot = number/24, number%24
+	}
+	key := mix(mix(r.code.hash+fact, uint64(r.issued)), uint64(number)<<8|uint64(r.version))
+	ref := &r.code.page
+	if ref.key != key || ref.page == nil {
+		*ref = pageRef{key, l.page(key)}
+	}
+	old, digest := ref.page[slot], uint32(mix(value, 0))|1
+	if old == 0 {
+		ref.page[slot] = digest
+	}
+	return old != 0 && old != digest
+}
+
+func (l *ledger) page(key uint64) *page {
+	p := l.recent[key]
+	if p != nil {
+		return p
+	}
+	if len(l.recent) >= generationPages {
+		l.recent, l.older = l.older, l.recent
+		clear(l.recent)
+	}
+	if l.recent == nil {
+		l.recent = map[uint64]*page{}
+	}
+	if len(l.spare) == 0 {
+		l.spare = make([]page, 64)
+	}
+	p, l.spare = &l.spare[0], l.spare[1:]
+	if old := l.older[key]; old != nil {
+		*p = *old
+	}
+	l.recent[key] = p
+	return p
+}
+
+func (l *ledger) contradictsDay(r *record, hours *market.Hours) bool {
+	var digest uint64
+	for _, wh := range hours {
+		digest = digest*0x9e3779b97f4a7c15 + uint64(wh)
+	}
+	found := l.contradicts(r, dayFact, 0, digest)
+	if r.version == market.Meter && l.meterDays < daysByHour {
+		l.meterDays++
+		for hour, wh := range hours {
+			found = l.contradicts(r, hourFact, hour, uint64(wh)) || found
+		}
+	}
+	return found
+}
