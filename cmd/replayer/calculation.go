@@ -158,7 +158,7 @@ func (c *calculation) loadFiles(cmd *cobra.Command, paths []string, add func(eve
 	}
 	read, err := readFiles(cmd, "Reading", paths, c.files, add)
 	warn(cmd, read)
-	if namedByFlag(read) {
+	if slices.ContainsFunc(read.Files, func(f meterfile.FileReport) bool { return f.NamedByFlag }) {
 		c.selection.Frontiers = nil
 	}
 	return err

@@ -76,11 +76,11 @@ func filesRead(files []meterfile.FileReport) report.Table {
 		Name: "Files",
 		Columns: []report.Column{
 			text("file"), text("layout"), text("encoding"), optional(text("delimiter")), text("rows"), detail(text("events")),
-			text("from"), text("to"), text("versions"),
+			text("from"), text("to"), text("versions"), optional(text("stamps")), optional(text("ignored_columns")),
 		},
 		Rows: report.Rows(files, func(f *meterfile.FileReport, add func(...any)) {
 			if f.Skipped == "" {
-				add(f.Path, f.Layout, f.Encoding, f.Delimiter, f.Rows, f.Events, f.From, f.To, list(f.Versions))
+				add(f.Path, f.Layout, f.Encoding, f.Delimiter, f.Rows, f.Events, f.From, f.To, list(f.Versions), f.Stamps, list(f.Ignored))
 			}
 		}),
 	}

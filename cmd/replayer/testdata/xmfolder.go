@@ -1,7 +1,7 @@
 //go:build ignore
 
-// Generate writes the files of this folder: run "go run generate.go" in it.
-// README.md explains the figures.
+// Xmfolder writes the files of examples/xm-folder into the current folder.
+// The README there explains the figures.
 package main
 
 import (
