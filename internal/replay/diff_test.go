@@ -51,7 +51,9 @@ func TestEnergyMovedBetweenHours(t *testing.T) {
 }
 
 func TestResultsThatComeIntoBeing(t *testing.T) {
-	events := append(steady("A", 60, 7)[1:], flatDay("A", july31, market.TXF, 7), disconnect("A", july31, 1))
+	events := steady("A", 60, 7)
+	events[0] = flatDay("A", july31, market.TXF, 7) // the last day has no TX2
+	events = append(events, disconnect("A", july31, 1))
 	for i := range market.Date(60) {
 		events = append(events, flatDay("B", july31-i, market.TXF, 1))
 	}

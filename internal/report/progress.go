@@ -69,10 +69,14 @@ func (p *Progress) draw(w io.Writer, label string, stopped <-chan struct{}) {
 			}
 			bar, barTotal = newBar(w, label, done, total), total
 		}
-		if total > 0 {
-			done = min(done*progressSteps/total, progressSteps-1) // a full bar would end the line
+		switch {
+		case total > 0:
+			_ = bar.Set64(min(done*progressSteps/total, progressSteps-1)) // a full bar would end the line
+		case done > 0:
+			_ = bar.Set64(done)
+		default:
+			_ = bar.Add(1) // a spinner is redrawn only when it advances
 		}
-		_ = bar.Set64(done)
 	}
 }
 
