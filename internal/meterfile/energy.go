@@ -12,9 +12,12 @@ import (
 // unit is a unit of energy, as its power of ten in Wh.
 type unit int
 
-const noUnit unit = -1
+const (
+	noUnit unit = -1
+	kWh    unit = 3
+)
 
-var units = map[string]unit{"wh": 0, "kwh": 3, "mwh": 6, "gwh": 9}
+var units = map[string]unit{"wh": 0, "kwh": kWh, "mwh": 6, "gwh": 9}
 
 func (u unit) String() string { return [...]string{"Wh", "kWh", "MWh", "GWh"}[u/3] }
 

@@ -1,17 +1,17 @@
 package meterfile
 
-// This file is the tuned code: blocks parsed on all cores, and plain rows read
+// This file and fastnumber.go are the tuned code: blocks parsed on all cores, and plain rows read
 // in one pass with no allocation. It decides nothing. A row that is unusual or
 // at fault in any way goes to parser.parseRow, which it is tested against.
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"io"
-	"math/bits"
 	"runtime"
+	"slices"
 	"sync"
+	"time"
 	"unsafe"
 
 	"lineabase/internal/market"
@@ -113,6 +113,7 @@ func (p *parser) parseBlock(b *batch) {
 	b.records, b.days = b.records[:0], b.days[:0]
 	wide := len(p.numbered) >= manyHours
 	fast := (wide || p.series.stamp != colIgnored) && p.losses == nil && !p.run.workshop.general
+	threeColumns := slices.Equal(p.roles, []role{colFrontier, colHourStart, colEnergy}) && delimiterNames[p.Delimiter] != ""
 	for {
 		b.records = append(b.records, record{})
 		r := &b.records[len(b.records)-1]
@@ -120,7 +121,7 @@ func (p *parser) parseBlock(b *batch) {
 			b.days = append(b.days, market.Hours{})
 			r.hours = &b.days[len(b.days)-1]
 		}
-		if text, line, ok := b.block.Plain(); ok && fast && p.parsePlain(text, r) {
+		if text, line, ok := b.block.Plain(); ok && fast && (threeColumns && p.parseExpected(text, r) || p.parsePlain(text, r)) {
 			b.block.Skip(text)
 			r.line = line
 			continue
@@ -137,19 +138,54 @@ func (p *parser) parseBlock(b *batch) {
 	}
 }
 
+// mark returns the decimal mark, or a byte that is never found where a digit is not.
+func (p *parser) mark() byte {
+	if mark := byte(p.numbers.Mark()); mark != 0 && mark != p.Delimiter {
+		return mark
+	}
+	return '0'
+}
+
+// parseExpected reads frontier,hour_start,kwh when the code and the time are
+// those that the memos expect, which spares the search for their ends.
+func (p *parser) parseExpected(line []byte, r *record) bool {
+	code, line := p.codes.expected(line, p.Delimiter)
+	stamp, line := p.stamps[colHourStart].expected(line, p.Delimiter)
+	if code == nil || stamp == nil || !stamp.HasClock || stamp.Clock%time.Minute != 0 {
+		return false
+	}
+	digits, decimals, n := scanNumber(line, p.mark())
+	r.code, r.issued, r.date, r.minute, r.timed = *code, p.issued, stamp.Date, int16(stamp.Clock/time.Minute), true
+	return n > 0 && n == len(line) && p.store(r, -1, digits, int(p.unit)-decimals)
+}
+
+// expected takes a cell off the line if it is the memo's last or that one's successor.
+func (m *memo[T]) expected(line []byte, delimiter byte) (*T, []byte) {
+	for entry, tries := m.last, 0; entry != nil && tries < 2; entry, tries = entry.next, tries+1 {
+		if n := len(entry.text); entry.bare && n < len(line) && line[n] == delimiter && string(line[:n]) == entry.text {
+			m.last = entry
+			return &entry.value, line[n+1:]
+		}
+	}
+	return nil, nil
+}
+
 // parsePlain reads a line with no quotes, no padding, and numbers of bare digits
 // with at most a decimal mark. It reports whether the line was such, and sound.
 func (p *parser) parsePlain(line []byte, r *record) bool {
-	delimiter, mark := p.Delimiter, byte(p.numbers.Mark())
-	if mark == 0 || mark == delimiter {
-		mark = '0' // never found where a digit is not
-	}
-	hourAt, at := p.hourAt[:len(p.roles)], 0
-	for column, role := range p.roles {
+	delimiter, mark, at := p.Delimiter, p.mark(), 0
+	r.present = 0
+	for column := 0; column < len(p.roles); column++ {
+		if hour := p.hourAt[column]; hour >= 0 && p.hoursInOrder && p.unit == kWh && at < len(line) {
+			count, length := scanKWh(line[at:], r.hours[hour:23], mark, delimiter)
+			r.present |= (1<<count - 1) << hour
+			column, at = column+count, at+length
+		}
 		if at > len(line) {
 			return false
 		}
-		if hour := hourAt[column]; hour >= 0 || role == colEnergy {
+		role := p.roles[column]
+		if hour := p.hourAt[column]; hour >= 0 || role == colEnergy {
 			digits, decimals, n := scanNumber(line[at:], mark)
 			if at += n; at < len(line) && line[at] != delimiter || n > 0 && !p.store(r, hour, digits, int(p.unit)-decimals) {
 				return false
@@ -161,7 +197,7 @@ func (p *parser) parsePlain(line []byte, r *record) bool {
 		if n < 0 {
 			n = len(line) - at
 		}
-		if n > 0 && role != colIgnored && (line[at]-'0' > 'z'-'0' || line[at+n-1]-'!' > '~'-'!') {
+		if role != colIgnored && padded(line[at:at+n]) {
 			return false
 		}
 		p.text[role] = view(line[at : at+n])
@@ -170,12 +206,13 @@ func (p *parser) parsePlain(line []byte, r *record) bool {
 	return at >= len(line) && p.finishPlain(r)
 }
 
+// padded reports whether the general path might trim the cell.
+func padded(cell []byte) bool {
+	return len(cell) > 0 && (cell[0]-'!' > '~'-'!' || cell[len(cell)-1]-'!' > '~'-'!')
+}
+
+// store takes the energy of an hour of a day, or with -1 that of an interval.
 func (p *parser) store(r *record, hour int, digits uint64, exponent int) bool {
-	if uint(exponent) <= 9 && digits < 1e9 && hour >= 0 { // nearly always
-		wh := market.Wh(digits * powersOfTen[exponent])
-		r.hours[hour], r.present = wh, r.present|1<<(hour&31)
-		return wh <= market.MaxHourly
-	}
 	e, ok := energyOf(digits, exponent, market.MaxHourly)
 	if hour >= 0 {
 		r.hours[hour], r.present = e.round(), r.present|1<<hour
@@ -190,51 +227,6 @@ func (p *parser) finishPlain(r *record) bool {
 		return false
 	}
 	return p.parseHead(r) == nil && (r.export || p.layout.parse(p, r) == nil)
-}
-
-// scanNumber reads up to 18 digits with an optional mark from the start of text,
-// and returns their length, or 0 if there are none or more. A number shorter than
-// eight bytes is read as one word, with no branch that depends on its length.
-func scanNumber(text []byte, mark byte) (digits uint64, decimals, length int) {
-	const ones = 0x0101010101010101
-	if len(text) >= 8 {
-		word := binary.LittleEndian.Uint64(text) ^ '0'*ones
-		stops := (word&(0x7f*ones) + 0x76*ones | word) & (0x80 * ones) // the bytes that are not digits
-		count := bits.TrailingZeros64(stops) >> 3
-		length = count
-		if count < 7 && text[count] == mark {
-			length = bits.TrailingZeros64(stops&(stops-1)) >> 3
-			before := uint64(1)<<(8*count&63) - 1
-			word = word&before | word>>8&^before
-			decimals, count = length-1-count, length-1
-		}
-		if length < 7 || length == 7 && text[7] != mark {
-			if count == 0 {
-				return 0, 0, 0
-			}
-			word <<= (64 - 8*count) & 63
-			word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
-			word = (word*100 + word>>16) & 0x0000ffff0000ffff
-			return (word*10000 + word>>32) & 0xffffffff, decimals, length
-		}
-	}
-	count, markAt := 0, -1
-	for length = 0; length < len(text); length++ {
-		if c := text[length]; c-'0' <= 9 {
-			digits, count = digits*10+uint64(c-'0'), count+1
-		} else if c == mark && markAt < 0 {
-			markAt = length
-		} else {
-			break
-		}
-	}
-	switch {
-	case count == 0 || count > 18:
-		return 0, 0, 0
-	case markAt < 0:
-		return digits, 0, length
-	}
-	return digits, length - 1 - markAt, length
 }
 
 // view returns b as a string without copying it. The string must not outlive b's content.

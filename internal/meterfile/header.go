@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // manyHours is how many hour columns show that a row is meant to be a day.
@@ -116,10 +115,11 @@ func (h *header) meantForUs() bool {
 
 // isResult knows the tables that the replayer writes, which users save beside their input.
 func (h *header) isResult() bool {
-	return slices.ContainsFunc(h.names, func(name string) bool {
-		return name == "through" || name == "revision" && slices.Contains(h.names, "status") ||
-			strings.HasPrefix(name, "before_") || strings.HasSuffix(name, "_before")
-	})
+	return slices.ContainsFunc(h.names, func(name string) bool { return slices.Contains(resultColumns, name) })
+}
+
+var resultColumns = []string{
+	"through", "raw_kwh", "baseline_kwh", "normalised_kwh", "before_kwh", "before", "complete_days", "lacking", "finding", "encoding",
 }
 
 // hours returns the column of each hour of the day.

@@ -55,12 +55,13 @@ type table struct {
 	layout *layout
 	report *FileReport
 
-	roles   []role // by column; colIgnored for hours too
-	hourAt  []int  // by column; -1 if it is no hour
-	least   int    // the fewest cells that a row may have
-	numbers *tabular.Numbers
-	dates   *tabular.Dates
-	parsers []*parser
+	roles        []role // by column; colIgnored for hours too
+	hourAt       []int  // by column; -1 if it is no hour
+	hoursInOrder bool   // in adjacent columns
+	least        int    // the fewest cells that a row may have
+	numbers      *tabular.Numbers
+	dates        *tabular.Dates
+	parsers      []*parser
 
 	// What holds for rows that do not say.
 	code    *code
@@ -85,6 +86,7 @@ func (t *table) bind() error {
 		return fmt.Errorf("the header is %w of %d columns", tabular.ErrLimit, tabular.MaxColumns)
 	}
 	t.roles, t.hourAt = make([]role, len(t.Header)), slices.Repeat([]int{-1}, len(t.Header))
+	manyCodes := t.layout.xm || t.has(colMarket)
 	if err := t.bindRoles(); err != nil {
 		return err
 	}
@@ -97,7 +99,7 @@ func (t *table) bind() error {
 		for hour, column := range hours {
 			t.hourAt[column] = hour
 		}
-		measured = hours[:]
+		measured, t.hoursInOrder = hours[:], slices.IsSorted(hours[:]) && hours[23]-hours[0] == 23
 	}
 	for i, name := range t.Header {
 		if t.roles[i] == colIgnored && t.hourAt[i] < 0 && name != "" {
@@ -110,8 +112,17 @@ func (t *table) bind() error {
 	if err := t.bindUnit(measured); err != nil {
 		return err
 	}
+	return t.bindCode(manyCodes)
+}
+
+// bindCode lets the user name the frontier of a table that can be of only one.
+func (t *table) bindCode(manyCodes bool) error {
+	o := &t.run.options
 	if t.has(colFrontier, colAgent) {
 		return nil
+	}
+	if manyCodes {
+		return brokenf("no column holds the code; pass --column frontier=HEADER or --column agent=HEADER")
 	}
 	if o.Frontier == "" {
 		return tabular.Ambiguousf("no column holds the frontier's code; pass --frontier CODE, or --column frontier=HEADER")
@@ -183,7 +194,7 @@ func (t *table) bindUnit(measured []int) error {
 	}
 	if len(named) == 0 && len(measured) > 0 {
 		for _, cell := range t.Title {
-			for word := range strings.SplitSeq(market.Fold(cell), "_") {
+			for word := range strings.SplitSeq(joinUnit(market.Fold(cell)), "_") {
 				if u, ok := units[word]; ok {
 					named = append(named, u)
 				}

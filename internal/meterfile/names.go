@@ -104,13 +104,14 @@ var (
 	// notConsumption matches what is stated in kWh, or per kWh, and is not the energy consumed in an interval.
 	notConsumption = regexp.MustCompile(`export|expo$|genera|inyec|inject|exced|acumul|cumulat|reactiv|precio|price|tarif|cost|^cop|usd|co2|total`)
 	hourWords      = []string{"h", "hr", "he", "hora", "hour", "values", "p", "periodo", "period", "a", "to", "energia", "consumo"}
+	splitUnit      = regexp.MustCompile(`(^|_)([kmg]?)_?w_?h(_|$)`)
 	wordOrNumber   = regexp.MustCompile(`\d+|\D+`)
 )
 
 // bareName takes a folded header, and returns its words without fillers, and the unit that it names.
 func bareName(folded string) (words []string, u unit) {
 	u = noUnit
-	for word := range strings.SplitSeq(strings.Replace(folded, "w_h", "wh", 1), "_") {
+	for word := range strings.SplitSeq(joinUnit(folded), "_") {
 		if named, ok := units[word[max(0, len(word)-3):]]; ok {
 			u, word = named, word[:max(0, len(word)-3)]
 		}
@@ -119,6 +120,14 @@ func bareName(folded string) (words []string, u unit) {
 		}
 	}
 	return words, u
+}
+
+// joinUnit mends kW-h and k Wh, which folding leaves in pieces.
+func joinUnit(folded string) string {
+	if !strings.Contains(folded, "w") {
+		return folded
+	}
+	return splitUnit.ReplaceAllString(folded, "${1}${2}wh${3}")
 }
 
 // meaningOf returns what a header means. Any that names a unit may be the energy.

@@ -26,6 +26,7 @@ type record struct {
 	minute  int16  // 0–1440
 	version market.Version
 	export  bool
+	timed   bool // date and minute are sound, even if the energy is not
 	counted bool // the time is an hour's number, not a clock's reading
 }
 
@@ -198,6 +199,7 @@ type memo[T any] struct {
 
 type memoEntry[T any] struct {
 	text  string
+	bare  bool // it holds no byte that could be a delimiter
 	next  *memoEntry[T]
 	value T
 }
@@ -221,7 +223,7 @@ func (m *memo[T]) get(text string) (*T, error) {
 		if text == "" {
 			return nil, errEmpty
 		}
-		entry = &memoEntry[T]{text: strings.Clone(text)}
+		entry = &memoEntry[T]{text: strings.Clone(text), bare: !strings.ContainsAny(text, ",;\t|")}
 		var err error
 		if entry.value, err = m.parse(tabular.Decode(entry.text)); err != nil {
 			return nil, err

@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -124,6 +125,9 @@ func (t *table) progress() {
 	}
 }
 
+// dataName matches the text files that are read unasked. A script or a README can quote a header.
+var dataName = regexp.MustCompile(`(^[^.]*|\.(csv|tsv|tab|psv|txt|dat|prn|xlsx?|tx[0-9a-z]+|\d+))(\.gz)*$`)
+
 var delimiterNames = map[byte]string{0: "", ',': "comma", ';': "semicolon", '\t': "tab", '|': "pipe"}
 
 // recognise sets the table's layout, or the reason to skip it.
@@ -140,6 +144,9 @@ func (t *table) recognise() error {
 		return brokenf("it has the name of an XM file, but is %s", t.Reason)
 	case t.Format == tabular.Other:
 		report.Skipped = t.Reason
+		return nil
+	case t.Format == tabular.Text && t.Path != t.Named && !dataName.MatchString(fileName(t.Location)):
+		report.Skipped = "not named as a table (.csv, .tsv, .txt, .dat); give its own path to have it read"
 		return nil
 	}
 	found, err := t.FindHeader(func(names []string) int { return readHeader(names, t.run.chosen).score() })

@@ -80,7 +80,7 @@ func parseInterval(p *parser, r *record) error {
 	if r.minute = int16(clock / time.Minute); clock%time.Minute != 0 {
 		return p.fault(p.series.stamp, fmt.Errorf("%q is not on a whole minute", p.text[p.series.stamp]))
 	}
-	if p.row.Cells != nil && p.text[colEnergy] != "" { // else it is empty, or the fast path has read it
+	if r.timed = true; p.row.Cells != nil && p.text[colEnergy] != "" { // else it is empty, or the fast path has read it
 		r.energy, err = p.energyAt(p.column[colEnergy], market.MaxHourly)
 		r.present = 1
 	}

@@ -46,7 +46,7 @@ func (t *table) survey() error {
 		if r.rare != nil && fatal(r.rare.err) {
 			return t.bad(r.line, r.rare.err)
 		}
-		if r.rare == nil && !r.export {
+		if r.timed {
 			c := s.cadences[r.code]
 			if c == nil {
 				c = new(cadence)

@@ -31,7 +31,7 @@ func (t *Table) sniffText(first []byte) (err error) {
 	case len(bytes.TrimFunc(t.head, padding)) == 0 && len(t.head) <= MaxLineBytes:
 		t.Reason = "empty"
 		return nil
-	case bytes.IndexByte(t.head[:min(len(t.head), 256)], 0) >= 0:
+	case binary(t.head):
 		t.Reason = "not text"
 		return nil
 	}
@@ -49,6 +49,12 @@ func (t *Table) sniffText(first []byte) (err error) {
 	}
 	t.Format, t.Encoding = Text, name
 	return nil
+}
+
+// binary reports a zero byte in the first line, or many near the start. One alone is a fault of its row.
+func binary(head []byte) bool {
+	start := head[:min(len(head), 1024)]
+	return bytes.IndexByte(start[:lineLength(start)], 0) >= 0 || bytes.Count(start, []byte{0}) > 16
 }
 
 // wideEncoding knows UTF-16 and UTF-32 by their byte-order mark, and UTF-16
@@ -112,15 +118,23 @@ func textStarts(head []byte) []*Block {
 	return blocks
 }
 
-// Decode returns s if it is UTF-8, and otherwise reads it as Windows-1252.
-// Spanish in Windows-1252 is in practice never valid UTF-8. Deciding for each
-// cell copes with a first accent far into the file, and with joined files.
+// Decode keeps what is UTF-8 in s, and reads every other byte as Windows-1252,
+// in which Spanish is in practice never valid UTF-8. Deciding cell by cell copes
+// with a first accent far into the file, and with joined files.
 func Decode(s string) string {
 	if utf8.ValidString(s) {
 		return s
 	}
-	s, _ = charmap.Windows1252.NewDecoder().String(s) // every byte decodes
-	return s
+	var decoded strings.Builder
+	for s != "" {
+		r, size := utf8.DecodeRuneInString(s)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(s[0])
+		}
+		decoded.WriteRune(r)
+		s = s[size:]
+	}
+	return decoded.String()
 }
 
 // padding reports what is trimmed from a cell: spaces of any width, byte-order
