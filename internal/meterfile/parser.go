@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -67,6 +68,9 @@ func newParser(t *table, codes *memo[*code]) *parser {
 
 // parseRow is the general path: it takes any row, and explains any fault.
 func (p *parser) parseRow(row tabular.Row, r *record) error {
+	if p.swallows(row) {
+		return fmt.Errorf(`a stray quote (") joins lines %d to %d into one row`, row.Line, row.Line+row.Breaks)
+	}
 	if row.Err != nil {
 		return row.Err
 	}
@@ -82,6 +86,14 @@ func (p *parser) parseRow(row tabular.Row, r *record) error {
 		return err
 	}
 	return p.layout.parse(p, r)
+}
+
+// swallows reports a row of several lines that is at fault, or that has a row's
+// worth of delimiters in one cell. Two lone quotes make a cell of all between them.
+func (p *parser) swallows(row tabular.Row) bool {
+	return row.Breaks > 0 && (row.Err != nil || len(row.Cells) < p.least || !p.layout.ragged && slices.ContainsFunc(row.Cells, func(c tabular.Cell) bool {
+		return strings.Count(c.Text, string(rune(p.Delimiter))) >= len(p.Header)-1
+	}))
 }
 
 // parseHead reads what all layouts have in common.

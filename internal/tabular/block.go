@@ -166,8 +166,8 @@ func (b *Block) Next() (Row, bool) {
 func (b *Block) split() Row {
 	n, how := b.scan(b.text)
 	raw := b.text[:n]
-	row := Row{Line: b.line}
-	b.text, b.line = b.text[n:], b.line+bytes.Count(raw, []byte{'\n'})
+	row := Row{Line: b.line, Breaks: bytes.Count(raw[:n-1], []byte{'\n'})}
+	b.text, b.line = b.text[n:], b.line+row.Breaks+1
 	switch {
 	case n > MaxLineBytes:
 		row.Err = errLongLine

@@ -146,7 +146,7 @@ func parseDate(s string, order Order, year int) (market.Date, error) {
 	switch {
 	case len(numbers) == 3 && len(numbers[0]) == 4:
 		order, numbers = DayFirst, []string{numbers[2], numbers[1], numbers[0]}
-	case len(numbers) == 2:
+	case len(numbers) == 2 && (month != "" || strings.ContainsAny(s, "/-")): // 1.5 is a number
 		numbers = append(numbers, strconv.Itoa(cmp.Or(year, 2000))) // a leap year, until the day is known to exist
 		if _, ok := dateOf(numbers, order); ok && year == 0 {
 			return 0, errNoYear
@@ -163,12 +163,13 @@ func dateParts(s string) (numbers []string, month string, ok bool) {
 	if !dateText.MatchString(s) {
 		return nil, "", false
 	}
-	for _, word := range dateWord.FindAllString(market.Fold(s), -1) {
+	words := dateWord.FindAllString(market.Fold(s), -1)
+	for _, word := range words {
 		n, known := monthNames[word]
 		switch {
 		case isDigit(word[0]):
 			numbers = append(numbers, word)
-		case !known || n > 0 && month != "" && month != "3": // "mar" is also Tuesday
+		case !known || n > 0 && month != "" && words[0] != "mar": // which is also Tuesday
 			return nil, "", false
 		case n > 0:
 			month = strconv.Itoa(n)

@@ -89,8 +89,9 @@ type Cell struct {
 
 // Row is a row that is not empty. Its cells are valid until the next row is read.
 type Row struct {
-	Line  int // counted from 1, as an editor or a spreadsheet shows it
-	Cells []Cell
+	Line   int // counted from 1, as an editor or a spreadsheet shows it
+	Breaks int // line breaks inside its quoted cells
+	Cells  []Cell
 	// Err says why the cells cannot be trusted: a stray quote, or more of them
 	// than the header has. The rows after it can still be read.
 	Err error
