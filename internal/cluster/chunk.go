@@ -206,3 +206,8 @@ func nullable(in *wire.Reader) []byte {
 }
 
 func int64At(b []byte, at int) int64 { return int64(binary.BigEndian.Uint64(b[at:])) }
+
+// EmptyChunk returns a chunk that has no record and moves its reader to next.
+func EmptyChunk(p Partitioned, next int64) *Chunk {
+	return &Chunk{Partitioned: p, Next: next, End: next, buffer: new([]byte)}
+}

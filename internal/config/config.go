@@ -64,13 +64,17 @@ func Parse(text []byte) (Settings, error) {
 	return s, nil
 }
 
+// rules heads the journalled settings. Raise the number in a release that
+// corrects a calculation: the text then differs, and every result is recomputed.
+const rules = "# rules 1\n"
+
 // Text returns the settings as YAML. Equal settings give equal text.
 func (s Settings) Text() []byte {
 	text, err := yaml.Marshal(s)
 	if err != nil {
 		panic(err) // only a field of a type that YAML cannot hold gets here
 	}
-	return text
+	return append([]byte(rules), text...)
 }
 
 // Calculator returns the baseline calculator for these settings.

@@ -1,0 +1,126 @@
+package consumer
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/segmentio/kafka-go"
+
+	"lineabase/internal/cluster"
+)
+
+// Claim is what a node says of itself when it joins.
+type Claim struct {
+	// URL is where the other nodes reach its HTTP API.
+	URL string `json:"url"`
+	// Stored is how far its store has applied each journal partition.
+	Stored map[int]int64 `json:"stored"`
+}
+
+func readClaim(data []byte) (claim Claim) {
+	_ = json.Unmarshal(data, &claim) // a member that says nothing readable claims nothing
+	return claim
+}
+
+// Owners returns the URL of the owner of each journal partition. It is empty during a rebalance.
+func Owners(ctx context.Context, client *cluster.Client) (map[int]string, error) {
+	members, err := client.Members(ctx)
+	owners := map[int]string{}
+	for _, m := range members {
+		for _, assigned := range m.MemberAssignments.Topics {
+			if assigned.Topic == client.Topic(cluster.Journal) {
+				for _, partition := range assigned.Partitions {
+					owners[partition] = readClaim(m.MemberMetadata.UserData).URL
+				}
+			}
+		}
+	}
+	return owners, err
+}
+
+// balancer spreads the partitions evenly, and within that gives each journal
+// partition to a node that already stores it. Member ids change at a restart and
+// stores do not, so a restarted node gets its partitions back.
+type balancer struct {
+	journal string
+	claim   func() Claim
+}
+
+func (balancer) ProtocolName() string { return "lineabase-stored-1" }
+
+func (b balancer) UserData() ([]byte, error) { return json.Marshal(b.claim()) }
+
+func (b balancer) AssignGroups(members []kafka.GroupMember, partitions []kafka.Partition) kafka.GroupMemberAssignments {
+	slices.SortFunc(members, func(a, b kafka.GroupMember) int { return cmp.Compare(a.ID, b.ID) })
+	assignments, stored := kafka.GroupMemberAssignments{}, make([]map[int]int64, len(members))
+	for i, m := range members {
+		assignments[m.ID], stored[i] = map[string][]int{}, readClaim(m.UserData).Stored
+	}
+	give := func(member int, topic string, partition int) {
+		share := assignments[members[member].ID]
+		share[topic] = append(share[topic], partition)
+	}
+	var inputs []cluster.Partitioned
+	journalPartitions := 0
+	for _, p := range partitions {
+		if p.Topic == b.journal {
+			journalPartitions++
+		} else {
+			inputs = append(inputs, cluster.Partitioned{Topic: p.Topic, Partition: p.ID})
+		}
+	}
+	for i, p := range sorted(inputs) { // these have no state
+		give(i%len(members), p.Topic, p.Partition)
+	}
+	for partition, member := range place(journalPartitions, stored) {
+		give(member, b.journal, partition)
+	}
+	return assignments
+}
+
+// place returns the member for each partition. Starting from an even spread, it
+// trades partitions for as long as that leaves fewer journal records to replay.
+func place(partitions int, stored []map[int]int64) []int {
+	owner, load := make([]int, partitions), make([]int, len(stored))
+	for p := range owner {
+		owner[p] = p % len(stored)
+		load[owner[p]]++
+	}
+	// gain is the records that are spared if p goes to member m.
+	gain := func(p, m int) int64 { return stored[m][p] - stored[owner[p]][p] }
+	improve := func(p int) bool {
+		for m := range stored {
+			if load[m] < load[owner[p]] && gain(p, m) > 0 {
+				load[owner[p]]--
+				load[m]++
+				owner[p] = m
+				return true
+			}
+		}
+		for q := range owner {
+			if gain(p, owner[q]) <= 0 {
+				continue // a trade that gains has a leg that does, and is found from there
+			}
+			for r := range owner { // p goes to q's member, q to r's, r to p's; r == p is a plain swap
+				if r == p && gain(p, owner[q])+gain(q, owner[p]) > 0 {
+					owner[p], owner[q] = owner[q], owner[p]
+					return true
+				}
+				if r != p && r != q && gain(p, owner[q])+gain(q, owner[r])+gain(r, owner[p]) > 0 {
+					owner[p], owner[q], owner[r] = owner[q], owner[r], owner[p]
+					return true
+				}
+			}
+		}
+		return false
+	}
+	for improved := true; improved; {
+		improved = false
+		for p := range owner {
+			improved = improve(p) || improved
+		}
+	}
+	return owner
+}

@@ -1,0 +1,104 @@
+package consumer
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+
+	"lineabase/internal/cluster"
+)
+
+// commitInterval is the least time between two commit requests.
+const commitInterval = 25 * time.Millisecond
+
+// Generation is a node's share of the partitions, until the next rebalance.
+type Generation struct {
+	Inputs, Journal []cluster.Partitioned
+
+	client *cluster.Client
+	joined *kafka.Generation
+
+	mu      sync.Mutex
+	pending map[string]map[int]int64
+	wake    chan struct{}
+
+	lease     time.Duration
+	leaseMu   sync.Mutex
+	confirmed time.Time
+}
+
+func newGeneration(client *cluster.Client, joined *kafka.Generation, session time.Duration) *Generation {
+	g := &Generation{client: client, joined: joined, wake: make(chan struct{}, 1), lease: session / 3}
+	for topic, assignments := range joined.Assignments {
+		share := &g.Inputs
+		if topic == client.Topic(cluster.Journal) {
+			share = &g.Journal
+		}
+		for _, a := range assignments {
+			*share = append(*share, cluster.Partitioned{Topic: topic, Partition: a.ID})
+		}
+	}
+	g.Inputs, g.Journal = sorted(g.Inputs), sorted(g.Journal)
+	return g
+}
+
+// Commit records that everything before next is done. It returns at once; a
+// commit that is lost only makes the next owner repeat some work.
+func (g *Generation) Commit(p cluster.Partitioned, next int64) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.pending == nil {
+		g.pending = map[string]map[int]int64{}
+	}
+	if g.pending[p.Topic] == nil {
+		g.pending[p.Topic] = map[int]int64{}
+	}
+	g.pending[p.Topic][p.Partition] = next
+	select {
+	case g.wake <- struct{}{}:
+	default:
+	}
+}
+
+// commitUntil sends commits, the last one after stop. They carry the generation,
+// so the broker refuses those of a former owner.
+func (g *Generation) commitUntil(stop <-chan struct{}) error {
+	for stopped := false; !stopped; {
+		select {
+		case <-g.wake:
+		case <-stop:
+			stopped = true
+		}
+		g.mu.Lock()
+		offsets := g.pending
+		g.pending = nil
+		g.mu.Unlock()
+		if err := g.joined.CommitOffsets(offsets); err != nil {
+			return err
+		}
+		select {
+		case <-time.After(commitInterval):
+		case <-stop:
+		}
+	}
+	return nil
+}
+
+// Confirm returns nil only if the node was a member within the last third of a
+// session, and asks the coordinator when it must. Called before each write of
+// results, it stops a node that wakes from a long pause from burying its
+// successor's. A pause between the check and the write still gets through.
+func (g *Generation) Confirm(ctx context.Context) error {
+	g.leaseMu.Lock()
+	defer g.leaseMu.Unlock()
+	for time.Since(g.confirmed) >= g.lease { // again, if the answer itself was slow to come
+		asked := time.Now()
+		if err := g.client.Heartbeat(ctx, g.joined.ID, g.joined.MemberID); err != nil {
+			return err
+		}
+		g.confirmed = asked
+	}
+	return nil
+}

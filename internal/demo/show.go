@@ -1,0 +1,134 @@
+package demo
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"lineabase/internal/baseline"
+	"lineabase/internal/cluster"
+	"lineabase/internal/deviation"
+	"lineabase/internal/event"
+	"lineabase/internal/feed"
+	"lineabase/internal/market"
+	"lineabase/internal/node"
+)
+
+// Show feeds the portfolio to a running node through its topics, and prints what it reads back from them.
+type Show struct {
+	Out         io.Writer
+	URL, Broker string
+	Once        bool          // stop after the restatement
+	HourEvery   time.Duration // the pace of the live feed
+
+	node      *node.Node
+	publisher *feed.Publisher
+}
+
+// results is the current revision of everything in the output topics.
+type results struct {
+	baselines  []baseline.Result
+	alerts     []deviation.Verdict
+	reductions []baseline.Reduction
+}
+
+// Run shows the history's results and what a restatement changes, then keeps feeding until ctx ends.
+func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
+	s.node = n
+	if err := s.caughtUp(ctx); err != nil {
+		return err
+	}
+	if s.publisher, err = feed.NewPublisher(ctx, n.Client(), feed.PublishOptions{}); err != nil {
+		return err
+	}
+	p := NewPortfolio(market.DateOf(time.Now()))
+	history := p.History()
+	fmt.Fprintf(s.Out, "lineabase demo: a generated portfolio of %d frontiers, fed through the embedded broker at %s.\n", len(p.customers)+1, s.Broker)
+	fmt.Fprintf(s.Out, "\n== 1. History: %d events, through %s\n\n", len(history), p.Last)
+	before, err := s.resultsOf(ctx, history)
+	if err != nil {
+		return err
+	}
+	if err := s.printResults(ctx, before); err != nil {
+		return err
+	}
+	restatement := p.Restatement()
+	fmt.Fprintf(s.Out, "\n== 2. Reliquidation: TXF restates %s in %d settlements; two frontiers' figures differ\n\n", p.Last.Month(), len(restatement))
+	after, err := s.resultsOf(ctx, restatement)
+	if err != nil {
+		return err
+	}
+	if err := s.printChanges(ctx, before, after); err != nil || s.Once {
+		return err
+	}
+	fmt.Fprintf(s.Out, "\n== 3. Live: an hour of readings every %s. Ctrl-C stops it.\n\nOpen %s\n", s.HourEvery, s.URL)
+	fmt.Fprintf(s.Out, "or run: replayer tail alerts --follow --brokers %s\n", s.Broker)
+	return s.live(ctx, p)
+}
+
+// live plays the hours from the portfolio's last day up to the present, and then follows the clock.
+func (s *Show) live(ctx context.Context, p *Portfolio) error {
+	const adjustEvery = 30
+	ticker := time.NewTicker(s.HourEvery)
+	defer ticker.Stop()
+	for beat, played := 1, 0; ; beat++ {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-ticker.C:
+		}
+		var events []event.Event
+		now, date, hour := market.InstantOf(time.Now()), p.Last+1+market.Date(played/24), played%24
+		if date.At(hour+1) <= now {
+			events = p.Hour(date, hour)
+			played++
+		}
+		if beat%adjustEvery == 0 {
+			events = append(events, p.Adjustment(beat, date-1, now))
+		}
+		if err := s.send(ctx, events); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *Show) send(ctx context.Context, events []event.Event) error {
+	for _, e := range events {
+		if err := s.publisher.Add(ctx, e); err != nil {
+			return err
+		}
+	}
+	return s.publisher.Flush(ctx)
+}
+
+func (s *Show) caughtUp(ctx context.Context) error {
+	for !s.node.Status(ctx).CaughtUp {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(20 * time.Millisecond):
+		}
+	}
+	return nil
+}
+
+func (s *Show) resultsOf(ctx context.Context, events []event.Event) (r results, err error) {
+	if err := cmp.Or(s.send(ctx, events), s.caughtUp(ctx)); err != nil {
+		return r, err
+	}
+	client := s.node.Client()
+	err = errors.Join(latest(ctx, client, cluster.Baselines, &r.baselines), latest(ctx, client, cluster.Alerts, &r.alerts),
+		latest(ctx, client, cluster.Reductions, &r.reductions))
+	return r, err
+}
+
+func latest[T any](ctx context.Context, client *cluster.Client, topic string, into *[]T) error {
+	return feed.Tail(ctx, client, topic, feed.TailOptions{Latest: true}, func(line []byte) error {
+		*into = append(*into, *new(T))
+		return json.Unmarshal(line, &(*into)[len(*into)-1])
+	})
+}

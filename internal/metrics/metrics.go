@@ -1,0 +1,69 @@
+// Package metrics declares what a node reports to Prometheus. docs/operations.md says how to read it.
+package metrics
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"lineabase/internal/event"
+)
+
+// Metrics is one node's metrics.
+type Metrics struct {
+	Registry *prometheus.Registry
+
+	Events         *prometheus.CounterVec // by kind
+	Rejects        *prometheus.CounterVec // by cause
+	LostRecords    *prometheus.CounterVec // by topic
+	Recomputations *prometheus.CounterVec // by kind
+	Published      *prometheus.CounterVec // by kind
+	Lag            *prometheus.GaugeVec   // by topic and partition
+	Rebuild        *prometheus.GaugeVec   // by partition
+	PublishLatency prometheus.Histogram
+	Ready          prometheus.Gauge
+	Partitions     prometheus.Gauge
+	Generations    prometheus.Counter
+	StoreResets    prometheus.Counter
+	StoreBytes     prometheus.Gauge
+}
+
+// New returns metrics in a registry of their own.
+func New() *Metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	auto := promauto.With(prometheus.WrapRegistererWithPrefix("lineabase_", registry))
+	counters := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return auto.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
+	}
+	gauges := func(name, help string, labels ...string) *prometheus.GaugeVec {
+		return auto.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, labels)
+	}
+	m := &Metrics{
+		Registry:       registry,
+		Events:         counters("events_total", "Input events accepted and journalled.", "kind"),
+		Rejects:        counters("rejects_total", "Input records sent to the rejects topic.", "cause"),
+		LostRecords:    counters("input_lost_records_total", "Input offsets that were deleted before they were read.", "topic"),
+		Recomputations: counters("recomputations_total", "Results computed, whether or not they had changed.", "kind"),
+		Published:      counters("published_total", "Results published because they had changed.", "kind"),
+		Lag:            gauges("lag_records", "Records not yet read, in the input and journal partitions that this node owns.", "topic", "partition"),
+		Rebuild:        gauges("rebuild_progress_ratio", "How much of a journal partition has been restored; 1 once it is served.", "partition"),
+		PublishLatency: auto.NewHistogram(prometheus.HistogramOpts{
+			Name: "publish_latency_seconds", Help: "From the journalling of a tick's oldest fact to the acknowledgement of its results.",
+			Buckets: []float64{.01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30, 60},
+		}),
+		Ready:       gauges("ready", "1 while the node is in the group and has restored its partitions.").WithLabelValues(),
+		Partitions:  gauges("owned_partitions", "Journal partitions that this node owns.").WithLabelValues(),
+		Generations: counters("generations_total", "Times that the node has joined the group.").WithLabelValues(),
+		StoreResets: counters("store_resets_total", "Times that stored state was discarded, being corrupt or of another journal.").WithLabelValues(),
+		StoreBytes:  gauges("store_bytes", "Size of the local store on disk.").WithLabelValues(),
+	}
+	// A series must exist before its first increase for a rate to show it.
+	for _, cause := range event.Causes {
+		m.Rejects.WithLabelValues(string(cause))
+	}
+	for _, kind := range event.Kinds {
+		m.Events.WithLabelValues(kind.String())
+	}
+	return m
+}

@@ -1,0 +1,222 @@
+// Package node is one stream processor: it prepares the topics and the store,
+// joins the group, and runs an ingest and an owner for what it is assigned.
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"lineabase/internal/cluster"
+	"lineabase/internal/config"
+	"lineabase/internal/consumer"
+	"lineabase/internal/ingest"
+	"lineabase/internal/journal"
+	"lineabase/internal/metrics"
+	"lineabase/internal/output"
+	"lineabase/internal/owner"
+	"lineabase/internal/pipeline"
+	"lineabase/internal/store"
+)
+
+// DefaultCacheMB bounds the state that a node keeps in memory.
+const DefaultCacheMB = 512
+
+// Config is a node's configuration. Zero values mean the defaults.
+type Config struct {
+	StoreDir       string
+	Settings       config.Settings
+	Layout         cluster.Layout
+	Format         output.Format
+	CacheMB        int
+	SessionTimeout time.Duration
+	// URL is where the other nodes reach this one's HTTP API.
+	URL string
+}
+
+// Node is one stream processor. Its methods are safe for concurrent use.
+type Node struct {
+	Metrics *metrics.Metrics
+
+	client  *cluster.Client
+	config  Config
+	log     *zap.Logger
+	ingest  *ingest.Ingest
+	serving atomic.Pointer[serving] // nil while the node is out of the group
+	// storeMu is held for reading by each query, and for writing while the store closes.
+	storeMu sync.RWMutex
+}
+
+// serving is the node during one generation.
+type serving struct {
+	store      *store.Store
+	partitions int
+	owners     []*owner.Owner
+}
+
+// New returns a node that has not started.
+func New(client *cluster.Client, c Config, log *zap.Logger) *Node {
+	c.Format, c.CacheMB = cmp.Or(c.Format, output.Avro), cmp.Or(c.CacheMB, DefaultCacheMB)
+	m := metrics.New()
+	return &Node{Metrics: m, client: client, config: c, log: log, ingest: &ingest.Ingest{Client: client, Metrics: m, Log: log}}
+}
+
+// Client returns the node's connection to Kafka.
+func (n *Node) Client() *cluster.Client { return n.client }
+
+// Run processes until ctx ends, which is not an error. A corrupt store is
+// removed and rebuilt, unless the new one is corrupt again within minutes.
+func (n *Node) Run(ctx context.Context) error {
+	const tooSoon = 10 * time.Minute
+	var removedAt time.Time
+	for {
+		err := n.runWithStore(ctx)
+		if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+			return nil
+		}
+		if !errors.Is(err, store.ErrCorrupt) || time.Since(removedAt) < tooSoon {
+			return err
+		}
+		n.log.Error("removing the corrupt store, to rebuild it from the journal", zap.String("error", err.Error()))
+		n.Metrics.StoreResets.Inc()
+		if err := store.Remove(n.config.StoreDir); err != nil {
+			return err
+		}
+		removedAt = time.Now()
+	}
+}
+
+func (n *Node) runWithStore(parent context.Context) error {
+	s, err := store.Open(n.config.StoreDir, n.log)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(parent)
+	defer cancel()
+	done := make(chan error, 1)
+	go func() { done <- n.runInGroup(ctx, s) }()
+	select {
+	case err = <-done:
+	case <-s.Failed():
+		cancel()
+		select {
+		case <-done:
+		case <-time.After(10 * time.Second):
+			// An owner is blocked on a write that the store will never take. Only the end
+			// of the process frees it, so the error must not lead Run to open the store again.
+			return errors.New(s.Err().Error())
+		}
+	}
+	n.storeMu.Lock()
+	defer n.storeMu.Unlock()
+	return cmp.Or(s.Err(), errors.Join(err, s.Close()))
+}
+
+func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
+	topics := append(n.client.Inputs(), n.client.Topic(cluster.Journal), n.client.Topic(cluster.Rejects))
+	counts, err := n.client.EnsureTopics(ctx, n.config.Layout, topics...)
+	if err != nil {
+		return err
+	}
+	destination, err := output.Prepare(ctx, n.client, n.config.Layout, n.config.Format)
+	if err != nil {
+		return err
+	}
+	partitions, err := journal.Check(ctx, n.client, n.log)
+	if err != nil {
+		return err
+	}
+	if wanted := n.config.Layout.Partitions; wanted != 0 && wanted != partitions {
+		return fmt.Errorf("--partitions is %d, but the journal has %d and that count cannot change; leave the flag out, or see docs/operations.md", wanted, partitions)
+	}
+	n.ingest.JournalPartitions, n.ingest.RejectPartitions = partitions, counts[n.client.Topic(cluster.Rejects)]
+	shared := owner.Shared{
+		Client: n.client, Destination: destination, Store: s, Wanted: n.config.Settings.Text(),
+		Partitions: partitions, InputBehindAt: n.ingest.BehindAt, Metrics: n.Metrics, Log: n.log,
+	}
+	var claimed atomic.Pointer[consumer.Claim] // kafka-go may ask after the store has closed
+	claimed.Store(n.claim(s, partitions))
+	membership := consumer.Config{SessionTimeout: n.config.SessionTimeout, Claim: func() consumer.Claim { return *claimed.Load() }}
+	return consumer.Run(ctx, n.client, membership, func(ctx context.Context, g *consumer.Generation) error {
+		defer func() { claimed.Store(n.claim(s, partitions)) }()
+		return n.serve(ctx, g, shared)
+	})
+}
+
+func (n *Node) claim(s *store.Store, partitions int) *consumer.Claim {
+	claim := &consumer.Claim{URL: n.config.URL, Stored: map[int]int64{}}
+	for partition := range partitions {
+		snapshot := s.Snapshot(partition)
+		// State that cannot be read is not claimed; its owner will report why.
+		if view, err := pipeline.OpenView(snapshot, partition, partitions); err == nil && view.Position().Next > 0 {
+			claim.Stored[partition] = view.Position().Next
+		}
+		snapshot.Close()
+	}
+	return claim
+}
+
+// serve runs one generation.
+func (n *Node) serve(ctx context.Context, g *consumer.Generation, shared owner.Shared) error {
+	if last := len(g.Journal) - 1; last >= 0 && g.Journal[last].Partition >= shared.Partitions {
+		return fmt.Errorf("partitions were added to the journal, whose count of %d cannot change; see docs/operations.md", shared.Partitions)
+	}
+	committed, err := n.client.Committed(ctx, g.Journal)
+	if err != nil {
+		return err
+	}
+	shared.Group, shared.CacheBytes = g, n.config.CacheMB<<20/max(1, len(g.Journal))
+	current := &serving{store: shared.Store, partitions: shared.Partitions}
+	var numbers []int
+	group, ctx := errgroup.WithContext(ctx)
+	for _, p := range g.Journal {
+		o := owner.New(&shared, p, committed[p])
+		current.owners, numbers = append(current.owners, o), append(numbers, p.Partition)
+		group.Go(func() error { return o.Run(ctx) })
+	}
+	group.Go(func() error { return n.ingest.Run(ctx, g.Inputs, g) })
+	group.Go(func() error { return n.watch(ctx, shared.Store) })
+	n.log.Info("joined the group", zap.Ints("journal_partitions", numbers), zap.Int("input_partitions", len(g.Inputs)))
+	n.Metrics.Generations.Inc()
+	n.Metrics.Partitions.Set(float64(len(numbers)))
+	n.serving.Store(current)
+	err = group.Wait()
+	n.serving.Store(nil)
+	n.Metrics.Partitions.Set(0)
+	n.Metrics.Ready.Set(0)
+	n.Metrics.Lag.Reset()
+	n.Metrics.Rebuild.Reset()
+	return err
+}
+
+// watch keeps the node's gauges current, and flushes the store now and then, so
+// that a crash leaves little to replay and a failing disk is noticed.
+func (n *Node) watch(ctx context.Context, s *store.Store) error {
+	const flushEvery = 30 * time.Second
+	ticker := time.NewTicker(250 * time.Millisecond)
+	defer ticker.Stop()
+	for flushedAt := time.Now(); ; {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-ticker.C:
+		}
+		n.Metrics.StoreBytes.Set(float64(s.Bytes()))
+		if n.Ready() {
+			n.Metrics.Ready.Set(1)
+		}
+		if time.Since(flushedAt) > flushEvery {
+			if err := s.Flush(); err != nil {
+				return err
+			}
+			flushedAt = time.Now()
+		}
+	}
+}

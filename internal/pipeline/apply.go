@@ -1,0 +1,128 @@
+package pipeline
+
+import (
+	"lineabase/internal/event"
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
+
+// Event merges an event and marks what depends on it.
+func (p *Pipeline) Event(e event.Event) error {
+	f, err := p.frontier(e.Head().Frontier)
+	if err != nil {
+		return err
+	}
+	switch e := e.(type) {
+	case *event.Reading:
+		d, err := p.day(f, e.Date)
+		if err == nil {
+			p.dayChanged(f, d, d.AddReading(e.Hour, e.Wh, e.IssuedAt))
+		}
+		return err
+	case *event.Settlement:
+		d, err := p.day(f, e.Date)
+		if err == nil {
+			before, had := f.Days.At(e.Date)
+			p.dayChanged(f, d, d.AddSettlement(e))
+			if after, _ := f.Days.At(e.Date); had && after.Wh != before.Wh && p.isHome(f.Code) {
+				p.noteRestatement(f, e, before)
+			}
+		}
+		return err
+	}
+	return p.fact(f, e)
+}
+
+// Settings adopts the journalled settings, and marks everything if they are new.
+func (p *Pipeline) Settings(text []byte) error {
+	if string(text) == p.settingsText {
+		return nil
+	}
+	p.marks.everything = true
+	return p.useSettings(string(text))
+}
+
+// frontier returns a frontier for a change. A new one starts as a site of its own.
+func (p *Pipeline) frontier(code string) (*frontier, error) {
+	if p.last != nil && p.last.Code == code {
+		return p.last, nil
+	}
+	f, err := p.frontiers.get(code)
+	if err != nil {
+		return nil, err
+	}
+	if p.last = f; f.stored {
+		return f, nil
+	}
+	f.Code = code
+	p.frontiers.touch(f)
+	return f, p.setMember(code, code, founds)
+}
+
+func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) {
+	d.dirty = d.dirty || change != window.Unchanged
+	if change != window.Revised {
+		return
+	}
+	day, complete := d.Day()
+	if !complete { // which computes nothing
+		if !f.Days.Started(d.date) {
+			f.Days.Start(d.date)
+			p.frontiers.touch(f)
+		}
+		return
+	}
+	f.Days.Set(d.date, day)
+	p.frontiers.touch(f)
+	changed := oneDay(d.date)
+	p.markSite(f.Site(), changed)
+	p.mark(f, func(m *frontierMark) {
+		p.history = p.history || !m.days.Empty() && m.days != changed
+		m.days, m.verdicts = m.days.Join(changed), m.verdicts.Join(changed)
+	})
+}
+
+// fact merges a description, a disconnection, a note or a bill.
+func (p *Pipeline) fact(f *frontier, e event.Event) error {
+	site, category := f.Site(), f.Description.Category
+	if !f.merge(e) {
+		return nil
+	}
+	p.frontiers.touch(f)
+	switch e := e.(type) {
+	case *event.Disconnection:
+		p.markSite(site, oneDay(e.Date))
+		p.mark(f, func(m *frontierMark) { m.disconnections = m.disconnections.Join(oneDay(e.Date)) })
+	case *event.Note:
+		p.mark(f, func(m *frontierMark) { m.verdicts = m.verdicts.Join(oneDay(e.Date)) })
+	case *event.Bill:
+		p.mark(f, func(m *frontierMark) { m.verdicts, m.bills = market.Always, true })
+	case *event.Frontier:
+		p.mark(f, func(m *frontierMark) {
+			if m.verdicts = market.Always; !m.described {
+				m.described, m.wasSite, m.wasCategory = true, site, category
+			}
+		})
+		if site != f.Site() {
+			if err := p.setMember(site, f.Code, leaves); err != nil {
+				return err
+			}
+			return p.setMember(f.Site(), f.Code, joins)
+		}
+	}
+	return nil
+}
+
+func (p *Pipeline) mark(f *frontier, update func(*frontierMark)) {
+	if p.isHome(f.Code) {
+		p.marking = p.marks.frontiers[f.Code]
+		update(&p.marking)
+		p.marks.frontiers[f.Code] = p.marking
+	}
+}
+
+func (p *Pipeline) markSite(code string, changed market.Span) {
+	if p.isHome(code) {
+		p.marks.sites[code] = p.marks.sites[code].Join(changed)
+	}
+}

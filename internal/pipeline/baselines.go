@@ -1,0 +1,87 @@
+package pipeline
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"lineabase/internal/baseline"
+	"lineabase/internal/market"
+	"lineabase/internal/output"
+)
+
+// runSite revises the baseline and the reductions that depend on the changed days.
+func (t *tick) runSite(ctx context.Context, code string, changed market.Span) error {
+	s, err := t.sites.get(code)
+	if err != nil {
+		return err
+	}
+	whole, err := t.assemble(s, &t.hours)
+	if err != nil {
+		return err
+	}
+	if err := t.runBaseline(ctx, s, whole, changed); err != nil {
+		return err
+	}
+	dates := slices.AppendSeq(whole.DisconnectionDays(market.Always), maps.Keys(s.reductions))
+	slices.Sort(dates)
+	for _, date := range slices.Compact(dates) {
+		if t.calculator.ReductionDepends(date, changed) {
+			if err := t.runReduction(ctx, s, whole, date); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (t *tick) runBaseline(ctx context.Context, s *site, whole baseline.Site, changed market.Span) error {
+	method := t.settings.Baseline.Method
+	through, exists := whole.Newest()
+	var result baseline.Result
+	var digest uint64
+	switch {
+	case !exists:
+		result = baseline.Withdrawn(s.name, method, s.through)
+	case through == s.through && s.baseline.digest != 0 && !t.calculator.Depends(method, through, changed):
+		return nil
+	default:
+		var err error
+		if result, err = t.calculator.Baseline(whole, method, through); err != nil {
+			return err
+		}
+		t.Computed.Baselines++
+		digest = output.Baselines.Digest(&result, &t.scratch)
+	}
+	if digest == s.baseline.digest {
+		return nil
+	}
+	s.baseline, s.through, s.status, s.basis = published{digest, t.revision}, through, result.Status, result.Basis
+	t.sites.touch(s)
+	t.Published.Baselines++
+	result.Revision = t.revision
+	return t.sink.Baseline(ctx, &result)
+}
+
+func (t *tick) runReduction(ctx context.Context, s *site, whole baseline.Site, date market.Date) error {
+	whole.Hours = nil
+	reduction, exists := t.calculator.Reduction(whole, date)
+	var digest uint64
+	if exists {
+		t.Computed.Reductions++
+		digest = output.Reductions.Digest(&reduction, &t.scratch)
+	}
+	switch {
+	case digest == s.reductions[date].digest:
+		return nil
+	case exists:
+		s.setReduction(date, published{digest, t.revision})
+	default:
+		delete(s.reductions, date)
+		reduction = baseline.WithdrawnReduction(s.name, date)
+	}
+	t.sites.touch(s)
+	t.Published.Reductions++
+	reduction.Revision = t.revision
+	return t.sink.Reduction(ctx, &reduction)
+}

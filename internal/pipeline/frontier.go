@@ -1,0 +1,73 @@
+package pipeline
+
+import (
+	"unsafe"
+
+	"lineabase/internal/event"
+	"lineabase/internal/journal"
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+	"lineabase/internal/wire"
+)
+
+// frontier is a frontier at its home, or its copy at its site's.
+type frontier struct {
+	entry
+	open   []*openDay
+	listed bool // in Pipeline.days.frontiers
+	window.Frontier
+}
+
+func (f *frontier) append(b []byte) []byte {
+	facts := journal.Entries{Bytes: f.Days.Append(b, market.Always)}
+	if f.Description.Frontier != "" {
+		facts.Event(&f.Description)
+	}
+	for i := range f.Disconnections {
+		facts.Event(&f.Disconnections[i])
+	}
+	for i := range f.Notes {
+		facts.Event(&f.Notes[i])
+	}
+	for i := range f.Bills {
+		facts.Event(&f.Bills[i])
+	}
+	return facts.Bytes
+}
+
+func (f *frontier) read(in *wire.Reader) {
+	f.Code = f.name
+	f.Days.Read(in)
+	err := new(journal.Decoder).Entries(in.Take(in.Len()), journal.Events(func(e event.Event) error {
+		e.Head().Frontier = f.Code // one copy of the code for them all
+		f.merge(e)
+		return nil
+	}))
+	if err != nil {
+		in.Fail()
+	}
+}
+
+// merge takes any event but a reading or a settlement, and reports whether it won.
+func (f *frontier) merge(e event.Event) bool {
+	switch e := e.(type) {
+	case *event.Frontier:
+		return f.Describe(e)
+	case *event.Disconnection:
+		return f.AddDisconnection(e)
+	case *event.Note:
+		return f.AddNote(e)
+	case *event.Bill:
+		return f.AddBill(e)
+	}
+	return false
+}
+
+func (f *frontier) size() int {
+	const factBytes = 96
+	size := int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + factBytes*(len(f.Disconnections)+len(f.Notes)+len(f.Bills))
+	for _, note := range f.Notes {
+		size += len(note.Text)
+	}
+	return size
+}

@@ -1,0 +1,107 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+
+	"lineabase/internal/market"
+	"lineabase/internal/wire"
+)
+
+// marks is what has changed since the last tick. A span may cover more than
+// changed, which costs work but no wrong or repeated result.
+type marks struct {
+	everything bool // the settings changed
+	frontiers  map[string]frontierMark
+	sites      map[string]market.Span
+	figures    map[market.Category]market.Span // the dates whose received figures changed
+	categories map[market.Category]categoryMark
+}
+
+// frontierMark is kept only at a frontier's home.
+type frontierMark struct {
+	days           market.Span // complete days that are new or revised
+	disconnections market.Span
+	verdicts       market.Span // what the verdicts must be checked against
+	bills          bool
+
+	described   bool // the description changed, from one with:
+	wasSite     string
+	wasCategory market.Category
+}
+
+type categoryMark struct {
+	days  market.Span
+	bills bool
+}
+
+func newMarks() marks {
+	return marks{
+		frontiers: map[string]frontierMark{}, sites: map[string]market.Span{},
+		figures: map[market.Category]market.Span{}, categories: map[market.Category]categoryMark{},
+	}
+}
+
+// Marked reports what waits for a tick: results, and categories' figures.
+func (p *Pipeline) Marked() (results, categories bool) {
+	m := &p.marks
+	return m.everything || len(m.frontiers)+len(m.sites)+len(m.figures) > 0, len(m.categories) > 0
+}
+
+// SawHistory reports whether, since it was last asked, some frontier has had
+// more than one day changed before a tick. That is the sign of a load of
+// history, whose passing results are not worth publishing.
+func (p *Pipeline) SawHistory() bool {
+	saw := p.history
+	p.history = false
+	return saw
+}
+
+func oneDay(d market.Date) market.Span { return market.Span{From: d, To: d} }
+
+// take empties a map of marks and returns its names in order, so that a tick's output has one order.
+func take[K ~string, V any](marked *map[K]V) ([]K, map[K]V) {
+	taken := *marked
+	*marked = map[K]V{}
+	return slices.Sorted(maps.Keys(taken)), taken
+}
+
+func (m *marks) append(b []byte) []byte {
+	b = appendMap(wire.Bool(b, m.everything), m.frontiers, func(b []byte, f frontierMark) []byte {
+		b = appendSpan(appendSpan(appendSpan(b, f.days), f.disconnections), f.verdicts)
+		return wire.String(wire.String(wire.Bool(wire.Bool(b, f.bills), f.described), f.wasSite), f.wasCategory)
+	})
+	b = appendMap(appendMap(b, m.sites, appendSpan), m.figures, appendSpan)
+	return appendMap(b, m.categories, func(b []byte, c categoryMark) []byte { return wire.Bool(appendSpan(b, c.days), c.bills) })
+}
+
+func (m *marks) read(in *wire.Reader) {
+	m.everything = in.Bool()
+	readMap(in, m.frontiers, func(in *wire.Reader) frontierMark {
+		return frontierMark{readSpan(in), readSpan(in), readSpan(in), in.Bool(), in.Bool(), in.Text(), market.Category(in.Text())}
+	})
+	readMap(in, m.sites, readSpan)
+	readMap(in, m.figures, readSpan)
+	readMap(in, m.categories, func(in *wire.Reader) categoryMark { return categoryMark{readSpan(in), in.Bool()} })
+}
+
+func appendMap[K ~string, V any](b []byte, m map[K]V, write func([]byte, V) []byte) []byte {
+	b = wire.Uint(b, len(m))
+	for name, value := range m {
+		b = write(wire.String(b, name), value)
+	}
+	return b
+}
+
+func readMap[K ~string, V any](in *wire.Reader, m map[K]V, read func(*wire.Reader) V) {
+	for range in.Count() {
+		name := K(in.Text())
+		m[name] = read(in)
+	}
+}
+
+func appendSpan(b []byte, s market.Span) []byte { return wire.Uint(wire.Uint(b, s.From), s.To) }
+
+func readSpan(in *wire.Reader) market.Span {
+	return market.Span{From: market.Date(in.Uint()), To: market.Date(in.Uint())}
+}

@@ -1,0 +1,139 @@
+package pipeline
+
+import (
+	"fmt"
+
+	"lineabase/internal/baseline"
+	"lineabase/internal/config"
+	"lineabase/internal/journal"
+	"lineabase/internal/market"
+	"lineabase/internal/wire"
+)
+
+// Config places a Pipeline in the journal.
+type Config struct {
+	Partition, Partitions int
+	// CacheBytes bounds the frontiers, sites and alerts held in memory. The
+	// members of the categories whose home this is come on top.
+	CacheBytes int
+}
+
+// Position is how far the journal has been applied.
+type Position struct {
+	Next int64 // the offset of the next record
+	// Check identifies the record before Next, so that a store is never resumed on another journal.
+	Check uint64
+	Tick  int64 // the offset of the last tick passed
+	// Published is the offset before which ticks are being passed over. It is kept
+	// so that a rebuild which is cut short still ends in its Settle.
+	Published int64
+}
+
+// Pipeline is the state of one partition. It is not safe for concurrent use.
+// After an error it must be dropped, and opened again from its store.
+type Pipeline struct {
+	// Position is for the caller to advance, after each record. Save stores it.
+	Position Position
+
+	config       Config
+	store        Store
+	settingsText string
+	settings     config.Settings
+	calculator   baseline.Calculator
+	restatements []Restatement
+
+	frontiers  table[frontier, *frontier]
+	sites      table[site, *site]
+	alerts     table[alerts, *alerts]
+	figures    table[figures, *figures]
+	categories map[market.Category]*category
+	days       openDays
+	marks      marks
+
+	last    *frontier    // the frontier of the last event, which is often that of the next
+	marking frontierMark // scratch, so that marking allocates nothing
+	history bool
+	scratch []byte
+}
+
+// Open resumes a partition from its store, which may be empty.
+func Open(s Store, c Config) (*Pipeline, error) {
+	p, err := open(s, c)
+	if err != nil {
+		return nil, err
+	}
+	_, err = load(s, []byte{keyMarks}, p.marks.read)
+	return p, err
+}
+
+func open(s Store, c Config) (*Pipeline, error) {
+	p := &Pipeline{
+		config: c, store: s, marks: newMarks(), categories: map[market.Category]*category{},
+		frontiers: newTable[frontier](s, keyFrontier), sites: newTable[site](s, keySite),
+		alerts: newTable[alerts](s, keyAlerts), figures: newTable[figures](s, keyFigures),
+	}
+	var text string
+	_, err := load(s, []byte{keyPosition}, func(in *wire.Reader) {
+		p.Position = Position{Next: int64(in.Uint()), Check: in.Uint(), Tick: int64(in.Uint()), Published: int64(in.Uint())}
+		text = in.Text()
+		p.restatements = readRestatements(in)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return p, p.useSettings(text)
+}
+
+func (p *Pipeline) useSettings(text string) error {
+	settings, err := config.Parse([]byte(text))
+	if err != nil {
+		return fmt.Errorf("the journalled settings do not suit this release; is it older than the one that wrote them? %w", err)
+	}
+	p.settingsText, p.settings, p.calculator = text, settings, settings.Calculator()
+	return nil
+}
+
+// SettingsText returns the settings last journalled, or "" if none have been.
+func (p *Pipeline) SettingsText() string { return p.settingsText }
+
+// Save commits every change, and Position, to the store in one write.
+func (p *Pipeline) Save() error {
+	p.saveDays()
+	p.frontiers.save(&p.scratch)
+	p.sites.save(&p.scratch)
+	p.alerts.save(&p.scratch)
+	p.figures.save(&p.scratch)
+	for _, c := range p.categories {
+		c.save(p.store, &p.scratch)
+	}
+	p.store.Set([]byte{keyMarks}, p.marks.append(p.scratch[:0]))
+	b := wire.Uint(wire.Uint(wire.Uint(p.scratch[:0], p.Position.Next), p.Position.Check), p.Position.Tick)
+	b = wire.String(wire.Uint(b, p.Position.Published), p.settingsText)
+	p.store.Set([]byte{keyPosition}, appendRestatements(b, p.restatements))
+	if err := p.store.Commit(); err != nil {
+		return err
+	}
+	p.trim()
+	return nil
+}
+
+// Full reports whether the unsaved changes have grown so large that it is time to Save.
+func (p *Pipeline) Full() bool {
+	// A save rewrites the totals of each frontier touched, so it should carry a few days of each.
+	const fewest, daysEach = 4096, 3
+	worthwhile := max(fewest, daysEach*len(p.frontiers.rows))
+	return p.days.count > min(worthwhile, p.config.CacheBytes/4/openDayBytes) || p.frontiers.bytes > p.config.CacheBytes
+}
+
+// trim may run only when no day is unsaved and the caller holds no row.
+func (p *Pipeline) trim() {
+	p.last = nil
+	p.frontiers.trim(p.config.CacheBytes * 3 / 4)
+	p.sites.trim(p.config.CacheBytes / 8)
+	p.alerts.trim(p.config.CacheBytes / 16)
+	p.figures.trim(p.config.CacheBytes / 16)
+}
+
+func (p *Pipeline) home(name string) int { return journal.Home(name, p.config.Partitions) }
+
+func (p *Pipeline) isHome(name string) bool { return p.home(name) == p.config.Partition }

@@ -1,0 +1,170 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+
+	"lineabase/internal/wire"
+)
+
+// Store is one partition's keys; *store.Partition is the real one. Reads see committed writes only.
+type Store interface {
+	Get(key []byte, use func(value []byte) error) (found bool, err error)
+	Scan(from, to []byte, visit func(key, value []byte) error) error
+	Set(key, value []byte)
+	Delete(key []byte)
+	Commit() error
+}
+
+// ErrBadState means that a value in the store does not decode.
+var ErrBadState = errors.New("a stored value does not decode")
+
+// The first byte of a key says what it holds. docs/formats.md gives the values.
+const (
+	keyAlerts   = 'a' // + frontier
+	keyCategory = 'c' // + category: the figures that its home last computed
+	keyDay      = 'd' // + frontier, 0, date
+	keyFrontier = 'f' // + frontier
+	keyFigures  = 'g' // + category: the figures last received
+	keyMarks    = 'k'
+	keyMember   = 'm' // + category, 0, frontier
+	keyPosition = 'p'
+	keySite     = 's' // + site
+)
+
+func key(kind byte, name string) []byte { return append([]byte{kind}, name...) }
+
+// decode reads a whole stored value with read.
+func decode(key, value []byte, read func(*wire.Reader)) error {
+	in := wire.NewReader(value)
+	if read(&in); in.End() != nil {
+		return fmt.Errorf("key %q: %w", key, ErrBadState)
+	}
+	return nil
+}
+
+// load decodes the value of key, if it has one.
+func load(s Store, key []byte, read func(*wire.Reader)) (found bool, err error) {
+	return s.Get(key, func(value []byte) error { return decode(key, value, read) })
+}
+
+// rowOverhead is about what a row costs beyond its own size: the map's slot and the name.
+const rowOverhead = 96
+
+// entry is a row's bookkeeping in its table.
+type entry struct {
+	name    string
+	stored  bool // it was in the store, or has been touched
+	dirty   bool
+	charged int
+}
+
+func (e *entry) bookkeeping() *entry { return e }
+
+// row is a pointer to something that a table holds.
+type row[T any] interface {
+	*T
+	bookkeeping() *entry
+	read(*wire.Reader)
+	// append writes the row. Writing nothing deletes it.
+	append([]byte) []byte
+	size() int
+}
+
+// table is a write-back cache of the rows under one kind of key.
+type table[T any, R row[T]] struct {
+	store Store
+	kind  byte
+	rows  map[string]R
+	dirty []R
+	bytes int
+}
+
+func newTable[T any, R row[T]](s Store, kind byte) table[T, R] {
+	return table[T, R]{store: s, kind: kind, rows: map[string]R{}}
+}
+
+// get returns the named row, which is empty if there is none. It stays valid until the next trim.
+func (t *table[T, R]) get(name string) (R, error) {
+	if r, ok := t.rows[name]; ok {
+		return r, nil
+	}
+	r := R(new(T))
+	e := r.bookkeeping()
+	e.name = name
+	var err error
+	if e.stored, err = load(t.store, key(t.kind, name), r.read); err != nil {
+		return nil, err
+	}
+	t.rows[name] = r
+	t.charge(r)
+	return r, nil
+}
+
+// scan visits every row as last saved, in order of name, without caching it.
+func (t *table[T, R]) scan(visit func(R) error) error {
+	return t.store.Scan([]byte{t.kind}, []byte{t.kind + 1}, func(key, value []byte) error {
+		r := R(new(T))
+		*r.bookkeeping() = entry{name: string(key[1:]), stored: true}
+		if err := decode(key, value, r.read); err != nil {
+			return err
+		}
+		return visit(r)
+	})
+}
+
+// names visits the name of every saved row.
+func (t *table[T, R]) names(visit func(string)) error {
+	return t.store.Scan([]byte{t.kind}, []byte{t.kind + 1}, func(key, _ []byte) error {
+		visit(string(key[1:]))
+		return nil
+	})
+}
+
+// touch notes that r has changed.
+func (t *table[T, R]) touch(r R) {
+	if e := r.bookkeeping(); !e.dirty {
+		e.dirty, e.stored = true, true
+		t.dirty = append(t.dirty, r)
+	}
+}
+
+func (t *table[T, R]) charge(r R) {
+	e, size := r.bookkeeping(), r.size()+rowOverhead
+	t.bytes += size - e.charged
+	e.charged = size
+}
+
+// save queues the changed rows in the store.
+func (t *table[T, R]) save(scratch *[]byte) {
+	for _, r := range t.dirty {
+		e := r.bookkeeping()
+		if *scratch = r.append((*scratch)[:0]); len(*scratch) == 0 {
+			t.store.Delete(key(t.kind, e.name))
+		} else {
+			t.store.Set(key(t.kind, e.name), *scratch)
+		}
+		e.dirty = false
+		t.charge(r)
+	}
+	clear(t.dirty)
+	t.dirty = t.dirty[:0]
+}
+
+// trim forgets unchanged rows once the table is over budget. It picks them at
+// random: every frontier is used once an hour, in turn, and against such a cycle
+// forgetting the least recently used would miss every time.
+func (t *table[T, R]) trim(budget int) {
+	if t.bytes <= budget || len(t.rows)-len(t.dirty) <= len(t.rows)/16 {
+		return
+	}
+	for name, r := range t.rows {
+		if e := r.bookkeeping(); !e.dirty {
+			delete(t.rows, name)
+			t.bytes -= e.charged
+		}
+		if t.bytes <= budget-budget/16 {
+			return
+		}
+	}
+}

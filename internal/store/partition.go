@@ -1,0 +1,127 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/cockroachdb/pebble/v2"
+)
+
+const prefixBytes = 4 // a key starts with its partition, big-endian
+
+// Partition is the keys of one journal partition. Reads see committed writes
+// only. It is not safe for concurrent use.
+type Partition struct {
+	store    *Store
+	number   int
+	reader   pebble.Reader
+	snapshot *pebble.Snapshot
+	batch    *pebble.Batch
+	idle     *pebble.Iterator // kept between scans, since opening one costs more than a short scan
+	key      []byte
+}
+
+// Partition opens a partition for its owner.
+func (s *Store) Partition(number int) *Partition {
+	return &Partition{store: s, number: number, reader: s.db}
+}
+
+// Snapshot opens a partition for reading, as of its last commit. It never delays the owner.
+func (s *Store) Snapshot(number int) *Partition {
+	snapshot := s.db.NewSnapshot()
+	return &Partition{store: s, number: number, reader: snapshot, snapshot: snapshot}
+}
+
+func prefix(number int) []byte { return binary.BigEndian.AppendUint32(nil, uint32(number)) }
+
+func (p *Partition) full(key []byte) []byte {
+	p.key = append(binary.BigEndian.AppendUint32(p.key[:0], uint32(p.number)), key...)
+	return p.key
+}
+
+// Get calls use with the value of key, if it has one. The value is valid only during the call.
+func (p *Partition) Get(key []byte, use func(value []byte) error) (found bool, err error) {
+	value, closer, err := p.reader.Get(p.full(key))
+	if errors.Is(err, pebble.ErrNotFound) {
+		return false, nil
+	} else if err != nil {
+		return false, classify(err)
+	}
+	defer closer.Close()
+	return true, use(value)
+}
+
+// Scan visits the keys from from up to, but without, to. visit may read the
+// partition; what it is given is valid only during the call.
+func (p *Partition) Scan(from, to []byte, visit func(key, value []byte) error) (err error) {
+	iter := p.idle
+	if p.idle = nil; iter == nil {
+		iter, err = p.reader.NewIter(&pebble.IterOptions{LowerBound: prefix(p.number), UpperBound: prefix(p.number + 1)})
+		if err != nil {
+			return classify(err)
+		}
+	}
+	for ok := iter.SeekGE(p.full(from)); ok && err == nil; ok = iter.Next() {
+		key := iter.Key()[prefixBytes:]
+		if string(key) >= string(to) {
+			break
+		}
+		err = visit(key, iter.Value())
+	}
+	if failure := iter.Error(); failure != nil {
+		err = classify(failure)
+	}
+	p.release()
+	p.idle = iter
+	return err
+}
+
+func (p *Partition) release() {
+	if p.idle != nil {
+		_ = p.idle.Close() // Scan has already returned its error
+		p.idle = nil
+	}
+}
+
+func (p *Partition) pending() *pebble.Batch {
+	if p.batch == nil {
+		p.batch = p.store.db.NewBatch()
+	}
+	return p.batch
+}
+
+// Set queues a write. A batch without an index cannot refuse one.
+func (p *Partition) Set(key, value []byte) { _ = p.pending().Set(p.full(key), value, nil) }
+
+// Delete queues a deletion.
+func (p *Partition) Delete(key []byte) { _ = p.pending().Delete(p.full(key), nil) }
+
+// Commit applies the queued writes, all or none.
+func (p *Partition) Commit() error {
+	if err := p.store.Err(); err != nil {
+		return err
+	}
+	p.release()
+	batch := p.pending()
+	p.batch = nil
+	return classify(errors.Join(batch.Commit(pebble.NoSync), batch.Close()))
+}
+
+// Clear deletes the whole partition.
+func (p *Partition) Clear() error {
+	if err := p.pending().DeleteRange(prefix(p.number), prefix(p.number+1), nil); err != nil {
+		return err
+	}
+	return p.Commit()
+}
+
+// Close drops the writes not yet committed.
+func (p *Partition) Close() {
+	p.release()
+	if p.batch != nil {
+		p.batch.Close()
+	}
+	if p.snapshot != nil {
+		p.snapshot.Close()
+	}
+}

@@ -1,0 +1,191 @@
+// Package store is a node's local cache of the journal, kept in Pebble. Losing
+// it costs only the time of a rebuild, so it has no write-ahead log: after a
+// crash it opens at an earlier, but whole, commit.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+	"syscall"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/bloom"
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"go.uber.org/zap"
+)
+
+// Format is the version of the keys and values that this release writes, and the newest it reads.
+const Format = 1
+
+const (
+	formatFile = "FORMAT"
+	formatLine = "lineabase store format %d\n"
+
+	memTableBytes = 16 << 20
+	// Pebble charges its memtables to the block cache.
+	blockCacheBytes = 3*memTableBytes + 16<<20
+)
+
+// ErrCorrupt means that the store cannot be trusted. Remove it, and it is rebuilt from the journal.
+var ErrCorrupt = errors.New("the local store is corrupt")
+
+// Store holds the state of every partition that a node has owned.
+type Store struct {
+	db   *pebble.DB
+	lock io.Closer
+
+	failOnce sync.Once
+	failed   chan struct{}
+	failure  error
+}
+
+// Open opens the store in dir, creating it if needed.
+func Open(dir string, log *zap.Logger) (*Store, error) {
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return nil, describe(dir, err)
+	}
+	lock, err := vfs.Default.Lock(filepath.Join(dir, "LOCK"))
+	if err != nil {
+		return nil, fmt.Errorf("cannot lock the store in %s; is another processor using this --data-dir? (%w)", dir, err)
+	}
+	s := &Store{lock: lock, failed: make(chan struct{})}
+	if err = checkFormat(dir); err == nil {
+		s.db, err = pebble.Open(filepath.Join(dir, "db"), s.options(dir, log))
+		// Pebble marks only some damage as corruption. Whatever is not the machine's fault is.
+		if errno := syscall.Errno(0); err != nil && (!errors.As(err, &errno) || errors.Is(err, fs.ErrNotExist)) {
+			err = fmt.Errorf("%w: %w", ErrCorrupt, err)
+		}
+	}
+	if err != nil {
+		lock.Close()
+		return nil, describe(dir, err)
+	}
+	return s, nil
+}
+
+func (s *Store) options(dir string, log *zap.Logger) *pebble.Options {
+	fail := func(err error) {
+		s.failOnce.Do(func() {
+			s.failure = describe(dir, classify(err))
+			close(s.failed)
+		})
+	}
+	o := &pebble.Options{
+		// Pinned, so that a newer Pebble does not move the files past what the release before can open.
+		FormatMajorVersion:          pebble.FormatTableFormatV6,
+		DisableWAL:                  true,
+		MemTableSize:                memTableBytes,
+		MemTableStopWritesThreshold: 3,
+		CacheSize:                   blockCacheBytes,
+		L0CompactionThreshold:       8,
+		L0StopWritesThreshold:       48,
+		LBaseMaxBytes:               256 << 20,
+		Logger:                      logger{log.Named("store").Sugar(), dir},
+		EventListener: &pebble.EventListener{
+			BackgroundError: fail,
+			DataCorruption:  func(info pebble.DataCorruptionInfo) { fail(fmt.Errorf("%w: %w", ErrCorrupt, info.Details)) },
+		},
+	}
+	o.Levels[0] = pebble.LevelOptions{BlockSize: 16 << 10, FilterPolicy: bloom.FilterPolicy(10)}
+	o.TargetFileSizes[0] = 16 << 20
+	// The values are varints, which hardly compress.
+	o.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
+	return o
+}
+
+func checkFormat(dir string) error {
+	path := filepath.Join(dir, formatFile)
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && len(text) == 0 {
+		if err := os.RemoveAll(filepath.Join(dir, "db")); err != nil { // of unknown format
+			return err
+		}
+		return os.WriteFile(path, fmt.Appendf(nil, formatLine, Format), 0o600)
+	}
+	if err != nil {
+		return err
+	}
+	var format int
+	if _, err := fmt.Sscanf(string(text), formatLine, &format); err != nil {
+		return fmt.Errorf("%w: %s names no format", ErrCorrupt, formatFile)
+	}
+	if format > Format {
+		return fmt.Errorf("it has format %d, from a newer release, and this one reads up to format %d; upgrade, or delete the folder to rebuild it", format, Format)
+	}
+	return nil
+}
+
+// Remove deletes the closed store in dir.
+func Remove(dir string) error {
+	return errors.Join(os.RemoveAll(filepath.Join(dir, "db")), os.RemoveAll(filepath.Join(dir, formatFile)))
+}
+
+func classify(err error) error {
+	if !errors.Is(err, ErrCorrupt) && (pebble.IsCorruptionError(err) || errors.Is(err, fs.ErrNotExist)) {
+		return fmt.Errorf("%w: %w", ErrCorrupt, err)
+	}
+	return err
+}
+
+func describe(dir string, err error) error {
+	if errors.Is(err, syscall.ENOSPC) {
+		return fmt.Errorf("store %s: the disk is full; free some space and start again, nothing is lost: %w", dir, err)
+	}
+	return fmt.Errorf("store %s: %w", dir, err)
+}
+
+// Failed is closed when work in the background fails, as on a full disk.
+// Pebble would retry for ever, and writes can then block.
+func (s *Store) Failed() <-chan struct{} { return s.failed }
+
+// Err returns the failure, once Failed is closed.
+func (s *Store) Err() error {
+	select {
+	case <-s.failed:
+		return s.failure
+	default:
+		return nil
+	}
+}
+
+// Flush starts to put every commit so far on the disk, and waits for that or for a failure.
+func (s *Store) Flush() error {
+	if err := s.Err(); err != nil {
+		return err
+	}
+	done, err := s.db.AsyncFlush()
+	if err != nil {
+		return err
+	}
+	select {
+	case <-done:
+		return nil
+	case <-s.failed:
+		return s.failure
+	}
+}
+
+// Bytes returns the store's size on disk.
+func (s *Store) Bytes() uint64 { return s.db.Metrics().DiskSpaceUsage() }
+
+// Close flushes and closes the store. Every Partition must have been closed.
+func (s *Store) Close() error {
+	return errors.Join(s.Flush(), s.db.Close(), s.lock.Close())
+}
+
+type logger struct {
+	*zap.SugaredLogger
+	dir string
+}
+
+func (l logger) Infof(format string, args ...any) { l.Debugf(format, args...) }
+
+// Fatalf is how Pebble gives up, as when its manifest meets a full disk. It must not return.
+func (l logger) Fatalf(format string, args ...any) {
+	l.SugaredLogger.Fatalf("store %s cannot go on; if the disk is full, free some space and start again, nothing is lost: %s", l.dir, fmt.Sprintf(format, args...))
+}
