@@ -88,3 +88,13 @@ func (a *audit) add(p point, sample string) {
 	}
 	a.days = append(a.days, day)
 }
+
+// addAll records the days of one sample.
+func (a *audit) addAll(days sample, name string) {
+	if a == nil {
+		return
+	}
+	for _, p := range days {
+		a.add(p, name)
+	}
+}

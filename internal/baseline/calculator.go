@@ -33,16 +33,22 @@ func (c Calculator) Explain(s Site, m Method, through market.Date) (Result, []Au
 }
 
 func (c Calculator) compute(s Site, m Method, through market.Date, log *audit) (Result, error) {
-	r := Result{Site: s.Code, Frontiers: s.codes(), Method: m, Through: through, Status: OK}
+	r := Result{Site: s.Code, Frontiers: s.codes(), Method: m, Regulatory: m.Regulatory(), Through: through, Status: OK}
+	var err error
 	switch m {
 	case XM2023:
-		if err := c.xm2023(&r, s, log); err != nil {
-			return Result{}, err
-		}
+		err = c.xm2023(&r, s, log)
 	case CREG2010:
 		c.creg2010(&r, s, log)
+	case TenInTen:
+		err = c.tenInTen(&r, s, log)
+	case Adaptive:
+		err = c.adaptive(&r, s, log)
 	default:
-		return Result{}, unknownMethod(m)
+		err = unknownMethod(m)
+	}
+	if err != nil {
+		return Result{}, err
 	}
 	return r, nil
 }
@@ -50,12 +56,14 @@ func (c Calculator) compute(s Site, m Method, through market.Date, log *audit) (
 // Depends reports whether a change to the energy, version or disconnections of
 // the days in changed can alter the baseline through that day.
 func (c Calculator) Depends(m Method, through market.Date, changed market.Span) bool {
-	if m == CREG2010 {
-		return changed.Overlaps(fifteenWeeks(through))
-	}
 	initial := market.Ending(through, sampleDays)
-	if changed.Overlaps(initial) {
-		return true
+	switch {
+	case m == CREG2010:
+		return changed.Overlaps(fifteenWeeks(through))
+	case m == Adaptive:
+		return changed.Overlaps(market.Ending(through, adaptiveDays))
+	case m == TenInTen || changed.Overlaps(initial):
+		return changed.Overlaps(initial)
 	}
 	return c.countHolidays(changed.Clip(olderDays(through))) > 0 && c.countHolidays(initial) < minHolidays
 }

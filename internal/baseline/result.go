@@ -19,6 +19,7 @@ type Reason string
 const (
 	IncompleteDays Reason = "incomplete_days" // see the result's Missing
 	EmptyWeekday   Reason = "empty_weekday"   // creg2010: some day of the week has no consumption to fit
+	TooFewDays     Reason = "too_few_days"    // 10in10 and adaptive: too few usable days
 	EmptyDayType   Reason = "empty_day_type"  // reductions: the baseline has no value for the day's type
 )
 
@@ -35,23 +36,24 @@ const (
 
 // Result is a site's baseline. schemas/baseline.avsc describes it.
 type Result struct {
-	Site      string        `json:"site"`
-	Frontiers []string      `json:"frontiers"`
-	Method    Method        `json:"method"`
-	Through   market.Date   `json:"through"`
-	Status    Status        `json:"status"`
-	Reason    Reason        `json:"reason,omitempty"`
-	Basis     Basis         `json:"basis,omitempty"`
-	Revision  int64         `json:"revision"`
-	DayTypes  *DayTypes     `json:"day_types,omitempty"` // xm2023
-	Forecast  []ForecastDay `json:"forecast,omitempty"`  // creg2010: Monday to Sunday
-	Fit       *Fit          `json:"fit,omitempty"`       // creg2010
-	Missing   []Gap         `json:"missing,omitempty"`
+	Site       string        `json:"site"`
+	Frontiers  []string      `json:"frontiers"`
+	Method     Method        `json:"method"`
+	Regulatory bool          `json:"regulatory"` // Method.Regulatory()
+	Through    market.Date   `json:"through"`
+	Status     Status        `json:"status"`
+	Reason     Reason        `json:"reason,omitempty"`
+	Basis      Basis         `json:"basis,omitempty"`
+	Revision   int64         `json:"revision"`
+	DayTypes   *DayTypes     `json:"day_types,omitempty"` // all but creg2010
+	Forecast   []ForecastDay `json:"forecast,omitempty"`  // creg2010: Monday to Sunday
+	Fit        *Fit          `json:"fit,omitempty"`       // creg2010
+	Missing    []Gap         `json:"missing,omitempty"`
 }
 
 // Withdrawn returns the result that replaces the baseline of a site that no longer exists.
 func Withdrawn(site string, m Method, through market.Date) Result {
-	return Result{Site: site, Frontiers: []string{}, Method: m, Through: through, Status: StatusWithdrawn}
+	return Result{Site: site, Frontiers: []string{}, Method: m, Regulatory: m.Regulatory(), Through: through, Status: StatusWithdrawn}
 }
 
 // KWh returns the energy that the baseline expects on a day, if it has a figure
@@ -68,7 +70,7 @@ func (r *Result) KWh(date market.Date, calendar market.Calendar) (float64, bool)
 	return 0, false
 }
 
-// DayTypes is the xm2023 baseline of each day type. One with no value is nil.
+// DayTypes is the baseline of each day type. One with no value is nil.
 type DayTypes struct {
 	Weekday  *Value `json:"weekday"`
 	Saturday *Value `json:"saturday"`
@@ -87,6 +89,8 @@ func (d *DayTypes) Of(t market.DayType) *Value {
 // Value is the baseline of one day type.
 type Value struct {
 	KWh       float64   `json:"kwh"`
+	LowerKWh  *float64  `json:"lower_kwh,omitempty"` // adaptive: the 80% interval
+	UpperKWh  *float64  `json:"upper_kwh,omitempty"`
 	RRMSE     float64   `json:"rrmse"` // a fraction of KWh; 0 if KWh is
 	Days      int       `json:"days"`  // the number of values in the mean
 	HourlyKWh []float64 `json:"hourly_kwh,omitempty"`

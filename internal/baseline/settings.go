@@ -8,14 +8,19 @@ import (
 // Method is a way to compute a baseline.
 type Method string
 
-// The methods.
+// The methods. Only the first two are regulatory.
 const (
 	XM2023   Method = "xm2023"   // a value for each day type, from 60 days
 	CREG2010 Method = "creg2010" // a forecast for one week, from 105 days
+	TenInTen Method = "10in10"   // the mean of the last 10 working days, or of the last 4 others
+	Adaptive Method = "adaptive" // the product's own forecast, with an 80% interval
 )
 
 // Methods lists every method.
-var Methods = []Method{XM2023, CREG2010}
+var Methods = []Method{XM2023, CREG2010, TenInTen, Adaptive}
+
+// Regulatory reports whether the method is one that Colombian regulation lays down.
+func (m Method) Regulatory() bool { return m == XM2023 || m == CREG2010 }
 
 // ParseMethod reads a method's name, in any case.
 func ParseMethod(s string) (Method, error) {
@@ -28,13 +33,16 @@ func ParseMethod(s string) (Method, error) {
 }
 
 func unknownMethod(m Method) error {
-	return fmt.Errorf("unknown method %.40q: want %s or %s", m, XM2023, CREG2010)
+	return fmt.Errorf("unknown method %.40q: want %s, %s, %s or %s", m, XM2023, CREG2010, TenInTen, Adaptive)
 }
 
 // Settings choose among the readings that the source texts allow.
 type Settings struct {
-	// Method is what the stream publishes, and the replayer's default.
+	// Method is what the stream publishes, and the replayer's default. It must be regulatory.
 	Method Method `yaml:"method"`
+
+	// PublishAdaptive makes the stream also publish each site's Adaptive forecast, to a topic of its own.
+	PublishAdaptive bool `yaml:"publish_adaptive"`
 
 	// OutliersSkipDisconnections takes disconnection days out of the sample while
 	// outliers are replaced (XM's §2.3a), so that the mean reaches past them.
@@ -58,8 +66,8 @@ func DefaultSettings() Settings { return Settings{Method: XM2023, CREG2010MaxRRM
 
 // Validate returns an error that names the first key with a wrong value.
 func (s Settings) Validate() error {
-	if s.Method != XM2023 && s.Method != CREG2010 {
-		return fmt.Errorf("baseline.method: %w", unknownMethod(s.Method))
+	if !s.Method.Regulatory() {
+		return fmt.Errorf("baseline.method: want a regulatory method, %s or %s, got %.40q", XM2023, CREG2010, s.Method)
 	}
 	if pct := s.CREG2010MaxRRMSEPct; !(pct > 0 && pct <= 100) {
 		return fmt.Errorf("baseline.creg2010_max_rrmse_pct: want a percentage above 0 and up to 100, got %v", pct)

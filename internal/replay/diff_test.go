@@ -121,7 +121,7 @@ func TestDiffOverARangeEqualsTwoReplays(t *testing.T) {
 		}
 	}
 	before, after := bookOf(t, upToTX2, events...), bookOf(t, Filter{}, events...)
-	for _, method := range baseline.Methods {
+	for _, method := range []baseline.Method{baseline.XM2023, baseline.CREG2010} {
 		d := compare(t, upToTX2, DiffQuery{Method: method, Since: july31 - 100, Explain: true}, events...)
 		var got, want []string
 		for _, c := range d.Baselines {

@@ -1,0 +1,46 @@
+package baseline
+
+import (
+	"slices"
+
+	"lineabase/internal/market"
+)
+
+// The sizes of the two samples of 10in10.
+const (
+	workingDays = 10
+	otherDays   = 4
+)
+
+// tenInTen completes r with the mean of the last 10 working days for weekdays,
+// and of the last 4 other days for Saturdays, Sundays and holidays alike. It
+// passes over incomplete days and disconnection days, as far back as 60 days,
+// and adjusts nothing: a zero counts.
+func (c Calculator) tenInTen(r *Result, s Site, log *audit) error {
+	recent := make(sample, sampleDays)
+	s.read(recent, market.Ending(r.Through, sampleDays).From)
+	working, other := make(sample, 0, workingDays), make(sample, 0, otherDays)
+	for _, p := range slices.Backward(recent) {
+		into := &other
+		if c.Calendar.DayType(p.date) == market.Weekday {
+			into = &working
+		}
+		if len(*into) < cap(*into) && isNormal(p) && !p.has(incomplete) {
+			*into = append(*into, p)
+		}
+	}
+	slices.Reverse(working)
+	slices.Reverse(other)
+	log.addAll(working, "working")
+	log.addAll(other, "other")
+	if len(working) < workingDays || len(other) < otherDays {
+		r.Status, r.Reason = InsufficientData, TooFewDays
+		return nil
+	}
+	if r.Basis = working.basis(); r.Basis == Settled {
+		r.Basis = other.basis()
+	}
+	drawn := samples{working, other, other, other}
+	r.DayTypes = estimate(drawn)
+	return addProfiles(r.DayTypes, drawn, s, r.Through)
+}
