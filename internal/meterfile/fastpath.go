@@ -6,6 +6,7 @@ package meterfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"runtime"
@@ -121,7 +122,7 @@ func (p *parser) parseBlock(b *batch) {
 			b.days = append(b.days, market.Hours{})
 			r.hours = &b.days[len(b.days)-1]
 		}
-		if text, line, ok := b.block.Plain(); ok && fast && (threeColumns && p.parseExpected(text, r) || p.parsePlain(text, r)) {
+		if text, line, ok := b.block.Peek(); ok && fast && (threeColumns && p.parseExpected(text, r) || p.parsePlain(text, r)) {
 			b.block.Skip(text)
 			r.line = line
 			continue
@@ -170,8 +171,9 @@ func (m *memo[T]) expected(line []byte, delimiter byte) (*T, []byte) {
 	return nil, nil
 }
 
-// parsePlain reads a line with no quotes, no padding, and numbers of bare digits
-// with at most a decimal mark. It reports whether the line was such, and sound.
+// parsePlain reads a line with no padding, no quotes but a pair around a cell, and
+// numbers of bare digits with at most a decimal mark. It reports whether the line
+// was such, and sound.
 func (p *parser) parsePlain(line []byte, r *record) bool {
 	delimiter, mark, at := p.Delimiter, p.mark(), 0
 	r.present = 0
@@ -184,26 +186,38 @@ func (p *parser) parsePlain(line []byte, r *record) bool {
 		if at > len(line) {
 			return false
 		}
-		role := p.roles[column]
-		if hour := p.hourAt[column]; hour >= 0 || role == colEnergy {
-			digits, decimals, n := scanNumber(line[at:], mark)
-			if at += n; at < len(line) && line[at] != delimiter || n > 0 && !p.store(r, hour, digits, int(p.unit)-decimals) {
+		cell, n, ok := cutCell(line[at:], delimiter)
+		switch role, hour := p.roles[column], p.hourAt[column]; {
+		case !ok:
+			return false
+		case hour >= 0 || role == colEnergy:
+			digits, decimals, length := scanNumber(cell, cmp.Or(byte(p.numbers.Mark()), '0'))
+			if length != len(cell) || length > 0 && !p.store(r, hour, digits, int(p.unit)-decimals) {
 				return false
 			}
-			at++
-			continue
-		}
-		n := bytes.IndexByte(line[at:], delimiter)
-		if n < 0 {
-			n = len(line) - at
-		}
-		if role != colIgnored && padded(line[at:at+n]) {
+		case role != colIgnored && padded(cell):
 			return false
+		default:
+			p.text[role] = view(cell)
 		}
-		p.text[role] = view(line[at : at+n])
 		at += n + 1
 	}
 	return at >= len(line) && p.finishPlain(r)
+}
+
+// cutCell returns the first cell of text without its quotes, and its length with them.
+func cutCell(text []byte, delimiter byte) (cell []byte, n int, ok bool) {
+	if len(text) > 0 && text[0] == '"' {
+		if n = bytes.IndexByte(text[1:], '"') + 2; n == 1 {
+			return nil, 0, false
+		}
+		return text[1 : n-1], n, n == len(text) || text[n] == delimiter
+	}
+	if n = bytes.IndexByte(text, delimiter); n < 0 {
+		n = len(text)
+	}
+	// A quote may follow spaces or an equals sign; anywhere else it is a plain character.
+	return text[:n], n, n == 0 || text[0] > ' ' && text[0] != '=' || bytes.IndexByte(text[:n], '"') < 0
 }
 
 // padded reports whether the general path might trim the cell.

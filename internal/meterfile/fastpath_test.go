@@ -40,7 +40,7 @@ func bothPaths(t *testing.T, content string) Report {
 
 // generate writes rows of the given cells, in which # is a random number. A few cells are spoilt.
 func generate(random *rand.Rand, header string, cells []string, delimiter, mark string, rows int) string {
-	odd := []string{"", " ", "-1", ".", "1.2.3", "1,5", "1.5", "1e3", " 7", "7 ", `"8"`, `"8"x`, "ñ", "\xd1", "\u00a07", "99999999", "1234567", "0000000000000000000001", "x\x00"}
+	odd := []string{"", " ", "-1", ".", "1.2.3", "1,5", "1.5", "1e3", " 7", "7 ", `"8"`, `"8"x`, `""`, `"1,5"`, ` "8"`, `="8"`, `"8"""`, `8"`, `"Frt1"`, "\"8\n\"", "ñ", "\xd1", "\u00a07", "99999999", "1234567", "0000000000000000000001", "x\x00"}
 	var b strings.Builder
 	b.WriteString(strings.ReplaceAll(header, ",", delimiter) + "\n")
 	for row := range rows {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"lineabase/internal/tabular"
 )
 
 // manyHours is how many hour columns show that a row is meant to be a day.
@@ -100,7 +102,10 @@ func (h *header) score() int {
 	if wide && (score > 0 || h.names[h.numbered[0].column][0] > '9') {
 		score += 10
 	}
-	if _, err := h.hours(); score > 0 && (err == nil || !wide && h.layout() != nil) {
+	if _, err := h.hours(); score > 0 && err == nil && h.has(colDate, colDirection) {
+		return tabular.Certain
+	}
+	if !wide && h.layout() != nil {
 		score += 20
 	}
 	return score

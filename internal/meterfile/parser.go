@@ -211,7 +211,7 @@ type memo[T any] struct {
 
 type memoEntry[T any] struct {
 	text  string
-	bare  bool // it holds no byte that could be a delimiter
+	bare  bool // it holds no byte that could be a delimiter or a quote
 	next  *memoEntry[T]
 	value T
 }
@@ -235,7 +235,7 @@ func (m *memo[T]) get(text string) (*T, error) {
 		if text == "" {
 			return nil, errEmpty
 		}
-		entry = &memoEntry[T]{text: strings.Clone(text), bare: !strings.ContainsAny(text, ",;\t|")}
+		entry = &memoEntry[T]{text: strings.Clone(text), bare: !strings.ContainsAny(text, ",;\t|\"")}
 		var err error
 		if entry.value, err = m.parse(tabular.Decode(entry.text)); err != nil {
 			return nil, err

@@ -47,7 +47,7 @@ func seriesLayout(name string, xm, surveyed bool) layout {
 
 func (h *header) seriesLayout() *layout {
 	switch {
-	case h.has(colHourStart) && !h.has(colDate, colEnd):
+	case h.has(colHourStart) && h.has(colFrontier) && !h.has(colDate, colEnd):
 		return &readings
 	case h.has(colAgent) && h.has(colVersion) && h.has(colTime) && h.names[h.column[colTime]] == "fechahora":
 		return &simem
@@ -59,7 +59,10 @@ func (h *header) seriesLayout() *layout {
 // header, by whether its first row runs for an hour or less.
 func holdsIntervals(t *tabular.Table, h *header, o *Options) bool {
 	dates := t.Dates(h.columns(colFrom, colTo), o.DateOrder, o.Year)
-	for row := range t.Rows() {
+	for row, err := range t.Rows() {
+		if err != nil {
+			break // the main pass will meet it
+		}
 		from, to := row.Cell(h.column[colFrom]).Text, row.Cell(h.column[colTo]).Text
 		if _, bare := tabular.ParseClock(from); bare {
 			return true

@@ -32,6 +32,7 @@ func TestIntervalExports(t *testing.T) {
 		"midnight of the same date": {"date", func(s, e time.Time) string { return s.Format("02/01/2006 ") + e.Format("15:04") }},
 		"named end":                 {"fecha,hora fin", func(s, e time.Time) string { return s.Format("2006-01-02,") + e.Format("3:04 PM") }},
 		"both ends":                 {"desde,hasta", func(s, e time.Time) string { return s.Format(layout) + "," + e.Format(layout) }},
+		"named start":               {"Hora de inicio", func(s, _ time.Time) string { return s.Format(layout) }},
 		"utc":                       {"interval_end", func(_, e time.Time) string { return e.Add(5 * time.Hour).Format(time.RFC3339) }},
 		"midnight without a time":   {"datetime", func(s, _ time.Time) string { return strings.TrimSuffix(s.Format(layout), " 00:00") }},
 	} {

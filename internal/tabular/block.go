@@ -71,7 +71,6 @@ func (s *Blocks) Next(b *Block) error {
 	kept := copy(b.buffer, s.rest)
 	n, err := io.ReadFull(s.text, b.buffer[kept:])
 	b.text = b.buffer[:kept+n]
-	b.quotes = bytes.IndexByte(b.text, '"') >= 0
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		s.err = io.EOF
 		return nil
@@ -91,8 +90,7 @@ func (s *Blocks) Next(b *Block) error {
 type Block struct {
 	text      []byte // what is left to read of a Text
 	line      int    // the number of its first line
-	quotes    bool
-	rows      []Row // what is left to read of a Sheet
+	rows      []Row  // what is left to read of a Sheet
 	delimiter byte
 	header    []string
 	buffer    []byte
@@ -102,7 +100,7 @@ type Block struct {
 
 // wholeRows returns the length of the rows in the block that more text cannot change.
 func (b *Block) wholeRows() int {
-	if !b.quotes {
+	if bytes.IndexByte(b.text, '"') < 0 {
 		return bytes.LastIndexByte(b.text, '\n') + 1
 	}
 	end := 0
@@ -116,12 +114,12 @@ func (b *Block) wholeRows() int {
 	}
 }
 
-// Plain returns the next line and its number if it has no quotes, so that a
-// caller can split it faster than Next. The line is as in the file, without its
-// end, and valid until the block is refilled. Call Skip to take it, or Next.
-func (b *Block) Plain() (text []byte, line int, ok bool) {
+// Peek returns the next line of a Text and its number, for a caller that can
+// split it faster than Next. The line is as in the file, without its end, and
+// valid until the block is refilled. It is a whole row only if its quotes close.
+func (b *Block) Peek() (text []byte, line int, ok bool) {
 	n := bytes.IndexByte(b.text, '\n')
-	if n <= 0 || n >= MaxLineBytes || b.quotes && bytes.IndexByte(b.text[:n], '"') >= 0 {
+	if n <= 0 || n >= MaxLineBytes {
 		return nil, 0, false
 	}
 	if b.text[n-1] == '\r' {
@@ -130,7 +128,7 @@ func (b *Block) Plain() (text []byte, line int, ok bool) {
 	return b.text[:n], b.line, true
 }
 
-// Skip steps over the line that Plain returned.
+// Skip steps over the line that Peek returned.
 func (b *Block) Skip(text []byte) {
 	n := len(text)
 	if b.text[n] == '\r' {

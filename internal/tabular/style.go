@@ -65,8 +65,8 @@ func (o *Order) Set(s string) error {
 }
 
 const (
-	// votingRows are always read for proof, so that one mistyped cell does not set the style.
-	votingRows = 500
+	// votingRows are read for proof, or enoughVotes cast, so that one mistyped cell does not set the style.
+	votingRows, enoughVotes = 500, 200
 	// assumedRows are searched for proof against a customary decimal point. The
 	// bound spares a huge file a second pass; proof past it is a refusal, not a misreading.
 	assumedRows = 20_000
@@ -78,8 +78,8 @@ type poll struct {
 	line  [2]int // of the first vote
 }
 
-// takePoll reads votingRows rows, and on until some cell votes or, if most is
-// not zero, that many rows are read.
+// takePoll reads past votingRows only until some cell votes or, if most is not
+// zero, that many rows are read.
 func (t *Table) takePoll(columns []int, most int, readable func(c Cell, style int) bool) (p poll, err error) {
 	rows := 0
 	previous := make([]Cell, len(columns))
@@ -102,7 +102,7 @@ func (t *Table) takePoll(columns []int, most int, readable func(c Cell, style in
 				p.line[style] = cmp.Or(p.line[style], row.Line)
 			}
 		}
-		if rows++; rows == most || rows >= votingRows && p.votes != [2]int{} {
+		if rows++; rows == most || rows >= votingRows && p.votes != [2]int{} || p.votes[0]+p.votes[1] >= enoughVotes {
 			break
 		}
 	}

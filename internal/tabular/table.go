@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 	"slices"
 	"time"
 
@@ -122,6 +123,9 @@ func (t *Table) Column(names ...string) int {
 	return slices.IndexFunc(t.Names, func(name string) bool { return slices.Contains(names, name) })
 }
 
+// Certain is a score that ends the search for the header.
+const Certain = math.MaxInt
+
 // FindHeader takes as the header the first of the rows that score highest, over
 // every delimiter, and reports whether any scored above zero. The score is given
 // the row's folded cells.
@@ -130,25 +134,26 @@ func (t *Table) FindHeader(score func(names []string) int) (bool, error) {
 	if err != nil {
 		return false, fmt.Errorf("%s: %w", t.Path, err)
 	}
-	best := 0
-	for _, block := range starts {
-		var above []string
-		for range MaxHeaderRow {
+	best, above := 0, make([][]string, len(starts))
+	for range MaxHeaderRow {
+		for i, block := range starts {
 			row, ok := block.Next()
-			if !ok {
-				break
-			}
 			if errors.Is(row.Err, ErrLimit) {
 				err = t.At(row.Line, row.Err)
-				break
+			}
+			if !ok || row.Err != nil {
+				continue
 			}
 			cells, names := spell(row.Cells)
 			if s := score(names); s > best {
 				best = s
-				t.Title, t.Header, t.Names, t.HeaderLine = slices.Clip(above), cells, names, row.Line
+				t.Title, t.Header, t.Names, t.HeaderLine = slices.Clip(above[i]), cells, names, row.Line
 				t.Delimiter, t.body, t.line = block.delimiter, int64(len(t.head)-len(block.text)), block.line
 			}
-			above = append(above, cells...)
+			if best == Certain {
+				return true, nil
+			}
+			above[i] = append(above[i], cells...)
 		}
 	}
 	if best > 0 {
