@@ -78,7 +78,7 @@ func TestCREG2010WithoutEnoughData(t *testing.T) {
 
 	closedOnSundays := frontier("A", last105, func(d market.Date) float64 { return float64(d.Weekday()) })
 	got, _ = explain(t, defaults, siteOf(closedOnSundays), CREG2010, march15)
-	want := Result{Site: "PLANTA", Frontiers: []string{"A"}, Method: CREG2010, Through: march15, Status: InsufficientData, Reason: EmptyWeekday}
+	want := Result{Site: "PLANTA", Frontiers: []string{"A"}, Method: CREG2010, Regulatory: true, Through: march15, Status: InsufficientData, Reason: EmptyWeekday}
 	same(t, "closed on Sundays", got, want)
 
 	var mondays []market.Date

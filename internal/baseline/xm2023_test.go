@@ -34,7 +34,7 @@ func TestSiteAddsItsFrontiers(t *testing.T) {
 	disconnect(b, date("2026-03-10")) // of one frontier, and so of the site
 	got, days := explain(t, defaults, siteOf(a, b), XM2023, march15)
 	same(t, "result", got, Result{
-		Site: "PLANTA", Frontiers: []string{"A", "B"}, Method: XM2023, Through: march15, Status: OK, Basis: Settled,
+		Site: "PLANTA", Frontiers: []string{"A", "B"}, Method: XM2023, Regulatory: true, Through: march15, Status: OK, Basis: Settled,
 		DayTypes: &DayTypes{&Value{KWh: 105, Days: 40}, &Value{KWh: 75, Days: 9}, &Value{KWh: 45, Days: 9}, &Value{KWh: 55, Days: 5}},
 	})
 	same(t, "days explained", len(days), 65)
@@ -63,7 +63,7 @@ func TestIncompleteDaysAreNamed(t *testing.T) {
 	b.Days.Start(march15) // a few readings do not make a day
 	got, days := explain(t, defaults, siteOf(a, b), XM2023, march15)
 	same(t, "result", got, Result{
-		Site: "PLANTA", Frontiers: []string{"A", "B"}, Method: XM2023, Through: march15, Status: InsufficientData, Reason: IncompleteDays,
+		Site: "PLANTA", Frontiers: []string{"A", "B"}, Method: XM2023, Regulatory: true, Through: march15, Status: InsufficientData, Reason: IncompleteDays,
 		Missing: []Gap{{"A", last60.From, date("2026-01-16")}, {"A", date("2026-02-01"), date("2026-02-01")}, {"B", march15 - 1, march15}},
 	})
 	same(t, "as text", fmt.Sprint(got.Missing[:2]), "[A 2026-01-15 to 2026-01-16 A 2026-02-01]")
