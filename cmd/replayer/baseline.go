@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lineabase/internal/baseline"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"
 	"lineabase/internal/report/sheets"
@@ -22,10 +23,15 @@ func baselineCommand() *cobra.Command {
 		Long: `Compute every site's baseline (Línea Base de Consumo), in kWh a day.
 
 xm2023 gives a value for each day type from the 60 days that end on --through.
-creg2010 forecasts a week from the 105 days that end on the last Sunday up to it.`,
+creg2010 forecasts a week from the 105 days that end on the last Sunday up to it.
+
+Two more methods are not regulatory, and never valid for DDV. adaptive forecasts the
+day after --through, with an 80% interval. 10in10 is the mean of the last 10 working
+days, or of the last 4 other days.`,
 		Example: `  replayer baseline examples/xm-folder
   replayer baseline examples/xm-folder --site PLANTA-NORTE --max-version TX2 --explain
   replayer baseline examples/xm-folder --through 2025-06-30 --method creg2010 --out baselines.xlsx
+  replayer baseline examples/xm-folder --method adaptive
   replayer baseline --brokers 127.0.0.1:9092 --known-at 2025-08-10`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			return c.run(cmd, paths, func(book *replay.Book) (report.Report, error) {
@@ -50,7 +56,7 @@ creg2010 forecasts a week from the 105 days that end on the last Sunday up to it
 		},
 	}
 	parsedFlag(cmd.Flags(), &query.Through, parseDate, "through", "the sample's last `DATE`, as YYYY-MM-DD (default: each site's newest complete day)")
-	methodFlag(cmd.Flags(), &query.Method)
+	parsedFlag(cmd.Flags(), &query.Method, baseline.ParseMethod, "method", "baseline `METHOD`: xm2023, creg2010, adaptive or 10in10 (default: the settings', else xm2023)")
 	cmd.Flags().BoolVar(&explain, "explain", false, "list each day of the sample: raw value, version, value used and the rules applied")
 	c.attach(cmd)
 	return cmd

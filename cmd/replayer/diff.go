@@ -66,7 +66,7 @@ are compared wherever they fall, within those dates.`,
 	parsedFlag(flags, &from.KnownAt, parseMoment, "from-known-at", "before, use only facts issued up to this `TIME`; it also shows a version issued again")
 	parsedFlag(flags, &query.Through, parseDate, "through", "compare the results as of this `DATE` (default: the newest complete day)")
 	parsedFlag(flags, &query.Since, parseDate, "since", "compare the results of every day from this `DATE` on")
-	methodFlag(flags, &query.Method)
+	parsedFlag(flags, &query.Method, parseRegulatoryMethod, "method", "baseline `METHOD`: xm2023 or creg2010 (default: the settings', else xm2023)")
 	flags.BoolVar(&query.Explain, "explain", false, "trace each change to the days that moved it")
 	c.attach(cmd)
 	return cmd

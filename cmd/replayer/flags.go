@@ -22,8 +22,12 @@ func parsedFlag[T any](flags *pflag.FlagSet, target *T, parse func(string) (T, e
 	})
 }
 
-func methodFlag(flags *pflag.FlagSet, method *baseline.Method) {
-	parsedFlag(flags, method, baseline.ParseMethod, "method", "baseline `METHOD`: xm2023 or creg2010 (default: the settings', else xm2023)")
+func parseRegulatoryMethod(text string) (baseline.Method, error) {
+	method, err := baseline.ParseMethod(text)
+	if err != nil || !method.Regulatory() {
+		return "", fmt.Errorf("want a regulatory method, %s or %s", baseline.XM2023, baseline.CREG2010)
+	}
+	return method, nil
 }
 
 func filterFlags(flags *pflag.FlagSet, filter *replay.Filter) {

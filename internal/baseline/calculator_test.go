@@ -118,7 +118,7 @@ func TestSettingsAndMethods(t *testing.T) {
 
 func TestWithdrawnResultsAsJSON(t *testing.T) {
 	got, _ := json.Marshal(Withdrawn("A", XM2023, march15))
-	same(t, "baseline", string(got), `{"site":"A","frontiers":[],"method":"xm2023","through":"2026-03-15","status":"withdrawn","revision":0}`)
+	same(t, "baseline", string(got), `{"site":"A","frontiers":[],"method":"xm2023","regulatory":true,"through":"2026-03-15","status":"withdrawn","revision":0}`)
 
 	got, _ = json.Marshal(WithdrawnReduction("A", march15))
 	same(t, "reduction", string(got), `{"id":"A/2026-03-15","site":"A","frontiers":[],"date":"2026-03-15","day_type":null,"status":"withdrawn",`+

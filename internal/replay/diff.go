@@ -17,7 +17,7 @@ import (
 // and all monthly verdicts and reductions.
 type DiffQuery struct {
 	Selection
-	Method baseline.Method // empty: the settings' method
+	Method baseline.Method // a regulatory one; empty: the settings' method
 	// Through, unless zero, stands for the newest day, and leaves out days and results dated after it.
 	Through market.Date
 	// Since, unless zero, compares the baselines and rolling verdicts of every
