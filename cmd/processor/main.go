@@ -21,6 +21,6 @@ significant-deviation alerts, over Kafka.
 Every flag can also be set in the environment: --data-dir as LINEABASE_DATA_DIR.`,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return cli.FromEnv(cmd.Flags()) },
 	}
-	root.AddCommand(newDemo(), newRun(), newBroker(), newConfig())
+	root.AddCommand(newDemo(), profiled(newRun()), newBroker(), newConfig())
 	return root
 }
