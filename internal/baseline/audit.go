@@ -6,9 +6,9 @@ import "lineabase/internal/market"
 type Rule string
 
 // The rules, in the order in which they can apply. creg2010 has only
-// RuleIncomplete and RuleZeroReplaced.
+// RuleIncomplete and RuleZeroReplaced; adaptive only RuleIncomplete and the last two.
 const (
-	RuleIncomplete            Rule = "incomplete"       // the day is missing, so there is no baseline
+	RuleIncomplete            Rule = "incomplete"       // the day is missing, so there is no regulatory baseline
 	RuleOlderHoliday          Rule = "older_holiday"    // a holiday from before the 60 days
 	RuleBorrowed              Rule = "borrowed"         // a day of another type, in the holiday sample
 	RuleTooFewHolidays        Rule = "too_few_holidays" // five could not be found, so the sample is not transformed
@@ -22,6 +22,7 @@ const (
 	RuleOutlierDropped        Rule = "outlier_dropped"
 	RuleDisconnectionReplaced Rule = "disconnection_replaced"
 	RuleDisconnectionDropped  Rule = "disconnection_dropped"
+	RuleOutageDropped         Rule = "outage_dropped" // adaptive: a lone day far below its forecast
 )
 
 var ruleOfMark = [...]struct {
@@ -34,14 +35,15 @@ var ruleOfMark = [...]struct {
 	{largestDropped, RuleLargestDropped}, {smallestDropped, RuleSmallestDropped},
 	{outlierReplaced, RuleOutlierReplaced}, {outlierDropped, RuleOutlierDropped},
 	{disconnectionReplaced, RuleDisconnectionReplaced}, {disconnectionDropped, RuleDisconnectionDropped},
+	{outageDropped, RuleOutageDropped},
 }
 
 // AuditDay accounts for one day of a baseline's sample.
 type AuditDay struct {
 	Date    market.Date    `json:"date"`
 	DayType market.DayType `json:"day_type"` // by the calendar
-	// Sample is the group that the day counts in: a day type for xm2023, and a
-	// day of the week ("monday") for creg2010.
+	// Sample is the group that the day counts in: a day type for xm2023 and adaptive,
+	// a day of the week ("monday") for creg2010, and "working" or "other" for 10in10.
 	Sample        string          `json:"sample"`
 	Disconnection bool            `json:"disconnection"`
 	RawKWh        *float64        `json:"raw_kwh"`  // nil if the day is incomplete

@@ -6,17 +6,19 @@ import "lineabase/internal/market"
 type Calculator struct {
 	Settings Settings
 	Calendar market.Calendar
+	Tuning   *Tuning // of the adaptive method; nil, as everywhere but in choosing it, is DefaultTuning
 }
 
 // Baseline returns the site's baseline from its days up to through, inclusive.
 // Missing days are a status, not an error: only s.Hours can fail, given one of
-// Methods. With a nil s.Hours the result has no hourly profile.
+// Methods. With a nil s.Hours the result has no hourly profile, and Adaptive
+// gives a different and slightly worse forecast, for want of the evenings.
 func (c Calculator) Baseline(s Site, m Method, through market.Date) (Result, error) {
 	return c.compute(s, m, through, nil)
 }
 
 // Explain is Baseline with an account of each day: by sample and then by date
-// for xm2023, and by date for creg2010. A day that the holiday sample borrows
+// for xm2023 and 10in10, and by date for the others. A day that the holiday sample borrows
 // appears twice. Without a baseline, no day has a value used.
 func (c Calculator) Explain(s Site, m Method, through market.Date) (Result, []AuditDay, error) {
 	log := audit{calendar: c.Calendar}

@@ -1,7 +1,6 @@
 package baseline
 
 import (
-	"fmt"
 	"math"
 
 	"lineabase/internal/market"
@@ -49,8 +48,8 @@ func addProfiles(values *DayTypes, resulting samples, s Site, through market.Dat
 	if !needed.Empty() {
 		visit := sh.add
 		for _, f := range s.Frontiers {
-			if err := s.Hours.Hours(f.Code, needed, visit); err != nil {
-				return fmt.Errorf("read the hours of %s from %s to %s: %w", f.Code, needed.From, needed.To, err)
+			if err := readHours(s, f.Code, needed, visit); err != nil {
+				return err
 			}
 		}
 	}

@@ -25,9 +25,10 @@ const (
 	outlierDropped
 	disconnectionReplaced
 	disconnectionDropped
+	outageDropped
 
 	replaced = zeroReplaced | outlierReplaced | disconnectionReplaced
-	dropped  = zeroDropped | largestDropped | smallestDropped | outlierDropped | disconnectionDropped
+	dropped  = zeroDropped | largestDropped | smallestDropped | outlierDropped | disconnectionDropped | outageDropped
 )
 
 // point is a site's day within a sample.

@@ -25,7 +25,7 @@ func (c Calculator) tenInTen(r *Result, s Site, log *audit) error {
 		if c.Calendar.DayType(p.date) == market.Weekday {
 			into = &working
 		}
-		if len(*into) < cap(*into) && isNormal(p) && !p.has(incomplete) {
+		if len(*into) < cap(*into) && isUsable(p) {
 			*into = append(*into, p)
 		}
 	}

@@ -1,0 +1,75 @@
+package baseline
+
+import (
+	"math"
+	"slices"
+
+	"lineabase/internal/market"
+)
+
+const (
+	sizeRate  = 0.05 // at which the mean absolute error follows the errors
+	widthRate = 0.15 // at which older errors fade from a day type's width
+	tails     = 10   // one error in so many falls on each side of the interval
+	// minSizeShare keeps the mean error above this share of a day's energy; see resize.
+	minSizeShare = 0.001
+)
+
+// record keeps the errors (actual − forecast, in Wh) that adaptive made within
+// the window. The interval comes from them alone, and assumes no distribution.
+type record struct {
+	size   float64 // the recent mean absolute error; at least 1
+	byType [len(market.DayTypes)]struct {
+		absolute, weight float64 // fading sums of the absolute errors, and of 1
+		squares          float64 // of the errors scored
+		scored           int
+	}
+	scaled [adaptiveDays]float64 // each error scored, over the width that its day had
+	scored int
+}
+
+// width returns the recent mean absolute error on days of a type, with that of
+// all days counted as one more, so that a rare type has one too.
+func (r *record) width(t market.DayType) float64 {
+	return (r.byType[t].absolute + r.size) / (r.byType[t].weight + 1)
+}
+
+// score keeps an error for the quantiles and the rmse.
+func (r *record) score(t market.DayType, miss float64) {
+	r.scaled[r.scored] = miss / r.width(t)
+	r.scored++
+	r.byType[t].squares += miss * miss
+	r.byType[t].scored++
+}
+
+// resize updates the mean errors after a day of wh. Their floor keeps a site that
+// repeats itself exactly from making its first real change seem boundless.
+func (r *record) resize(t market.DayType, wh, miss float64) {
+	r.size = max(1, minSizeShare*wh, r.size+sizeRate*(math.Abs(miss)-r.size))
+	own := &r.byType[t]
+	own.absolute = (1-widthRate)*own.absolute + math.Abs(miss)
+	own.weight = (1-widthRate)*own.weight + 1
+}
+
+// quantiles returns the ends of the 80% interval, in widths from the forecast:
+// of n scaled errors, the k-th smallest and the k-th largest, with k the whole
+// number nearest to (n + 1)/10. A new error like those falls between them with
+// probability 1 − 2k/(n + 1). The interval is stretched to hold the forecast.
+// It needs nine errors, and sorts them.
+func (r *record) quantiles() (below, above float64) {
+	scaled := r.scaled[:r.scored]
+	slices.Sort(scaled)
+	k := (r.scored + 1 + tails/2) / tails
+	return min(0, scaled[k-1]), max(0, scaled[r.scored-k])
+}
+
+// rmse returns the root mean square error on days of a type, or with none, on all days.
+func (r *record) rmse(t market.DayType) float64 {
+	squares, n := r.byType[t].squares, r.byType[t].scored
+	if n == 0 {
+		for _, other := range &r.byType {
+			squares, n = squares+other.squares, n+other.scored
+		}
+	}
+	return math.Sqrt(squares / float64(n))
+}

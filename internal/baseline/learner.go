@@ -1,0 +1,210 @@
+package baseline
+
+import (
+	"slices"
+	"time"
+
+	"lineabase/internal/market"
+)
+
+// These are set by judgement. They are about outages, gaps and holidays, of
+// which the data that chose the Tuning say little that holds in Colombia.
+const (
+	outageShare  = 0.3 // a day below this share of its forecast is low
+	fadePerDay   = 0.7 // what is left of the last day's news after each day that gives none
+	holidayTrust = 4   // how many holidays of evidence "a holiday is like a Sunday" is worth
+	farErrors    = 6   // a day so many mean errors from the ordinary has half its say in a regression
+)
+
+// learner goes through a site's days in order, forecasting each and then
+// learning from it. It keeps a usual value for each day of the week, by
+// exponential smoothing, and forecasts
+//
+//	usual + w₁·carry + w₂·evening + w₃·(long run − usual)
+//
+// where carry is how far the last day was from its usual value, and evening how
+// far its last hours were from their usual share of it. The weights come from a
+// regression on the site's own days. Energies are in Wh.
+type learner struct {
+	Tuning
+	usual, longRun [week]float64 // by time.Weekday
+	eveningShare   [2]float64    // by part of the week
+	carry, evening float64
+	lastUsual      float64 // of the day that gave those two
+
+	corrections regression
+	holidays    regression // of a holiday on the usual Sunday and its own usual day
+	record      record
+
+	lastWasLow bool
+	wasLow     [week]bool                // the last time on that day of the week
+	learnt     [len(market.DayTypes)]int // days learnt from
+}
+
+// expectation is a day's forecast and what it was made of.
+type expectation struct {
+	wh, usual float64
+	terms     vector
+}
+
+func part(day time.Weekday) int {
+	if isWeekend(day) {
+		return 1
+	}
+	return 0
+}
+
+// run learns from the window, and marks its outages.
+func (l *learner) run(h *history) {
+	l.start(h)
+	seen := 0
+	for i := range h.days {
+		p, t := &h.days[i], h.types[i]
+		if !isUsable(*p) {
+			l.fade()
+			continue
+		}
+		day := p.date.Weekday()
+		e := l.expect(day, t)
+		// The days of the warm-up made the first usual week, so their errors flatter it.
+		if seen++; seen > warmUpDays {
+			l.record.score(t, p.value.wh-e.wh)
+		}
+		switch {
+		case t == market.Holiday:
+			l.learnHoliday(day, p.value.wh, e)
+			l.fade()
+		case l.isOutage(day, p.value.wh, e.wh):
+			p.marks |= outageDropped
+			l.fade()
+			continue
+		default:
+			l.learn(day, p.value.wh, h.evenings[i], e)
+		}
+		l.learnt[t]++
+		l.record.resize(t, p.value.wh, p.value.wh-e.wh)
+	}
+}
+
+// start takes the first usual week from the medians of the warm-up, without its
+// holidays. A day of the week that it lacks takes the median of them all.
+func (l *learner) start(h *history) {
+	var (
+		space         [week + 1][warmUpDays]float64
+		byDay         [week][]float64
+		all           = space[week][:0]
+		days, evening [2]float64
+	)
+	for day := range byDay {
+		byDay[day] = space[day][:0]
+	}
+	for i, seen := 0, 0; seen < warmUpDays; i++ {
+		p := &h.days[i]
+		if !isUsable(*p) {
+			continue
+		}
+		if seen++; h.types[i] != market.Holiday {
+			day := p.date.Weekday()
+			byDay[day], all = append(byDay[day], p.value.wh), append(all, p.value.wh)
+			days[part(day)] += p.value.wh
+			evening[part(day)] += h.evenings[i]
+		}
+	}
+	overall := middle(all, 0)
+	for day, values := range byDay {
+		l.usual[day] = middle(values, overall)
+	}
+	for i, wh := range days {
+		l.eveningShare[i] = evening[i] / max(wh, 1)
+	}
+	l.longRun = l.usual
+	l.record.size = max(1, slices.Max(l.usual[:])/20)
+	l.corrections = regression{prior: vector{l.Carry, l.Evening, l.Return}, trust: l.Trust}
+	l.holidays = regression{prior: vector{1}, trust: holidayTrust}
+}
+
+// middle sorts values and returns their median, or otherwise if there is none.
+func middle(values []float64, otherwise float64) float64 {
+	if len(values) == 0 {
+		return otherwise
+	}
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
+
+// expect forecasts the next day, were it that day of the week and of that type.
+func (l *learner) expect(day time.Weekday, t market.DayType) expectation {
+	usual, longRun := l.usual[day], l.longRun[day]
+	if t == market.Holiday {
+		mix := l.holidays.weights()
+		usual, longRun = max(0, mix.dot(holidayTerms(&l.usual, day))), max(0, mix.dot(holidayTerms(&l.longRun, day)))
+	}
+	share := reach(usual, l.lastUsual)
+	terms := vector{share * l.carry, share * l.evening, longRun - usual}
+	return expectation{max(0, usual+l.corrections.weights().dot(terms)), usual, terms}
+}
+
+func holidayTerms(values *[week]float64, day time.Weekday) vector {
+	return vector{values[time.Sunday], values[day]}
+}
+
+// reach returns how much of a change on a day whose usual value is from passes
+// to a day whose usual value is to: in proportion to a smaller day, so that a
+// closed day stays closed, and never magnified to a larger one.
+func reach(to, from float64) float64 {
+	if to >= from {
+		return 1
+	}
+	return to / from
+}
+
+// isOutage reports whether a day is low when neither the day before nor the same
+// day last week was. A meter's gap stated as zeros looks like that, and says
+// nothing about tomorrow. A low that lasts, or comes back, is believed.
+func (l *learner) isOutage(day time.Weekday, wh, forecast float64) bool {
+	low := wh < outageShare*forecast
+	outage := low && !l.lastWasLow && !l.wasLow[day]
+	l.lastWasLow, l.wasLow[day] = low, low
+	return outage
+}
+
+func (l *learner) fade() {
+	l.carry *= fadePerDay
+	l.evening *= fadePerDay
+}
+
+// say returns the weight of a day in a regression: the inverse square of the
+// site's mean error, and less for a day so far out that it would decide alone.
+func (l *learner) say(terms vector, miss float64) float64 {
+	return 1 / (l.record.size*l.record.size + (terms.dot(terms)+miss*miss)/(farErrors*farErrors))
+}
+
+// learnHoliday learns only what holidays are like. They differ too much from
+// each other to say anything of the days that follow.
+func (l *learner) learnHoliday(day time.Weekday, wh float64, e expectation) {
+	l.holidays.add(holidayTerms(&l.usual, day), wh-(e.wh-e.usual), l.say(vector{}, wh-e.wh), 0)
+}
+
+func (l *learner) learn(day time.Weekday, wh, evening float64, e expectation) {
+	l.corrections.add(e.terms, wh-e.usual, l.say(e.terms, wh-e.wh), l.Forget)
+
+	limit := l.Limit * l.record.size
+	step := max(-limit, min(limit, wh-e.usual))
+	for other := range time.Weekday(week) {
+		rate := l.Week
+		if part(other) == part(day) {
+			rate += l.Part
+		}
+		if other == day {
+			rate += l.Day
+		}
+		l.usual[other] = max(0, l.usual[other]+rate*step*reach(l.usual[other], e.usual))
+		l.longRun[other] += l.Slow * (l.usual[other] - l.longRun[other])
+	}
+
+	share := &l.eveningShare[part(day)]
+	l.carry, l.evening, l.lastUsual = wh-l.usual[day], evening-*share*wh, e.usual
+	if wh > 0 { // a day far below its usual value says little of the usual share
+		*share += l.Ending * l.evening / max(wh, e.usual)
+	}
+}

@@ -1,0 +1,33 @@
+package baseline
+
+// Tuning holds the parameters of the adaptive method. They are not settings: the
+// program internal/backtest/tune chooses them, and docs/backtest.md says how.
+// A rate is the share of a difference that is taken up at once, from 0 to 1.
+type Tuning struct {
+	// The rates at which a day's difference from its usual value moves the whole
+	// usual week, its own part of the week (Monday to Friday, or the weekend), and
+	// its own day of the week. They add up.
+	Week, Part, Day float64
+	// Limit is the most of a difference that counts there, in mean absolute errors.
+	Limit float64
+	// Slow is the rate at which the long-run week follows the usual one.
+	Slow float64
+	// Ending is the rate at which the usual evening, as a share of its day, is learnt.
+	Ending float64
+	// Carry, Evening and Return are the starting weights of the three corrections.
+	Carry, Evening, Return float64
+	// Trust is how many days of evidence those starting weights are worth.
+	Trust float64
+	// Forget is the rate at which evidence about the weights fades each day.
+	Forget float64
+	// Profile is the rate at which older days fade from a day type's hourly shape.
+	Profile float64
+}
+
+// DefaultTuning returns the parameters that the product uses.
+func DefaultTuning() Tuning {
+	return Tuning{
+		Week: 0.2, Part: 0.15, Day: 0.05, Limit: 3, Slow: 0.05, Ending: 0.15,
+		Carry: 0.8, Evening: 0.5, Return: 0.1, Trust: 10, Forget: 0.01, Profile: 0.2,
+	}
+}
