@@ -33,7 +33,7 @@ the feed going for the web page until Ctrl-C. Its data is temporary.`,
 			}
 			defer os.RemoveAll(dir)
 			flags.machine.dataDir, flags.machine.sync = dir, false
-			for name, address := range map[string]*string{"http": &flags.http, "listen": &flags.machine.listen} {
+			for name, address := range map[string]*string{"http": &flags.http.address, "listen": &flags.machine.listen} {
 				if !cmd.Flags().Changed(name) && taken(*address) {
 					*address = "127.0.0.1:0"
 				}
@@ -48,7 +48,7 @@ the feed going for the web page until Ctrl-C. Its data is temporary.`,
 	all := newFlagSet(&flags)
 	flags.logging.level = "warn"
 	all.Lookup("log-level").DefValue = "warn"
-	for _, name := range []string{"http", "listen", "config", "output-format", "log-level", "log-format"} {
+	for _, name := range []string{"http", "http-token-file", "http-no-auth", "listen", "config", "output-format", "log-level", "log-format"} {
 		cmd.Flags().AddFlag(all.Lookup(name))
 	}
 	cmd.Flags().BoolVar(&show.Once, "once", false, "stop after showing the results")

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"net"
 	"path/filepath"
 	"time"
 
@@ -24,7 +22,6 @@ import (
 
 const (
 	defaultDataDir = "lineabase-data"
-	defaultHTTP    = "127.0.0.1:8080"
 	maxPartitions  = 1024
 )
 
@@ -34,7 +31,7 @@ type runFlags struct {
 	logging    logFlags
 	cluster    cluster.Config
 	node       node.Config
-	http       string
+	http       httpFlags
 	configFile string
 }
 
@@ -43,8 +40,7 @@ func (r *runFlags) add(f *pflag.FlagSet) {
 	r.cluster.AddFlags(f)
 	r.machine.add(f, defaultDataDir)
 	r.logging.add(f, "info")
-	f.StringVar(&r.http, "http", defaultHTTP, "`address` of the page, the API, the probes and the metrics")
-	f.StringVar(&r.node.URL, "advertise-url", "", "`URL` at which the other nodes reach this one's --http (default: that address)")
+	r.http.add(f)
 	f.StringVar(&r.configFile, "config", "", "YAML `file` of method settings; 'processor config' prints the defaults")
 	f.StringVar((*string)(&r.node.Format), "output-format", string(output.Avro), "encoding of the results: avro or json")
 	f.IntVar(&r.node.Layout.Partitions, "partitions", 0, fmt.Sprintf("partitions of the topics that it creates; the journal's can never change (default %d)", cluster.DefaultPartitions))
@@ -100,9 +96,9 @@ func (r *runFlags) run(ctx context.Context, beside func(context.Context, *node.N
 	if r.node.Settings, err = config.Load(r.configFile); err != nil {
 		return err
 	}
-	listener, err := net.Listen("tcp", r.http)
+	listener, access, err := r.http.listen()
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --http", err)
+		return err
 	}
 	defer listener.Close()
 	if len(r.cluster.Brokers) == 0 {
@@ -119,7 +115,7 @@ func (r *runFlags) run(ctx context.Context, beside func(context.Context, *node.N
 	}
 	defer client.Close()
 	r.node.StoreDir = filepath.Join(r.machine.dataDir, "store")
-	r.node.URL = cmp.Or(r.node.URL, "http://"+listener.Addr().String())
+	r.node.URL = access.URL
 	n := node.New(client, r.node, log)
 	log.Info("starting", zap.Strings("brokers", r.cluster.Brokers), zap.Stringer("http", listener.Addr()))
 
@@ -127,7 +123,7 @@ func (r *runFlags) run(ctx context.Context, beside func(context.Context, *node.N
 	defer stop()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return n.Run(ctx) })
-	group.Go(func() error { return web.Serve(ctx, listener, n) })
+	group.Go(func() error { return web.New(n, access, log).Serve(ctx, listener) })
 	if beside != nil {
 		group.Go(func() error {
 			err := beside(ctx, n)

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"errors"
 
 	"lineabase/internal/baseline"
@@ -37,6 +38,13 @@ func (v *View) Settings() config.Settings { return v.p.settings }
 // Restatements returns the partition's latest restatements, oldest first.
 func (v *View) Restatements() []Restatement { return v.p.restatements }
 
+// Forget drops the rows read so far, so that a long list does not hold them all.
+func (v *View) Forget() {
+	clear(v.p.frontiers.rows)
+	clear(v.p.sites.rows)
+	clear(v.p.alerts.rows)
+}
+
 // SiteSummary is a site as last published. Status is empty if it has no complete day yet.
 type SiteSummary struct {
 	Site      string
@@ -69,8 +77,9 @@ func (v *View) Site(code string) (baseline.Site, error) {
 	return v.p.assemble(s, &v.days)
 }
 
-// Baseline returns a site's baseline and its audit. A zero through means its newest complete day.
-func (v *View) Baseline(code string, through market.Date) (baseline.Result, []baseline.AuditDay, error) {
+// Baseline returns a site's baseline and its audit. An empty method means the
+// published one, and a zero through the site's newest complete day.
+func (v *View) Baseline(code string, method baseline.Method, through market.Date) (baseline.Result, []baseline.AuditDay, error) {
 	whole, err := v.Site(code)
 	if err != nil {
 		return baseline.Result{}, nil, err
@@ -81,7 +90,7 @@ func (v *View) Baseline(code string, through market.Date) (baseline.Result, []ba
 			return baseline.Result{}, nil, ErrNotFound
 		}
 	}
-	result, audit, err := v.p.calculator.Explain(whole, v.p.settings.Baseline.Method, through)
+	result, audit, err := v.p.calculator.Explain(whole, cmp.Or(method, v.p.settings.Baseline.Method), through)
 	result.Revision = v.p.sites.rows[code].baseline.revisionOf(output.Baselines.Digest(&result, &v.p.scratch))
 	return result, audit, err
 }
@@ -148,6 +157,20 @@ func (v *View) Alerts(visit func(AlertSummary) error) error {
 		}
 		return nil
 	})
+}
+
+// AlertMonths returns the months for which a frontier has a standing alert.
+func (v *View) AlertMonths(code string) (months []market.Month, err error) {
+	a, err := v.p.alerts.get(code)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range a.standing {
+		if s.month != rolling {
+			months = append(months, s.month)
+		}
+	}
+	return months, nil
 }
 
 // Verdict returns a frontier's verdict for a month, or its rolling verdict if month is 0.

@@ -1,0 +1,173 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"lineabase/internal/deviation"
+	"lineabase/internal/market"
+	"lineabase/internal/pipeline"
+	"lineabase/internal/stats"
+	"lineabase/internal/window"
+)
+
+const (
+	recentDays, historyDays = 30, 180 // the stretches that a verdict's quartiles compare
+	listedMonths            = 25
+)
+
+// FrontierQuestion names a frontier, and the month whose evidence is wanted.
+type FrontierQuestion struct {
+	Frontier string
+	Month    market.Month `json:",omitzero"` // zero: the evidence of the rolling verdict
+}
+
+// Frontier is a frontier's verdicts, and the days behind one of them.
+type Frontier struct {
+	Frontier string          `json:"frontier"`
+	Site     string          `json:"site"`
+	Category market.Category `json:"category"`
+	Seasonal bool            `json:"seasonal"`
+	// Verdicts has the rolling verdict, then the monthly ones from the newest: the
+	// last 25, any older that stands as an alert, and the one asked for.
+	Verdicts []deviation.Verdict `json:"verdicts"`
+	Through  market.Date         `json:"through,omitzero"`
+	Days     []Day               `json:"days"`    // the complete ones of the 210 that end on Through
+	History  *Box                `json:"history"` // the first 180; nil if none is complete
+	Recent   *Box                `json:"recent"`  // the last 30
+	Notes    []deviation.Note    `json:"notes"`
+}
+
+// Day is a complete day.
+type Day struct {
+	Date    market.Date    `json:"date"`
+	DayType market.DayType `json:"day_type"`
+	KWh     float64        `json:"kwh"`
+	Version market.Version `json:"version"`
+	// Earlier has the lower settlement versions that stated another energy.
+	Earlier []Statement `json:"earlier,omitempty"`
+}
+
+// Statement is a day's energy in one settlement version.
+type Statement struct {
+	Version market.Version `json:"version"`
+	KWh     float64        `json:"kwh"`
+}
+
+// Box is a box plot of a stretch's complete days.
+type Box struct {
+	From      market.Date `json:"from"`
+	To        market.Date `json:"to"`
+	Days      int         `json:"days"`
+	MinKWh    float64     `json:"min_kwh"`
+	Q1KWh     float64     `json:"q1_kwh"`
+	MedianKWh float64     `json:"median_kwh"`
+	Q3KWh     float64     `json:"q3_kwh"`
+	MaxKWh    float64     `json:"max_kwh"`
+}
+
+// Frontier returns a frontier's verdicts and days, all from one snapshot.
+func (s *Service) Frontier(ctx context.Context, q FrontierQuestion) (Frontier, error) {
+	return askFrontier.ofHome(ctx, s, q.Frontier, q)
+}
+
+var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ context.Context, v *pipeline.View, q FrontierQuestion) (Frontier, error) {
+	f, err := v.Frontier(q.Frontier)
+	if errors.Is(err, ErrNotFound) {
+		err = Fail(ErrNotFound, "there is no frontier %s", q.Frontier)
+	}
+	if err != nil {
+		return Frontier{}, err
+	}
+	answer := Frontier{
+		Frontier: f.Code, Site: f.Site(), Category: f.Description.Category, Seasonal: f.Description.Seasonal,
+		Days: []Day{}, Notes: []deviation.Note{},
+	}
+	for _, n := range f.Notes {
+		if !n.Cancelled {
+			answer.Notes = append(answer.Notes, deviation.Note{Date: n.Date, Kind: n.About, Text: n.Text})
+		}
+	}
+	if answer.Verdicts, err = verdicts(v, f, q.Month); err != nil {
+		return answer, err
+	}
+	through, ok := f.Days.Newest()
+	if !ok {
+		return answer, nil
+	}
+	if q.Month != 0 {
+		through = q.Month.Last()
+	}
+	answer.Through = through
+	answer.History, answer.Recent = box(f, market.Ending(through-recentDays, historyDays)), box(f, market.Ending(through, recentDays))
+	calendar := v.Settings().Calculator().Calendar
+	err = v.Records(f.Code, market.Ending(through, historyDays+recentDays), func(date market.Date, r *window.Record) {
+		total, complete := r.Day()
+		if !complete {
+			return
+		}
+		day := Day{Date: date, DayType: calendar.DayType(date), KWh: total.Wh.KWh(), Version: total.Version}
+		for _, s := range r.Statements {
+			if s.Wh != total.Wh {
+				day.Earlier = append(day.Earlier, Statement{s.Version, s.Wh.KWh()})
+			}
+		}
+		answer.Days = append(answer.Days, day)
+	})
+	return answer, err
+}}
+
+func verdicts(v *pipeline.View, f *window.Frontier, wanted market.Month) ([]deviation.Verdict, error) {
+	months, err := v.AlertMonths(f.Code)
+	if err != nil {
+		return nil, err
+	}
+	all := v.Settings().Deviation.Months(f, market.Always)
+	if months = append(months, all[max(0, len(all)-listedMonths):]...); wanted != 0 {
+		months = append(months, wanted)
+	}
+	slices.Sort(months)
+	if _, ok := f.Days.Newest(); ok {
+		months = append(months, 0) // the rolling verdict
+	}
+	list := []deviation.Verdict{}
+	for _, month := range slices.Backward(slices.Compact(months)) {
+		verdict, err := v.Verdict(f.Code, month)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, verdict)
+	}
+	return list, nil
+}
+
+// box uses quartiles of grouped data, so that its median is the verdict's own.
+func box(f *window.Frontier, span market.Span) *Box {
+	values := f.Days.AppendTotals(nil, span)
+	if len(values) == 0 {
+		return nil
+	}
+	low, high := stats.Range(values)
+	table := stats.Table{Low: low, High: high, Counts: make([]int, stats.Classes(len(values)))}
+	stats.Add(&table, values)
+	kwh := func(wh float64) float64 { return market.Round(wh / 1000) }
+	n := float64(len(values))
+	return &Box{
+		span.From, span.To, len(values),
+		kwh(float64(low)), kwh(atRank(table, n/4)), kwh(table.Median()), kwh(atRank(table, 3*n/4)), kwh(float64(high)),
+	}
+}
+
+// atRank returns L + (rank − F)/f·A for the first class whose cumulative count
+// reaches rank, in the terms of stats.Table.Median.
+func atRank(t stats.Table, rank float64) float64 {
+	width := float64(t.High-t.Low) / float64(len(t.Counts))
+	for class, count := range t.Counts {
+		if count > 0 && rank <= float64(count) {
+			return float64(t.Low) + (float64(class)+rank/float64(count))*width
+		}
+		rank -= float64(count)
+	}
+	return float64(t.High)
+}

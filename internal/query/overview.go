@@ -1,0 +1,126 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"lineabase/internal/baseline"
+	"lineabase/internal/market"
+	"lineabase/internal/pipeline"
+)
+
+// Overview counts what the cluster holds.
+type Overview struct {
+	Frontiers        int               `json:"frontiers"`
+	Sites            int               `json:"sites"`
+	InsufficientData int               `json:"insufficient_data"` // sites
+	NoData           int               `json:"no_data"`           // sites
+	Provisional      int               `json:"provisional"`       // sites
+	Significant      int               `json:"significant"`       // alerts
+	Explained        int               `json:"explained"`         // alerts
+	Through          market.Date       `json:"through,omitzero"`  // the newest of any site
+	AlertCategories  []market.Category `json:"alert_categories"`
+}
+
+// Overview counts the cluster's sites and alerts.
+func (s *Service) Overview(ctx context.Context) (Overview, error) {
+	parts, err := askOverview.ofAll(ctx, s, struct{}{})
+	sum := Overview{AlertCategories: []market.Category{}}
+	for _, o := range parts {
+		sum.Frontiers += o.Frontiers
+		sum.Sites += o.Sites
+		sum.InsufficientData += o.InsufficientData
+		sum.NoData += o.NoData
+		sum.Provisional += o.Provisional
+		sum.Significant += o.Significant
+		sum.Explained += o.Explained
+		sum.Through = max(sum.Through, o.Through)
+		sum.AlertCategories = append(sum.AlertCategories, o.AlertCategories...)
+	}
+	slices.Sort(sum.AlertCategories)
+	sum.AlertCategories = slices.Compact(sum.AlertCategories)
+	return sum, err
+}
+
+var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Context, v *pipeline.View, _ struct{}) (o Overview, err error) {
+	err = v.Sites(func(s pipeline.SiteSummary) error {
+		if len(s.Frontiers) == 0 { // its last frontier has left, and the next tick withdraws it
+			return nil
+		}
+		o.Sites, o.Frontiers, o.Through = o.Sites+1, o.Frontiers+len(s.Frontiers), max(o.Through, s.Through)
+		switch {
+		case s.Status == "":
+			o.NoData++
+		case s.Status == baseline.InsufficientData:
+			o.InsufficientData++
+		case s.Basis == baseline.Provisional:
+			o.Provisional++
+		}
+		return ctx.Err()
+	})
+	if err != nil {
+		return o, err
+	}
+	seen := map[market.Category]bool{"": true}
+	err = v.Alerts(func(a pipeline.AlertSummary) error {
+		if a.Reason == "" {
+			o.Significant++
+		} else {
+			o.Explained++
+		}
+		if !seen[a.Category] {
+			seen[a.Category], o.AlertCategories = true, append(o.AlertCategories, a.Category)
+		}
+		return ctx.Err()
+	})
+	return o, err
+}}
+
+// Restatement is a run of a frontier's days whose energy one version changed.
+type Restatement struct {
+	Frontier      string         `json:"frontier"`
+	Site          string         `json:"site"`
+	From          market.Date    `json:"from"`
+	To            market.Date    `json:"to"`
+	VersionBefore market.Version `json:"version_before"`
+	VersionAfter  market.Version `json:"version_after"`
+	BeforeKWh     float64        `json:"before_kwh"`
+	AfterKWh      float64        `json:"after_kwh"`
+	IssuedAt      time.Time      `json:"issued_at"`
+}
+
+// Restatements returns up to limit of the restatements that the partitions remember, the last issued first.
+func (s *Service) Restatements(ctx context.Context, limit int) ([]Restatement, error) {
+	parts, err := askRestatements.ofAll(ctx, s, struct{}{})
+	all := append([]Restatement{}, slices.Concat(parts...)...)
+	slices.SortStableFunc(all, func(a, b Restatement) int {
+		return cmp.Or(b.IssuedAt.Compare(a.IssuedAt), cmp.Compare(b.To, a.To), cmp.Compare(a.Frontier, b.Frontier))
+	})
+	return all[:min(limit, len(all))], err
+}
+
+var askRestatements = question[struct{}, []Restatement]{"restatements", func(_ context.Context, v *pipeline.View, _ struct{}) ([]Restatement, error) {
+	return runs(v.Restatements()), nil
+}}
+
+// runs joins the consecutive days of a frontier that went from and to the same versions.
+func runs(days []pipeline.Restatement) (joined []Restatement) {
+	days = slices.Clone(days)
+	slices.SortStableFunc(days, func(a, b pipeline.Restatement) int {
+		return cmp.Or(cmp.Compare(a.Frontier, b.Frontier), cmp.Compare(a.VersionAfter, b.VersionAfter), cmp.Compare(a.Date, b.Date))
+	})
+	var before, after market.Wh
+	var issued market.Instant
+	for i, d := range days {
+		if p := days[max(0, i-1)]; p.Frontier != d.Frontier || p.Date+1 != d.Date || p.VersionBefore != d.VersionBefore || p.VersionAfter != d.VersionAfter {
+			joined = append(joined, Restatement{Frontier: d.Frontier, Site: d.Site, From: d.Date, VersionBefore: d.VersionBefore, VersionAfter: d.VersionAfter})
+			before, after, issued = 0, 0, 0
+		}
+		before, after, issued = before+d.Before, after+d.After, max(issued, d.IssuedAt)
+		run := &joined[len(joined)-1]
+		run.To, run.BeforeKWh, run.AfterKWh, run.IssuedAt = d.Date, before.KWh(), after.KWh(), issued.Time()
+	}
+	return joined
+}
