@@ -35,6 +35,7 @@ type Topic[T any] struct {
 // The topics of results.
 var (
 	Baselines  = newTopic[baseline.Result](cluster.Baselines, "baseline")
+	Forecasts  = newTopic[baseline.Result](cluster.Forecasts, "baseline")
 	Alerts     = newTopic[deviation.Verdict](cluster.Alerts, "alert")
 	Reductions = newTopic[baseline.Reduction](cluster.Reductions, "reduction")
 )
@@ -68,7 +69,8 @@ func Prepare(ctx context.Context, c *cluster.Client, layout cluster.Layout, form
 		return nil, fmt.Errorf("unknown output format %q: want avro or json", format)
 	}
 	schemas := map[string]*avro.Schema{
-		c.Topic(Baselines.Name): Baselines.Schema, c.Topic(Alerts.Name): Alerts.Schema, c.Topic(Reductions.Name): Reductions.Schema,
+		c.Topic(Baselines.Name): Baselines.Schema, c.Topic(Forecasts.Name): Forecasts.Schema,
+		c.Topic(Alerts.Name): Alerts.Schema, c.Topic(Reductions.Name): Reductions.Schema,
 	}
 	partitions, err := c.EnsureTopics(ctx, layout, slices.Sorted(maps.Keys(schemas))...)
 	if err != nil {

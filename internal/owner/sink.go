@@ -26,6 +26,9 @@ func newSink(s *Shared) *sink {
 }
 
 func (s *sink) Baseline(ctx context.Context, r *baseline.Result) error {
+	if r.Method == baseline.Adaptive { // never under the key of the regulatory result
+		return output.Forecasts.Write(ctx, s.writer, r.Site, r)
+	}
 	return output.Baselines.Write(ctx, s.writer, r.Site, r)
 }
 

@@ -20,8 +20,10 @@ func (t *tick) runSite(ctx context.Context, code string, changed market.Span) er
 	if err != nil {
 		return err
 	}
-	if err := t.runBaseline(ctx, s, whole, changed); err != nil {
-		return err
+	for _, method := range []baseline.Method{t.settings.Baseline.Method, baseline.Adaptive} {
+		if err := t.runBaseline(ctx, s, whole, method, changed); err != nil {
+			return err
+		}
 	}
 	dates := slices.AppendSeq(whole.DisconnectionDays(market.Always), maps.Keys(s.reductions))
 	slices.Sort(dates)
@@ -35,15 +37,18 @@ func (t *tick) runSite(ctx context.Context, code string, changed market.Span) er
 	return nil
 }
 
-func (t *tick) runBaseline(ctx context.Context, s *site, whole baseline.Site, changed market.Span) error {
-	method := t.settings.Baseline.Method
+func (t *tick) runBaseline(ctx context.Context, s *site, whole baseline.Site, method baseline.Method, changed market.Span) error {
+	held := &s.current
 	through, exists := whole.Newest()
+	if method == baseline.Adaptive {
+		held, exists = &s.forecast, exists && t.settings.Baseline.PublishAdaptive
+	}
 	var result baseline.Result
 	var digest uint64
 	switch {
 	case !exists:
-		result = baseline.Withdrawn(s.name, method, s.through)
-	case through == s.through && s.baseline.digest != 0 && !t.calculator.Depends(method, through, changed):
+		result = baseline.Withdrawn(s.name, method, held.through)
+	case through == held.through && held.baseline.digest != 0 && !t.calculator.Depends(method, through, changed):
 		return nil
 	default:
 		var err error
@@ -53,10 +58,10 @@ func (t *tick) runBaseline(ctx context.Context, s *site, whole baseline.Site, ch
 		t.Computed.Baselines++
 		digest = output.Baselines.Digest(&result, &t.scratch)
 	}
-	if digest == s.baseline.digest {
+	if digest == held.baseline.digest {
 		return nil
 	}
-	s.baseline, s.through, s.status, s.basis = published{digest, t.revision}, through, result.Status, result.Basis
+	*held = current{published{digest, t.revision}, through, result.Status, result.Basis}
 	t.sites.touch(s)
 	t.Published.Baselines++
 	result.Revision = t.revision

@@ -27,6 +27,7 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 2))
 			events, settings := generate.Events(seed, 12, 460), config.Default()
 			settings.Deviation.CategoryMinFrontiers = 3
+			settings.Baseline.PublishAdaptive = seed%3 == 1
 			if seed%4 == 3 {
 				settings.Baseline.Method = baseline.CREG2010
 			}
@@ -40,7 +41,7 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 	for _, outcome := range []string{
 		`"kind":"monthly"`, `"kind":"rolling"`, `"status":"significant"`, `"source":"bills"`, `"reason":"seasonal","direction"`,
 		`"reason":"category","direction"`, `"reason":"calendar","direction"`, `"reason":"field_note","direction"`, `"reduction_kwh":`,
-		`"basis":"provisional"`, `"status":"insufficient_data"`, `"site":"SITE-`, `"forecast":`,
+		`"basis":"provisional"`, `"status":"insufficient_data"`, `"site":"SITE-`, `"forecast":`, `"method":"adaptive"`,
 	} {
 		if !t.Failed() && !strings.Contains(all.String(), outcome) {
 			t.Errorf("no seed ended in a result with %s, so the property does not cover it", outcome)

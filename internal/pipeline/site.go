@@ -21,27 +21,40 @@ func (p published) append(b []byte) []byte { return wire.Uint(wire.Uint(b, p.dig
 
 func readPublished(in *wire.Reader) published { return published{in.Uint(), int64(in.Uint())} }
 
+// current is what has been published as a site's baseline by one method.
+type current struct {
+	baseline published
+	through  market.Date
+	status   baseline.Status // with basis, for lists that should not compute every baseline
+	basis    baseline.Basis
+}
+
+func (c *current) write(b []byte) []byte {
+	return wire.String(wire.String(wire.Uint(c.baseline.append(b), c.through), c.status), c.basis)
+}
+
+func readCurrent(in *wire.Reader) current {
+	return current{readPublished(in), market.Date(in.Uint()), baseline.Status(in.Text()), baseline.Basis(in.Text())}
+}
+
 // site is a site's members, and what has been published for it.
 type site struct {
 	entry
 	members    []string // sorted
-	baseline   published
-	through    market.Date
-	status     baseline.Status // with basis, for lists that should not compute every baseline
-	basis      baseline.Basis
+	current             // by the regulatory method
+	forecast   current  // by the adaptive one
 	reductions map[market.Date]published
 }
 
 func (s *site) append(b []byte) []byte {
-	if len(s.members) == 0 && s.baseline.digest == 0 && len(s.reductions) == 0 {
+	if len(s.members) == 0 && s.baseline.digest == 0 && s.forecast.baseline.digest == 0 && len(s.reductions) == 0 {
 		return b
 	}
 	b = wire.Uint(b, len(s.members))
 	for _, code := range s.members {
 		b = wire.String(b, code)
 	}
-	b = wire.String(wire.String(wire.Uint(s.baseline.append(b), s.through), s.status), s.basis)
-	b = wire.Uint(b, len(s.reductions))
+	b = wire.Uint(s.forecast.write(s.write(b)), len(s.reductions))
 	for date, reduction := range s.reductions {
 		b = reduction.append(wire.Uint(b, date))
 	}
@@ -52,8 +65,7 @@ func (s *site) read(in *wire.Reader) {
 	for range in.Count() {
 		s.members = append(s.members, in.Text())
 	}
-	s.baseline, s.through = readPublished(in), market.Date(in.Uint())
-	s.status, s.basis = baseline.Status(in.Text()), baseline.Basis(in.Text())
+	s.current, s.forecast = readCurrent(in), readCurrent(in)
 	for range in.Count() {
 		s.setReduction(market.Date(in.Uint()), readPublished(in))
 	}

@@ -35,6 +35,10 @@ func FromBook(t testing.TB, settings config.Settings, book *replay.Book) Results
 	var all Published
 	baselines, err := book.Baselines(t.Context(), settings, replay.BaselineQuery{})
 	addAll(t, &all, baselines, err)
+	if settings.Baseline.PublishAdaptive {
+		forecasts, err := book.Baselines(t.Context(), settings, replay.BaselineQuery{Method: baseline.Adaptive})
+		addAll(t, &all, forecasts, err)
+	}
 	verdicts, err := book.Verdicts(t.Context(), settings, replay.VerdictQuery{})
 	addAll(t, &all, verdicts, err)
 	reductions, err := book.Reductions(t.Context(), settings, replay.ReductionQuery{})
@@ -77,9 +81,9 @@ func (p *Published) Add(result any) error {
 	switch v := result.(type) {
 	case *baseline.Result:
 		plain := *v
-		key, r, plain.Revision = string(v.Method)+" "+v.Site, revision{number: v.Revision, stands: v.Status != baseline.StatusWithdrawn}, 0
-		if slices.Contains([]baseline.Method{baseline.XM2023, baseline.CREG2010}, v.Method) {
-			key = "baseline " + v.Site // one topic, one key, whichever the method
+		key, r, plain.Revision = "baseline "+v.Site, revision{number: v.Revision, stands: v.Status != baseline.StatusWithdrawn}, 0
+		if v.Method == baseline.Adaptive {
+			key = "forecast " + v.Site
 		}
 		result = plain
 	case *deviation.Verdict:
