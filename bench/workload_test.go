@@ -12,9 +12,9 @@ import (
 	"lineabase/internal/market"
 )
 
-// lastDay is a Friday. The two days after it lead to a Sunday that is also a
-// month's end, the costliest midnights for a category.
-var lastDay = market.NewDate(2026, time.May, 29)
+// lastDay is a Thursday. The three days after it all bear on the figure of a
+// Sunday that is also a month's end: the costliest days for a category.
+var lastDay = market.NewDate(2026, time.May, 28)
 
 // portfolio generates frontiers with a weekly and a daily shape and ±10% of noise.
 // One in 25 shares a site with its neighbour, one in 33 halves its load in the

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"crypto/sha512"
 	"fmt"
 	"math"
 	"os/exec"
@@ -9,8 +10,10 @@ import (
 
 	"github.com/linkedin/goavro/v2"
 
+	"lineabase/internal/baseline"
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
+	"lineabase/internal/market"
 	"lineabase/internal/testenv/rig"
 )
 
@@ -69,5 +72,20 @@ func TestBadRecordsGoToRejectsAndTheStreamGoesOn(t *testing.T) {
 		if got.Class != want.class || !strings.Contains(got.Cause, want.cause) || got.Partition != "0" || !kept {
 			t.Errorf("%s offset %d: %s, %q, bytes kept %t; want %s, %q", got.Topic, offset, got.Class, got.Cause, kept, want.class, want.cause)
 		}
+	}
+}
+
+func TestASiteTooLargeForOneRecordDoesNotStopTheStream(t *testing.T) {
+	events := flat(market.Ending(may.Last(), 1), market.TX2, 1000)
+	for n := range 8000 {
+		code := fmt.Sprintf("%X", sha512.Sum384(fmt.Append(nil, n))) // long, and beyond compression
+		events = append(events, &event.Frontier{Header: event.Header{Frontier: code, IssuedAt: 1}, Site: "Frt1"})
+	}
+	c, n := running(t)
+	c.Publish(events...)
+	n.AwaitCaughtUp()
+	got := rig.Read[baseline.Result](c, "baselines", feed.TailOptions{Latest: true})
+	if len(got) != 1 || got[0].Status != baseline.InsufficientData || len(got[0].Frontiers) != 500 {
+		t.Errorf("want one insufficient baseline that names 500 of its frontiers, got %d results", len(got))
 	}
 }

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/cespare/xxhash/v2"
+	"github.com/segmentio/kafka-go"
 
 	"lineabase/internal/avro"
 	"lineabase/internal/baseline"
@@ -30,23 +32,24 @@ type Topic[T any] struct {
 	Name    string // without the prefix
 	Schema  *avro.Schema
 	encoder avro.Encoder[T]
+	shorten func(T) T // cuts the result's unbounded lists
 }
 
 // The topics of results.
 var (
-	Baselines  = newTopic[baseline.Result](cluster.Baselines, "baseline")
-	Forecasts  = newTopic[baseline.Result](cluster.Forecasts, "baseline")
-	Alerts     = newTopic[deviation.Verdict](cluster.Alerts, "alert")
-	Reductions = newTopic[baseline.Reduction](cluster.Reductions, "reduction")
+	Baselines  = newTopic[baseline.Result](cluster.Baselines, "baseline", shortenBaseline)
+	Forecasts  = newTopic[baseline.Result](cluster.Forecasts, "baseline", shortenBaseline)
+	Alerts     = newTopic[deviation.Verdict](cluster.Alerts, "alert", shortenVerdict)
+	Reductions = newTopic[baseline.Reduction](cluster.Reductions, "reduction", shortenReduction)
 )
 
-func newTopic[T any](name, schemaName string) *Topic[T] {
+func newTopic[T any](name, schemaName string, shorten func(T) T) *Topic[T] {
 	schema := avro.Own(schemaName)
 	encoder, err := avro.NewEncoder[T](schema)
 	if err != nil {
 		panic(err) // both are compiled in
 	}
-	return &Topic[T]{name, schema, encoder}
+	return &Topic[T]{name, schema, encoder, shorten}
 }
 
 // Digest returns a hash of the result's content, never 0. scratch is reused between calls.
@@ -98,17 +101,29 @@ type Writer struct {
 // Write queues a result under its key, and writes the queue when it is full.
 func (t *Topic[T]) Write(ctx context.Context, w *Writer, key string, result *T) error {
 	topic := w.client.Topic(t.Name)
+	var headers []kafka.Header
+	err := t.encode(w, topic, key, result)
+	if err == nil && len(w.buffer) > cluster.MaxRecordBytes {
+		headers = []kafka.Header{{Key: "truncated", Value: strconv.AppendInt(nil, int64(len(w.buffer)), 10)}}
+		short := t.shorten(*result)
+		err = t.encode(w, topic, key, &short)
+	}
+	if err != nil {
+		return fmt.Errorf("encoding %s for %s: %w", key, topic, err)
+	}
+	to := cluster.Partitioned{Topic: topic, Partition: cluster.Partition(key, w.partitions[topic])}
+	w.Producer.Add(to, w.buffer[:len(key)], w.buffer[len(key):], headers...)
+	return w.Producer.FlushIfFull(ctx)
+}
+
+// encode leaves the key and then the value in the writer's buffer.
+func (t *Topic[T]) encode(w *Writer, topic, key string, result *T) error {
 	w.buffer = append(w.buffer[:0], key...)
 	if w.format == Avro {
 		w.buffer = t.encoder.Append(append(w.buffer, w.headers[topic]...), result)
-	} else {
-		text, err := json.Marshal(result)
-		if err != nil {
-			return fmt.Errorf("encoding %s for %s: %w", key, topic, err)
-		}
-		w.buffer = append(w.buffer, text...)
+		return nil
 	}
-	to := cluster.Partitioned{Topic: topic, Partition: cluster.Partition(key, w.partitions[topic])}
-	w.Producer.Add(to, w.buffer[:len(key)], w.buffer[len(key):])
-	return w.Producer.FlushIfFull(ctx)
+	text, err := json.Marshal(result)
+	w.buffer = append(w.buffer, text...)
+	return err
 }

@@ -84,7 +84,7 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) {
 
 // fact merges a description, a disconnection, a note or a bill.
 func (p *Pipeline) fact(f *frontier, e event.Event) error {
-	site, category := f.Site(), f.Description.Category
+	site, category, seasonal := f.Site(), f.Description.Category, f.Description.Seasonal
 	if !f.merge(e) {
 		return nil
 	}
@@ -98,6 +98,9 @@ func (p *Pipeline) fact(f *frontier, e event.Event) error {
 	case *event.Bill:
 		p.mark(f, func(m *frontierMark) { m.verdicts, m.bills = market.Always, true })
 	case *event.Frontier:
+		if site == f.Site() && category == e.Category && seasonal == e.Seasonal {
+			return nil // a registry that is sent again whole
+		}
 		p.mark(f, func(m *frontierMark) {
 			if m.verdicts = market.Always; !m.described {
 				m.described, m.wasSite, m.wasCategory = true, site, category

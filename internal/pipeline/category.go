@@ -19,6 +19,9 @@ type category struct {
 	changed bool
 }
 
+// maxBillsSent is centuries of bills. It keeps a flood of them for one frontier within a Kafka record.
+const maxBillsSent = 20_000
+
 // member is a frontier as its category knows it: days and bills. One that has
 // left is kept empty, so that its revision outranks a late repeat.
 type member struct {
@@ -129,7 +132,7 @@ func (t *tick) tellCategory(f *frontier, mark frontierMark) {
 		return
 	}
 	if mark.bills {
-		news.Bills = f.Bills
+		news.Bills = f.Bills[max(0, len(f.Bills)-maxBillsSent):]
 	}
 	t.scratch = f.Days.Append(t.scratch[:0], mark.days)
 	news.Days = t.scratch
