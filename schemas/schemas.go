@@ -3,7 +3,8 @@ package schemas
 
 import "embed"
 
-// Files holds every .avsc file of this folder.
+// Files holds every .avsc file of this folder, and under released/N those of each
+// release, which never change: the topics may still hold records written with them.
 //
-//go:embed *.avsc
+//go:embed *.avsc released/*/*.avsc
 var Files embed.FS
