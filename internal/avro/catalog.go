@@ -55,32 +55,44 @@ type lookup struct {
 	at     time.Time
 }
 
-// NewCatalog knows the product's schemas, those in the .avsc files of extra
-// (which may be nil), and those of the registry (which may be nil).
+// NewCatalog knows the product's schemas of this and earlier releases, those in
+// the .avsc files of extra (which may be nil), and those of the registry (which may be nil).
 func NewCatalog(extra fs.FS, registry *sr.Client) (*Catalog, error) {
 	c := &Catalog{byFingerprint: map[uint64]*Schema{}, registry: registry, byID: map[uint32]lookup{}}
-	for _, dir := range []fs.FS{extra, schemas.Files} {
-		if dir == nil {
-			continue
-		}
-		paths, err := fs.Glob(dir, "*.avsc")
-		if err != nil || len(paths) == 0 {
-			return nil, errors.Join(errors.New("the folder has no .avsc file"), err)
-		}
-		for _, path := range paths {
-			text, err := fs.ReadFile(dir, path)
-			if err != nil {
-				return nil, err
-			}
-			s, err := Parse(string(text))
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", path, err)
-			}
-			c.byFingerprint[s.codec.Rabin] = s // what producers that use goavro send
-			c.byFingerprint[s.Fingerprint] = s
-		}
+	err := errors.Join(c.addFiles(schemas.Files, "*.avsc"), c.addFiles(schemas.Files, "released/*/*.avsc"))
+	if err == nil && extra != nil {
+		err = c.addFiles(extra, "*.avsc")
+	}
+	if err != nil {
+		return nil, err
 	}
 	return c, nil
+}
+
+func (c *Catalog) addFiles(dir fs.FS, pattern string) error {
+	paths, err := fs.Glob(dir, pattern)
+	if err != nil || len(paths) == 0 {
+		return errors.Join(errors.New("there is no .avsc file there"), err)
+	}
+	for _, path := range paths {
+		text, err := fs.ReadFile(dir, path)
+		if err != nil {
+			return err
+		}
+		s, err := Parse(string(text))
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		known, ok := c.byFingerprint[s.Fingerprint]
+		if !ok {
+			known = s
+		} else if s.root.contradicts(known.root) {
+			return fmt.Errorf("%s differs from another %s only in logical types, which a fingerprint cannot tell apart; give its record another name", path, s.Name())
+		}
+		c.byFingerprint[s.Fingerprint] = known
+		c.byFingerprint[s.codec.Rabin] = known // what producers that use goavro send
+	}
+	return nil
 }
 
 // Open splits a framed record into its writer's schema and its body.
@@ -103,9 +115,10 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 	if c.registry == nil {
 		return nil, fmt.Errorf("the record names schema id %d in Confluent framing, but no --schema-registry is set", id)
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if known, ok := c.byID[id]; ok && (known.err == nil || time.Since(known.at) < unknownIDTTL) {
+	c.mu.Lock() // not held during the request, so that an outage does not hold up the ids already known
+	known, ok := c.byID[id]
+	c.mu.Unlock()
+	if ok && (known.err == nil || time.Since(known.at) < unknownIDTTL) {
 		return known.schema, known.err
 	}
 	found := lookup{at: time.Now()}
@@ -118,9 +131,13 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 		return nil, fmt.Errorf("%w: looking up schema %d: %w", ErrRegistry, id, err)
 	case remote.Type != sr.TypeAvro:
 		found.err = fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)
+	case len(remote.References) > 0:
+		found.err = fmt.Errorf("schema %d refers to other subjects; register it with its types written in place", id)
 	default:
 		found.schema, found.err = Parse(remote.Schema)
 	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if len(c.byID) >= maxCachedIDs {
 		clear(c.byID)
 	}
@@ -129,15 +146,19 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 }
 
 // Header returns the bytes that precede a record of schema s in topic. With a
-// registry it registers s under the subject "<topic>-value".
+// registry it finds s under the subject "<topic>-value", and registers it only if
+// it is not there, so that a user who may only read can use schemas registered beforehand.
 func (c *Catalog) Header(ctx context.Context, topic string, s *Schema) ([]byte, error) {
 	if c.registry == nil {
 		return s.SingleObjectHeader(), nil
 	}
-	subject := topic + "-value"
-	registered, err := c.registry.CreateSchema(ctx, subject, sr.Schema{Schema: s.Text})
-	if err != nil {
-		return nil, fmt.Errorf("%w: registering subject %s: %w", ErrRegistry, subject, err)
+	subject, schema := topic+"-value", sr.Schema{Schema: s.Text}
+	found, err := c.registry.LookupSchema(ctx, subject, schema)
+	if refusal := new(sr.ResponseError); errors.As(err, &refusal) && refusal.StatusCode == http.StatusNotFound {
+		found.ID, err = c.registry.RegisterSchema(ctx, subject, schema, -1, -1)
 	}
-	return binary.BigEndian.AppendUint32([]byte{confluentMarker}, uint32(registered.ID)), nil
+	if err != nil {
+		return nil, fmt.Errorf("%w: subject %s: %w", ErrRegistry, subject, err)
+	}
+	return binary.BigEndian.AppendUint32([]byte{confluentMarker}, uint32(found.ID)), nil
 }

@@ -40,6 +40,9 @@ func Parse(text string) (*Schema, error) {
 		return nil, fmt.Errorf("bad Avro schema: %w", err)
 	}
 	root := names{}.parse(tree, "")
+	if _, err := root.measure(map[*node]extent{}); err != nil {
+		return nil, fmt.Errorf("unsupported Avro schema: %w", err)
+	}
 	return &Schema{Text: text, Fingerprint: fingerprint(root), codec: codec, root: root}, nil
 }
 
@@ -156,4 +159,10 @@ func (s *Schema) SameLogicalTypes(other *Schema) bool {
 	return slices.EqualFunc(s.root.fields, other.root.fields, func(a, b field) bool {
 		return same(a.node, b.node) && slices.EqualFunc(a.branches, b.branches, same)
 	})
+}
+
+// contradicts reports whether n has a logical type where other, of the same fingerprint, has another or none.
+func (n *node) contradicts(other *node) bool {
+	agrees := func(a, b *node) bool { return !a.contradicts(b) }
+	return n.logical != "" && n.logical != other.logical || !slices.EqualFunc(n.children(), other.children(), agrees)
 }

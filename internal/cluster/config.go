@@ -14,6 +14,8 @@ import (
 	"net/url"
 	"os"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -77,7 +79,8 @@ var legalPrefix = regexp.MustCompile(`^[A-Za-z0-9._-]{1,200}$`)
 // Validate checks what can be checked without reading a file or a socket.
 func (c *Config) Validate() error {
 	for _, broker := range c.Brokers {
-		if _, _, err := net.SplitHostPort(broker); err != nil {
+		_, port, _ := net.SplitHostPort(broker)
+		if _, err := strconv.ParseUint(port, 10, 16); err != nil {
 			return fmt.Errorf("--brokers: %q is not host:port", broker)
 		}
 	}
@@ -88,8 +91,23 @@ func (c *Config) Validate() error {
 		return errors.New("--tls-cert and --tls-key go together")
 	case (c.SASLMechanism == "") != (c.SASLUser == ""):
 		return errors.New("--sasl-mechanism and --sasl-user go together")
+	case !slices.Contains([]string{"", "plain", "scram-sha-256", "scram-sha-512"}, strings.ToLower(c.SASLMechanism)):
+		return fmt.Errorf("--sasl-mechanism %q: want plain, scram-sha-256 or scram-sha-512", c.SASLMechanism)
+	case c.SASLPasswordFile != "" && c.SASLUser == "":
+		return errors.New("--sasl-password-file needs --sasl-mechanism and --sasl-user")
+	case c.RegistryPasswordFile != "" && c.RegistryUser == "":
+		return errors.New("--schema-registry-password-file needs --schema-registry-user")
+	case c.Registry == "" && c.RegistryUser+c.RegistryCA != "":
+		return errors.New("--schema-registry-user and --schema-registry-ca need --schema-registry")
+	case c.Registry != "" && !isPlainURL(c.Registry): // not quoted: it may hold a password
+		return errors.New("--schema-registry: want an http or https URL without credentials; those go in --schema-registry-user and its password file")
 	}
 	return nil
+}
+
+func isPlainURL(text string) bool {
+	address, err := url.Parse(text)
+	return err == nil && (address.Scheme == "http" || address.Scheme == "https") && address.Host != "" && address.User == nil
 }
 
 func (c *Config) tlsConfig() (*tls.Config, error) {
@@ -136,16 +154,12 @@ func (c *Config) saslMechanism() (sasl.Mechanism, error) {
 	if err != nil {
 		return nil, err
 	}
-	var algorithm scram.Algorithm
+	algorithm := scram.SHA512
 	switch strings.ToLower(c.SASLMechanism) {
 	case "plain":
 		return plain.Mechanism{Username: c.SASLUser, Password: password}, nil
 	case "scram-sha-256":
 		algorithm = scram.SHA256
-	case "scram-sha-512":
-		algorithm = scram.SHA512
-	default:
-		return nil, fmt.Errorf("--sasl-mechanism %q: want plain, scram-sha-256 or scram-sha-512", c.SASLMechanism)
 	}
 	mechanism, err := scram.Mechanism(algorithm, c.SASLUser, password)
 	if err != nil { // the library's message quotes the password
@@ -158,16 +172,12 @@ func (c *Config) registryClient() (*sr.Client, error) {
 	if c.Registry == "" {
 		return nil, nil
 	}
-	address, err := url.Parse(c.Registry)
-	if err != nil || address.Scheme != "http" && address.Scheme != "https" || address.User != nil {
-		return nil, errors.New("--schema-registry: want an http or https URL without credentials; those go in --schema-registry-user and its password file")
-	}
 	config, err := trusting("--schema-registry-ca", c.RegistryCA)
 	if err != nil {
 		return nil, err
 	}
 	transport := &http.Transport{TLSClientConfig: config, Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true}
-	options := []sr.ClientOpt{sr.URLs(c.Registry), sr.HTTPClient(&http.Client{Timeout: 10 * time.Second, Transport: transport})}
+	options := []sr.ClientOpt{sr.URLs(strings.TrimRight(c.Registry, "/")), sr.HTTPClient(&http.Client{Timeout: 10 * time.Second, Transport: transport})}
 	if c.RegistryUser != "" {
 		password, err := Secret("--schema-registry-password-file", c.RegistryPasswordFile, registryPasswordVariable)
 		if err != nil {

@@ -75,35 +75,75 @@ func (c *Client) Failed(what string, err error) error {
 	return nil
 }
 
-// explain adds the likely cause and remedy to an error of kafka-go's.
+// explain adds the likely cause and remedy to an error of kafka-go's or of the registry's.
 func (c *Client) explain(err error) error {
-	var refusal *sr.ResponseError
-	var network *net.OpError
-	brokers := strings.Join(c.config.Brokers, ",")
 	switch {
-	case errors.As(err, &refusal) && (refusal.StatusCode == http.StatusConflict || refusal.StatusCode == http.StatusUnprocessableEntity):
-		return permanent{err}
-	case errors.As(err, &refusal) && (refusal.StatusCode == http.StatusUnauthorized || refusal.StatusCode == http.StatusForbidden):
-		return permanent{fmt.Errorf("access denied; check --schema-registry-user and its password: %w", err)}
-	case errors.Is(err, avro.ErrRegistry), errors.As(err, new(permanent)):
+	case errors.As(err, new(permanent)):
 		return err
+	case errors.Is(err, avro.ErrRegistry):
+		return explainRegistry(err)
 	case errors.Is(err, kafka.SASLAuthenticationFailed):
 		return permanent{fmt.Errorf("the broker refused the SASL login of %q: wrong user name or password", c.config.SASLUser)}
 	case isAny(err, kafka.UnsupportedSASLMechanism, kafka.IllegalSASLState):
-		return permanent{fmt.Errorf("the listener at %s does not offer SASL mechanism %q: %w", brokers, c.config.SASLMechanism, err)}
+		return permanent{fmt.Errorf("the listener at %s does not offer SASL mechanism %q: %w", c.brokers(), c.config.SASLMechanism, err)}
 	case isAny(err, kafka.TopicAuthorizationFailed, kafka.GroupAuthorizationFailed, kafka.ClusterAuthorizationFailed):
-		return permanent{fmt.Errorf("an ACL is missing (docs/operations.md lists those needed): %w", err)}
-	case errors.As(err, new(*tls.CertificateVerificationError)):
-		return permanent{fmt.Errorf("the broker's TLS certificate is not trusted; check --tls-ca: %w", err)}
+		return permanent{fmt.Errorf("an ACL is missing (docs/connecting.md lists those needed): %w", err)}
 	case isAny(err, kafka.MessageSizeTooLarge, kafka.RecordListTooLarge, kafka.InvalidRecord, kafka.InvalidTopic, kafka.InvalidConfiguration,
 		kafka.InvalidReplicationFactor, kafka.InvalidPartitionNumber, kafka.InvalidSessionTimeout, kafka.PolicyViolation):
 		return permanent{err}
-	case errors.As(err, &network) && network.Op == "remote error":
-		return permanent{fmt.Errorf("the broker refused the TLS handshake; check --tls-cert and --tls-key: %w", err)}
-	case errors.As(err, &network) && network.Op == "dial":
-		return fmt.Errorf("cannot reach the Kafka broker at %s; is it running? (%w)", brokers, network)
+	}
+	return c.explainConnection(err)
+}
+
+func (c *Client) brokers() string { return strings.Join(c.config.Brokers, ",") }
+
+func (c *Client) explainConnection(err error) error {
+	var network *net.OpError
+	// An "internal error" alert is the broker's own trouble, and a Java broker that is stopping sends "user canceled".
+	refused := errors.As(err, &network) && network.Op == "remote error" &&
+		!strings.Contains(err.Error(), "internal error") && !strings.Contains(err.Error(), "user canceled")
+	switch {
+	case errors.As(err, new(*tls.CertificateVerificationError)):
+		return permanent{fmt.Errorf("the broker's TLS certificate is not trusted; check --tls-ca: %w", err)}
+	case refused && c.config.TLSCert == "":
+		return permanent{fmt.Errorf("the broker refused the TLS handshake; if it requires a client certificate, give --tls-cert and --tls-key: %w", err)}
+	case refused:
+		return permanent{fmt.Errorf("the broker refused the client certificate %s; check that it is in date and from an authority that the broker trusts: %w", c.config.TLSCert, err)}
+	case strings.Contains(err.Error(), "appears to be expecting TLS"): // kafka-go gives it no type
+		return permanent{fmt.Errorf("the listener at %s expects TLS; give --tls or --tls-ca", c.brokers())}
+	case network != nil && network.Op == "dial":
+		return fmt.Errorf("cannot reach the Kafka broker at %s; is it running? (%w)", c.brokers(), network)
 	case isAny(err, io.EOF, io.ErrUnexpectedEOF, syscall.ECONNRESET, syscall.EPIPE):
-		return fmt.Errorf("the broker at %s closed the connection; it is restarting, or its listener needs other TLS or SASL settings (%w)", brokers, err)
+		return fmt.Errorf("the broker at %s closed the connection; it is restarting%s (%w)", c.brokers(), c.otherReasonsToHangUp(), err)
+	}
+	return err
+}
+
+// otherReasonsToHangUp names the mismatches of settings to which a broker gives no other answer.
+func (c *Client) otherReasonsToHangUp() (reasons string) {
+	if c.transport.TLS != nil {
+		reasons += ", or this is a listener without TLS"
+	}
+	if c.config.SASLMechanism == "" {
+		reasons += ", or it wants a login (--sasl-mechanism)"
+	}
+	return reasons
+}
+
+func explainRegistry(err error) error {
+	var refusal *sr.ResponseError
+	if errors.As(err, new(*tls.CertificateVerificationError)) {
+		return permanent{fmt.Errorf("the registry's TLS certificate is not trusted; check --schema-registry-ca: %w", err)}
+	} else if !errors.As(err, &refusal) {
+		return err
+	}
+	switch refusal.StatusCode {
+	case http.StatusConflict, http.StatusUnprocessableEntity:
+		return permanent{err}
+	case http.StatusUnauthorized, http.StatusForbidden:
+		return permanent{fmt.Errorf("access denied; check --schema-registry-user and its password: %w", err)}
+	case http.StatusNotFound:
+		return fmt.Errorf("%w; is --schema-registry the registry's URL?", err)
 	}
 	return err
 }

@@ -126,6 +126,10 @@ func (c *Client) Offsets(ctx context.Context, topics ...string) (map[Partitioned
 	var ranges map[Partitioned]Offsets
 	err := c.Retry(ctx, "listing offsets", func(ctx context.Context) error {
 		counts, _, err := c.describe(ctx, topics)
+		if err == nil && slices.ContainsFunc(topics, func(topic string) bool { return counts[topic] == 0 }) {
+			c.refresh() // another process may have created it since the cache was filled
+			counts, _, err = c.describe(ctx, topics)
+		}
 		if err != nil {
 			return err
 		}

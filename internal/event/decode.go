@@ -83,6 +83,9 @@ func avroFields(record avro.Record) map[string]any {
 	values := make(map[string]any, len(record))
 	for _, f := range record {
 		values[f.Name] = f.Value
+		if text, ok := f.Value.([]byte); ok { // Avro promotes bytes to a string
+			values[f.Name] = string(text)
+		}
 	}
 	return values
 }

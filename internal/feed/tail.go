@@ -2,6 +2,7 @@ package feed
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -38,7 +39,7 @@ func Tail(ctx context.Context, c *cluster.Client, topic string, o TailOptions, e
 	if err != nil {
 		return err
 	}
-	t := &tail{client: c, rejects: name == cluster.Rejects, emit: emit}
+	t := &tail{client: c, rejects: name == cluster.Rejects, input: slices.Contains(c.Inputs(), c.Topic(name)), emit: emit}
 	if o.Latest {
 		t.revisions, t.held = map[string]int64{}, map[string][]byte{}
 	}
@@ -62,6 +63,7 @@ func Tail(ctx context.Context, c *cluster.Client, topic string, o TailOptions, e
 type tail struct {
 	client    *cluster.Client
 	rejects   bool
+	input     bool // bad records are to be expected, and must not hide those after them
 	emit      func([]byte) error
 	revisions map[string]int64  // the highest seen for each key, if only those are wanted
 	held      map[string][]byte // their lines, until the topic's present end is reached
@@ -98,6 +100,9 @@ func (t *tail) follow(parent context.Context, ranges map[cluster.Partitioned]clu
 func (t *tail) visitor(ctx context.Context, p cluster.Partitioned) func(*cluster.Record) error {
 	return func(r *cluster.Record) error {
 		line, err := t.text(ctx, r)
+		if err != nil && t.input && ctx.Err() == nil && !errors.Is(err, avro.ErrRegistry) {
+			line, err = json.Marshal(undecodable{err.Error(), p.Partition, r.Offset, r.Value})
+		}
 		if err != nil {
 			return fmt.Errorf("%s, offset %d: %w", p, r.Offset, err)
 		}
@@ -131,6 +136,15 @@ func (t *tail) text(ctx context.Context, r *cluster.Record) ([]byte, error) {
 		return line.Bytes(), err
 	}
 	schema, body, err := t.client.Catalog.Open(ctx, r.Value)
+	if errors.Is(err, avro.ErrRegistry) {
+		outage := t.client.Retry(ctx, "finding the schema", func(ctx context.Context) error {
+			if schema, body, err = t.client.Catalog.Open(ctx, r.Value); errors.Is(err, avro.ErrRegistry) {
+				return err
+			}
+			return nil
+		})
+		err = cmp.Or(outage, err)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -139,6 +153,14 @@ func (t *tail) text(ctx context.Context, r *cluster.Record) ([]byte, error) {
 		return nil, err
 	}
 	return json.Marshal(record)
+}
+
+// undecodable stands for a record of an input topic that is neither Avro nor JSON.
+type undecodable struct {
+	Cause     string `json:"undecodable"`
+	Partition int    `json:"partition"`
+	Offset    int64  `json:"offset"`
+	Value     []byte `json:"value_base64"`
 }
 
 // Reject is a record of the rejects topic, as text.
