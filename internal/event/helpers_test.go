@@ -1,0 +1,76 @@
+package event
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/linkedin/goavro/v2"
+
+	"lineabase/internal/avro"
+	"lineabase/internal/market"
+)
+
+var (
+	newYear = market.NewDate(2026, 1, 1)
+	stamp   = newYear.At(7) // the Kafka timestamp
+	now     = (newYear + 10).At(0)
+	head    = Header{Frontier: "Frt1", IssuedAt: stamp}
+)
+
+// midnight is the start of 2026 in Colombia, 05:00 UTC, in milliseconds.
+const midnight int64 = 1767243600000
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+var ownCatalog = must(avro.NewCatalog(nil, nil))
+
+// decode reads a record with a new Decoder, which has learnt no header and so takes the goavro path.
+func decode(t testing.TB, kind Kind, value []byte) (Event, error) {
+	return NewDecoder(ownCatalog).Decode(t.Context(), kind, value, stamp, now)
+}
+
+func framed(e Event) []byte { return AppendAvro(e.Kind().Schema().SingleObjectHeader(), e) }
+
+// byGoavro writes a record of the kind's own schema without the product's encoder.
+func byGoavro(kind Kind, fields map[string]any) []byte {
+	return must(must(goavro.NewCodec(kind.Schema().Text)).SingleFromNative(nil, fields))
+}
+
+// samples has each kind with all its optional fields, and with none.
+func samples() []Event {
+	day := &Settlement{Header: head, Date: newYear, Version: market.TX2}
+	for h := range day.Hours {
+		day.Hours[h] = market.Wh(1000*h + 1)
+	}
+	return []Event{
+		&Reading{head, newYear, 23, 1500}, &Reading{head, newYear, 0, 0}, day,
+		&Frontier{head, "PLANTA-Ñ", market.Mall, true}, &Frontier{Header: head},
+		&Disconnection{head, newYear, "DDV", 250_000, true}, &Disconnection{Header: head, Date: newYear, Programme: "RD"},
+		&Note{head, newYear, market.Suspension, "año \"nuevo\"\n", true}, &Note{Header: head, Date: newYear, About: market.Suspension},
+		&Bill{head, market.Span{From: newYear - 31, To: newYear - 1}, 123_456_789},
+	}
+}
+
+func wantInvalid(t *testing.T, err error, cause Cause, says string) {
+	t.Helper()
+	var invalid *Invalid
+	if !errors.As(err, &invalid) || invalid.Cause != cause || !strings.Contains(err.Error(), says) {
+		t.Errorf("error %v (%#v), want %s saying %q", err, invalid, cause, says)
+	}
+}
+
+func container(schema, compression string, records ...any) []byte {
+	var file bytes.Buffer
+	writer := must(goavro.NewOCFWriter(goavro.OCFConfig{W: &file, Schema: schema, CompressionName: compression}))
+	if err := writer.Append(records); err != nil {
+		panic(err)
+	}
+	return file.Bytes()
+}
