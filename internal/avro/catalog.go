@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
@@ -115,6 +117,9 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 	if c.registry == nil {
 		return nil, fmt.Errorf("the record names schema id %d in Confluent framing, but no --schema-registry is set", id)
 	}
+	if id == 0 || id > math.MaxInt32 { // no registry gives these, and some answer with an error that looks like an outage
+		return nil, fmt.Errorf("the schema registry has no schema %d", id)
+	}
 	c.mu.Lock() // not held during the request, so that an outage does not hold up the ids already known
 	known, ok := c.byID[id]
 	c.mu.Unlock()
@@ -122,19 +127,22 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 		return known.schema, known.err
 	}
 	found := lookup{at: time.Now()}
-	var refusal *sr.ResponseError
-	switch remote, err := c.registry.SchemaByID(ctx, int(int32(id))); {
-	// A bare 404 may come from a proxy or a wrong URL; only the registry's own code says that the id is unknown.
-	case errors.As(err, &refusal) && refusal.StatusCode == http.StatusNotFound && refusal.ErrorCode == sr.ErrSchemaNotFound.Code:
+	switch remote, err := c.registry.SchemaByID(ctx, int(id)); {
+	case isUnknown(err):
 		found.err = fmt.Errorf("the schema registry has no schema %d", id)
 	case err != nil:
 		return nil, fmt.Errorf("%w: looking up schema %d: %w", ErrRegistry, id, err)
 	case remote.Type != sr.TypeAvro:
 		found.err = fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)
-	case len(remote.References) > 0:
-		found.err = fmt.Errorf("schema %d refers to other subjects; register it with its types written in place", id)
 	default:
-		found.schema, found.err = Parse(remote.Schema)
+		referred := definitions{}
+		if err := referred.fetch(ctx, c.registry, remote.References); isUnknown(err) {
+			found.err = fmt.Errorf("schema %d: %w", id, err)
+		} else if err != nil {
+			return nil, fmt.Errorf("%w: looking up schema %d: %w", ErrRegistry, id, err)
+		} else {
+			found.schema, found.err = Parse(referred.expand(remote.Schema))
+		}
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -143,6 +151,13 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 	}
 	c.byID[id] = found
 	return found.schema, found.err
+}
+
+// isUnknown reports whether the registry itself says that it has no such schema. A bare 404 may come from a proxy or a wrong URL.
+func isUnknown(err error) bool {
+	var refusal *sr.ResponseError
+	return errors.As(err, &refusal) && refusal.StatusCode == http.StatusNotFound &&
+		slices.Contains([]int{sr.ErrSchemaNotFound.Code, sr.ErrSubjectNotFound.Code, sr.ErrVersionNotFound.Code}, refusal.ErrorCode)
 }
 
 // Header returns the bytes that precede a record of schema s in topic. With a

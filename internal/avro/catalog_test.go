@@ -1,0 +1,129 @@
+package avro
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"testing/fstest"
+
+	"github.com/twmb/franz-go/pkg/sr"
+	"github.com/twmb/franz-go/pkg/sr/srfake"
+
+	"lineabase/schemas"
+)
+
+func withRegistry(t *testing.T) (*Catalog, *srfake.Registry) {
+	registry := srfake.New()
+	t.Cleanup(registry.Close)
+	return must(NewCatalog(nil, must(sr.NewClient(sr.URLs(registry.URL()))))), registry
+}
+
+func confluent(id uint32, body string) []byte {
+	return append(binary.BigEndian.AppendUint32([]byte{0}, id), body...)
+}
+
+func folder(text string) fs.FS { return fstest.MapFS{"theirs.avsc": {Data: []byte(text)}} }
+
+func TestReleasedSchemasStayKnown(t *testing.T) {
+	catalog := must(NewCatalog(nil, nil))
+	for _, path := range must(fs.Glob(schemas.Files, "released/*/*.avsc")) {
+		released := must(Parse(string(must(schemas.Files.ReadFile(path)))))
+		if s, _, err := catalog.Open(t.Context(), released.SingleObjectHeader()); err != nil || s.Name() != released.Name() {
+			t.Errorf("%s: %v", path, err)
+		}
+	}
+}
+
+func TestWriterSchemaFolders(t *testing.T) {
+	reading := Own("reading").Text
+	must(NewCatalog(folder(reading), nil))
+	must(NewCatalog(folder(strings.ReplaceAll(reading, `, "logicalType": "timestamp-millis"`, "")), nil))
+	for says, dir := range map[string]fs.FS{
+		"no .avsc file":                fstest.MapFS{},
+		"theirs.avsc: bad Avro schema": folder("{"),
+		"only in logical types":        folder(strings.Replace(reading, "millis", "micros", 1)),
+	} {
+		_, err := NewCatalog(dir, nil)
+		wantError(t, err, says)
+	}
+}
+
+func TestOnlyTheRegistrysOwnWordCondemnsARecord(t *testing.T) {
+	catalog, registry := withRegistry(t)
+	registry.SeedSchema("good", 1, 1, sr.Schema{Schema: holding(`"int"`)})
+	registry.SeedSchema("proto", 1, 2, sr.Schema{Schema: `syntax = "proto3";`, Type: sr.TypeProtobuf})
+	registry.SeedSchema("endless", 1, 3, sr.Schema{Schema: holding(`"R"`)})
+	var requests, status atomic.Int32
+	registry.Intercept(func(w http.ResponseWriter, _ *http.Request) bool {
+		if requests.Add(1); status.Load() != 0 {
+			w.WriteHeader(int(status.Load()))
+		}
+		return status.Load() != 0
+	})
+	for _, code := range []int32{401, 403, 404, 429, 500, 503} {
+		status.Store(code)
+		if _, _, err := catalog.Open(t.Context(), confluent(1, "")); !errors.Is(err, ErrRegistry) {
+			t.Errorf("status %d: error %v, want one to retry", code, err)
+		}
+	}
+	status.Store(0)
+	requests.Store(0)
+	for range 3 {
+		if _, body, err := catalog.Open(t.Context(), confluent(1, "body")); err != nil || string(body) != "body" {
+			t.Errorf("body %q, error %v", body, err)
+		}
+		for id, says := range map[uint32]string{2: "not Avro", 3: "contains itself", 4: "has no schema 4", 0: "has no schema 0", 1 << 31: "has no schema 2147483648"} {
+			_, _, err := catalog.Open(t.Context(), confluent(id, ""))
+			if wantError(t, err, says); errors.Is(err, ErrRegistry) {
+				t.Errorf("id %d would hold the stream up for ever: %v", id, err)
+			}
+		}
+	}
+	if got := requests.Load(); got > 6 {
+		t.Errorf("%d requests for 6 ids", got)
+	}
+}
+
+func TestReferencesToOtherSubjects(t *testing.T) {
+	catalog, registry := withRegistry(t)
+	unit, meter := sr.SchemaReference{Name: "co.Unit", Subject: "unit", Version: 1}, sr.SchemaReference{Name: "co.Meter", Subject: "meter", Version: 1}
+	registry.SeedSchema("unit", 1, 1, sr.Schema{Schema: `{"type":"enum","name":"co.Unit","symbols":["WH","KWH"]}`})
+	registry.SeedSchema("meter", 1, 2, sr.Schema{References: []sr.SchemaReference{unit},
+		Schema: `{"type":"record","name":"Meter","namespace":"co","fields":[{"name":"unit","type":"Unit"}]}`})
+	registry.SeedSchema("event", 1, 3, sr.Schema{References: []sr.SchemaReference{meter, unit}, Schema: holding(`["null","co.Meter"]`, `"co.Meter"`, `"co.Unit"`)})
+	s, body, err := catalog.Open(t.Context(), confluent(3, "\x02\x02\x00\x02"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := string(must(json.Marshal(must(s.Decode(body))))); got != `{"a":{"unit":"KWH"},"b":{"unit":"WH"},"c":"KWH"}` {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestHeaderRegistersOnlyWhatIsMissing(t *testing.T) {
+	catalog, registry := withRegistry(t)
+	registry.SeedSchema("p.bills-value", 1, 258, sr.Schema{Schema: Own("bill").Text})
+	registry.Intercept(func(w http.ResponseWriter, r *http.Request) bool {
+		writes := r.Method == http.MethodPost && strings.HasSuffix(r.URL.Path, "/versions")
+		if writes {
+			w.WriteHeader(http.StatusForbidden)
+		}
+		return writes
+	})
+	if header, err := catalog.Header(t.Context(), "p.bills", Own("bill")); err != nil || string(header) != "\x00\x00\x00\x01\x02" {
+		t.Errorf("header %x, error %v", header, err)
+	}
+	_, err := catalog.Header(t.Context(), "p.notes", Own("note"))
+	wantError(t, err, "subject p.notes-value")
+
+	registry.ClearInterceptors()
+	s, _, err := catalog.Open(t.Context(), must(catalog.Header(t.Context(), "p.notes", Own("note"))))
+	if err != nil || s.Name() != "lineabase.Note" || !registry.SubjectExists("p.notes-value") {
+		t.Errorf("schema %v, error %v", s, err)
+	}
+}
