@@ -152,9 +152,8 @@ func (l *learner) forecast(tomorrow market.Date, actual market.DayType) *DayType
 	var values [len(market.DayTypes)]Value
 	for _, t := range market.DayTypes {
 		wh := l.expect(standIn(tomorrow.Weekday(), actual, t), t).wh
-		width := l.record.width(t)
 		values[t] = Value{
-			KWh: kWh(wh), LowerKWh: new(kWh(max(0, wh+below*width))), UpperKWh: new(kWh(wh + above*width)),
+			KWh: kWh(wh), LowerKWh: new(kWh(max(0, wh-l.record.margin(t, below)))), UpperKWh: new(kWh(wh + l.record.margin(t, above))),
 			Days: l.learnt[t],
 		}
 		if values[t].KWh > 0 {

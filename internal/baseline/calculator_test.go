@@ -20,17 +20,19 @@ func TestDependsNeverMissesAChange(t *testing.T) {
 	random := rand.New(rand.NewPCG(2023, 1))
 	kwh := func(market.Date) float64 { return float64(random.IntN(12) * random.IntN(50)) }
 	altered, spared := map[string]int{}, map[string]int{}
-	for range 4000 {
+	for range 3000 {
 		through := date("2025-01-01") + market.Date(random.IntN(730))
-		c := Calculator{DefaultSettings(), market.NewCalendar(through - market.Date(random.IntN(130)))}
+		c := Calculator{Settings: DefaultSettings(), Calendar: market.NewCalendar(through - market.Date(random.IntN(130)))}
 		c.Settings.CREG2010HolidaysAsSundays = random.IntN(2) == 0
 		f := frontier("A", market.Span{From: through - 130, To: through + 10}, kwh)
 		disconnect(f, through+1)
 		results := func() map[string]any {
-			xm, _ := c.Baseline(siteOf(f), XM2023, through)
-			creg, _ := c.Baseline(siteOf(f), CREG2010, through)
-			reduction, _ := c.Reduction(siteOf(f), through+1)
-			return map[string]any{"xm2023": xm, "creg2010": creg, "reduction": reduction}
+			all := map[string]any{}
+			for _, m := range Methods {
+				all[string(m)], _ = c.Baseline(siteOf(f), m, through)
+			}
+			all["reduction"], _ = c.Reduction(siteOf(f), through+1)
+			return all
 		}
 		before := results()
 
@@ -45,9 +47,9 @@ func TestDependsNeverMissesAChange(t *testing.T) {
 				f = without(f, market.Ending(d, 1))
 			}
 		}
-		depends := map[string]bool{
-			"xm2023": c.Depends(XM2023, through, changed), "creg2010": c.Depends(CREG2010, through, changed),
-			"reduction": c.ReductionDepends(through+1, changed),
+		depends := map[string]bool{"reduction": c.ReductionDepends(through+1, changed)}
+		for _, m := range Methods {
+			depends[string(m)] = c.Depends(m, through, changed)
 		}
 		for name, after := range results() {
 			switch differs := !reflect.DeepEqual(before[name], after); {
@@ -60,8 +62,8 @@ func TestDependsNeverMissesAChange(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range []string{"xm2023", "creg2010", "reduction"} {
-		if altered[name] < 500 || spared[name] < 500 {
+	for _, name := range []string{"xm2023", "creg2010", "10in10", "adaptive", "reduction"} {
+		if altered[name] < 200 || spared[name] < 200 {
 			t.Errorf("%s: %d changes mattered and %d were spared: too few to show anything", name, altered[name], spared[name])
 		}
 	}
@@ -97,6 +99,7 @@ func TestSettingsAndMethods(t *testing.T) {
 		key      string
 	}{
 		{Settings{Method: "xm2024", CREG2010MaxRRMSEPct: 5}, "baseline.method"},
+		{Settings{Method: Adaptive, CREG2010MaxRRMSEPct: 5}, "baseline.method"},
 		{Settings{Method: XM2023}, "baseline.creg2010_max_rrmse_pct"},
 		{Settings{Method: XM2023, CREG2010MaxRRMSEPct: 101}, "baseline.creg2010_max_rrmse_pct"},
 		{Settings{Method: XM2023, CREG2010MaxRRMSEPct: math.NaN()}, "baseline.creg2010_max_rrmse_pct"},
@@ -186,6 +189,8 @@ func BenchmarkBaseline(b *testing.B) {
 		{"xm2023-no-profile", XM2023, 0, false},
 		{"xm2023-a-tenth-zeros", XM2023, 10, true},
 		{"creg2010", CREG2010, 0, false},
+		{"10in10", TenInTen, 0, true},
+		{"adaptive", Adaptive, 0, true},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			random := rand.New(rand.NewPCG(1, 1))

@@ -85,7 +85,7 @@ func TestCREG2010WithoutEnoughData(t *testing.T) {
 	for d := last105.From; d < march15; d += 7 {
 		mondays = append(mondays, d)
 	}
-	c := Calculator{Settings{CREG2010HolidaysAsSundays: true}, market.NewCalendar(mondays...)}
+	c := Calculator{Settings: Settings{CREG2010HolidaysAsSundays: true}, Calendar: market.NewCalendar(mondays...)}
 	got, _ = explain(t, c, siteOf(frontier("A", last105, weekly)), CREG2010, march15)
 	same(t, "every Monday a holiday", got, want)
 }

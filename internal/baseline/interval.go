@@ -26,6 +26,7 @@ type record struct {
 	}
 	scaled [adaptiveDays]float64 // each error scored, over the width that its day had
 	scored int
+	worst  float64 // the largest absolute error scored
 }
 
 // width returns the recent mean absolute error on days of a type, with that of
@@ -38,6 +39,7 @@ func (r *record) width(t market.DayType) float64 {
 func (r *record) score(t market.DayType, miss float64) {
 	r.scaled[r.scored] = miss / r.width(t)
 	r.scored++
+	r.worst = max(r.worst, math.Abs(miss))
 	r.byType[t].squares += miss * miss
 	r.byType[t].scored++
 }
@@ -61,6 +63,12 @@ func (r *record) quantiles() (below, above float64) {
 	slices.Sort(scaled)
 	k := (r.scored + 1 + tails/2) / tails
 	return min(0, scaled[k-1]), max(0, scaled[r.scored-k])
+}
+
+// margin returns a quantile in Wh, for a day type. It is at most the worst error:
+// a leap after a calm spell is a vast number of widths, and has widened them too.
+func (r *record) margin(t market.DayType, quantile float64) float64 {
+	return min(math.Abs(quantile)*r.width(t), r.worst)
 }
 
 // rmse returns the root mean square error on days of a type, or with none, on all days.

@@ -7,12 +7,14 @@ import (
 	"lineabase/internal/market"
 )
 
-// These are set by judgement. They are about outages, gaps and holidays, of
-// which the data that chose the Tuning say little that holds in Colombia.
+// These are set by judgement. They are about outages, gaps, holidays and erratic
+// loads, of which the buildings that chose the Tuning say little that holds in Colombia.
 const (
 	outageShare  = 0.3 // a day below this share of its forecast is low
 	fadePerDay   = 0.7 // what is left of the last day's news after each day that gives none
-	holidayTrust = 4   // how many holidays of evidence "a holiday is like a Sunday" is worth
+	startTrust   = 5   // in the corrections' starting weights: low, so that an erratic site soon unlearns them
+	holidayTrust = 4   // in "a holiday is like a Sunday": each weight is known to within 1/√4
+	peakMultiple = 1.5 // no forecast is above so many times the largest day, whatever the weights
 	farErrors    = 6   // a day so many mean errors from the ordinary has half its say in a regression
 )
 
@@ -31,6 +33,7 @@ type learner struct {
 	eveningShare   [2]float64    // by part of the week
 	carry, evening float64
 	lastUsual      float64 // of the day that gave those two
+	peak           float64 // the largest day
 
 	corrections regression
 	holidays    regression // of a holiday on the usual Sunday and its own usual day
@@ -70,6 +73,7 @@ func (l *learner) run(h *history) {
 		if seen++; seen > warmUpDays {
 			l.record.score(t, p.value.wh-e.wh)
 		}
+		l.peak = max(l.peak, p.value.wh)
 		switch {
 		case t == market.Holiday:
 			l.learnHoliday(day, p.value.wh, e)
@@ -117,9 +121,9 @@ func (l *learner) start(h *history) {
 	for i, wh := range days {
 		l.eveningShare[i] = evening[i] / max(wh, 1)
 	}
-	l.longRun = l.usual
-	l.record.size = max(1, slices.Max(l.usual[:])/20)
-	l.corrections = regression{prior: vector{l.Carry, l.Evening, l.Return}, trust: l.Trust}
+	l.longRun, l.peak = l.usual, slices.Max(l.usual[:])
+	l.record.size = max(1, l.peak/20) // a first guess of 5%
+	l.corrections = regression{prior: vector{l.Carry, l.Evening, l.Return}, trust: startTrust}
 	l.holidays = regression{prior: vector{1}, trust: holidayTrust}
 }
 
@@ -141,7 +145,8 @@ func (l *learner) expect(day time.Weekday, t market.DayType) expectation {
 	}
 	share := reach(usual, l.lastUsual)
 	terms := vector{share * l.carry, share * l.evening, longRun - usual}
-	return expectation{max(0, usual+l.corrections.weights().dot(terms)), usual, terms}
+	wh := usual + l.corrections.weights().dot(terms)
+	return expectation{max(0, min(wh, peakMultiple*l.peak)), usual, terms}
 }
 
 func holidayTerms(values *[week]float64, day time.Weekday) vector {

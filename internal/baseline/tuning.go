@@ -16,8 +16,6 @@ type Tuning struct {
 	Ending float64
 	// Carry, Evening and Return are the starting weights of the three corrections.
 	Carry, Evening, Return float64
-	// Trust is how many days of evidence those starting weights are worth.
-	Trust float64
 	// Forget is the rate at which evidence about the weights fades each day.
 	Forget float64
 	// Profile is the rate at which older days fade from a day type's hourly shape.
@@ -27,7 +25,7 @@ type Tuning struct {
 // DefaultTuning returns the parameters that the product uses.
 func DefaultTuning() Tuning {
 	return Tuning{
-		Week: 0.2, Part: 0.15, Day: 0.05, Limit: 3, Slow: 0.05, Ending: 0.15,
-		Carry: 0.8, Evening: 0.5, Return: 0.1, Trust: 10, Forget: 0.01, Profile: 0.2,
+		Week: 0.4, Part: 0.1, Day: 0.1, Limit: 4, Slow: 0.1, Ending: 0.2,
+		Carry: 0.5, Evening: 0.3, Return: 0.1, Forget: 0.02, Profile: 0.3,
 	}
 }

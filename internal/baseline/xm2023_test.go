@@ -140,7 +140,7 @@ func TestAddedHolidaysLeaveTheirDayType(t *testing.T) {
 	for d := last60.From; d <= last60.To; d++ {
 		all = append(all, d)
 	}
-	c := Calculator{DefaultSettings(), market.NewCalendar(all...)}
+	c := Calculator{Settings: DefaultSettings(), Calendar: market.NewCalendar(all...)}
 	got, _ := explain(t, c, siteOf(frontier("A", last60, func(market.Date) float64 { return 3 })), XM2023, march15)
 	same(t, "day types", got.DayTypes, &DayTypes{Sunday: &Value{KWh: 3, Days: 9}, Holiday: &Value{KWh: 3, Days: 51}})
 }

@@ -26,8 +26,8 @@ func why(reason baseline.Reason, missing []baseline.Gap) string {
 	return string(reason)
 }
 
-// Baselines returns a row for each baseline and, for workbooks, the hourly
-// profiles. All the results must be of the given method.
+// Baselines returns a row for each baseline, adaptive's intervals and, for workbooks,
+// the hourly profiles. All the results must be of the given method.
 func Baselines(method baseline.Method, results []baseline.Result) report.Report {
 	columns := []report.Column{text("site"), detail(text("method")), text("through"), text("status"), optional(text("basis"))}
 	figureColumns, figures := dayTypeColumns(), dayTypeCells
@@ -44,7 +44,46 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 	if method != baseline.CREG2010 {
 		tables = append(tables, profiles(results))
 	}
+	if method == baseline.Adaptive {
+		tables = append(tables, intervals(results))
+	}
+	for i := range tables {
+		tables[i] = labelled(method, tables[i])
+	}
 	return report.Report{Tables: tables, Objects: report.Objects(results)}
+}
+
+// labelled returns t, saying in a last column if the method is
+// not regulatory, so that no row or sheet copied from it passes for an LBC.
+func labelled(method baseline.Method, t report.Table) report.Table {
+	if method.Regulatory() {
+		return t
+	}
+	rows, label := t.Rows, string(method)+": not regulatory"
+	t.Columns = append(slices.Clip(t.Columns), text("notice"))
+	t.Rows = func(yield func([]any) bool) {
+		for row := range rows {
+			if !yield(append(row, label)) {
+				return
+			}
+		}
+	}
+	return t
+}
+
+// intervals returns a row for each day type that has an 80% interval.
+func intervals(results []baseline.Result) report.Table {
+	return report.Table{
+		Name:    "80% intervals",
+		Columns: []report.Column{text("site"), text("through"), text("day_type"), energy("lower_kwh"), energy("kwh"), energy("upper_kwh")},
+		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
+			for _, t := range market.DayTypes {
+				if v := r.DayTypes.Of(t); v != nil {
+					add(r.Site, r.Through, t, v.LowerKWh, v.KWh, v.UpperKWh)
+				}
+			}
+		}),
+	}
 }
 
 func dayTypeColumns() []report.Column {
@@ -110,7 +149,7 @@ func ExplainedBaselines(method baseline.Method, explained []replay.Explained) re
 	audit := auditTable(explained, detail(text("through")), func(e *replay.Explained) (string, market.Date, []baseline.AuditDay) {
 		return e.Site, e.Through, e.Audit
 	})
-	return report.Report{Tables: append(Baselines(method, results).Tables, audit), Objects: report.Objects(explained)}
+	return report.Report{Tables: append(Baselines(method, results).Tables, labelled(method, audit)), Objects: report.Objects(explained)}
 }
 
 func auditTable[T any](items []T, dateColumn report.Column, of func(*T) (site string, date market.Date, days []baseline.AuditDay)) report.Table {
