@@ -1,6 +1,6 @@
 // Package broker is the embedded Kafka broker, built on franz-go's kfake. It
 // keeps its records on disk, and has no replication and no authentication: it
-// is for one machine.
+// is for one machine. It never deletes or compacts a record.
 package broker
 
 import (
@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -40,6 +41,10 @@ func Start(config Config) (*Broker, error) {
 	if err != nil {
 		return nil, fmt.Errorf("embedded broker: cannot lock %s; is another process using it? (%w)", config.DataDir, err)
 	}
+	if err := trimLogs(config.DataDir); err != nil {
+		lock.Close()
+		return nil, fmt.Errorf("embedded broker: %w", err)
+	}
 	listener, err := net.Listen("tcp", config.Listen)
 	if err != nil {
 		lock.Close()
@@ -48,6 +53,11 @@ func Start(config Config) (*Broker, error) {
 	options := []kfake.Opt{
 		kfake.NumBrokers(1), kfake.ClusterID("lineabase-embedded"), kfake.DataDir(config.DataDir),
 		kfake.ListenFn(func(string, string) (net.Listener, error) { return listener, nil }),
+		kfake.GroupMinSessionTimeout(time.Second), // below the least that --session-timeout takes
+		// kfake's cleaner is not safe against a crash. It compacts by deleting a partition's
+		// files and then writing new ones, and a partition that retention has emptied
+		// starts again from offset 0. So it is set to run once a century.
+		kfake.BrokerConfigs(map[string]string{"log.cleaner.backoff.ms": "3155760000000"}),
 	}
 	if !config.NoSync {
 		options = append(options, kfake.SyncWrites())
