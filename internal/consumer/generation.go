@@ -86,6 +86,23 @@ func (g *Generation) commitUntil(stop <-chan struct{}) error {
 	return nil
 }
 
+// holdOn sends the heartbeats from when a generation ends, and kafka-go stops
+// its own, until the work has stopped. Otherwise a node that is slow to let go
+// would be evicted, and its partitions given away while it still wrote to them.
+func (g *Generation) holdOn(ended, worked <-chan struct{}) {
+	<-ended
+	for {
+		select {
+		case <-worked:
+			return
+		case <-time.After(heartbeatInterval):
+		}
+		ctx, cancel := context.WithTimeout(context.Background(), g.lease)
+		_ = g.client.Heartbeat(ctx, g.joined.ID, g.joined.MemberID) // Confirm is what acts on an eviction
+		cancel()
+	}
+}
+
 // Confirm returns nil only if the node was a member within the last third of a
 // session, and asks the coordinator when it must. Called before each write of
 // results, it stops a node that wakes from a long pause from burying its

@@ -85,6 +85,7 @@ func runGeneration(parent context.Context, g *Generation, work func(context.Cont
 			committed <- g.commitUntil(worked)
 			cancel()
 		}()
+		go g.holdOn(ctx.Done(), worked)
 		err := work(ctx, g)
 		close(worked)
 		if errors.Is(err, cluster.ErrEvicted) || ctx.Err() != nil && errors.Is(err, context.Canceled) {
