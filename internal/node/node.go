@@ -29,6 +29,9 @@ import (
 // DefaultCacheMB bounds the state that a node keeps in memory.
 const DefaultCacheMB = 512
 
+// journalCheckEvery is a variable for the tests' sake.
+var journalCheckEvery = time.Minute
+
 // Config is a node's configuration. Zero values mean the defaults.
 type Config struct {
 	StoreDir       string
@@ -144,9 +147,15 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 	var claimed atomic.Pointer[consumer.Claim] // kafka-go may ask after the store has closed
 	claimed.Store(n.claim(s, partitions))
 	membership := consumer.Config{SessionTimeout: n.config.SessionTimeout, Claim: func() consumer.Claim { return *claimed.Load() }}
-	return consumer.Run(ctx, n.client, membership, func(ctx context.Context, g *consumer.Generation) error {
+	return consumer.Run(ctx, n.client, membership, func(generation context.Context, g *consumer.Generation) error {
+		if len(g.Inputs)+len(g.Journal) == 0 {
+			// With one topic deleted kafka-go assigns nothing to anyone, and rejoins without end.
+			if _, err := n.client.Offsets(ctx, topics...); err != nil {
+				return fmt.Errorf("the group was assigned nothing; if a topic was deleted, starting again creates it: %w", err)
+			}
+		}
 		defer func() { claimed.Store(n.claim(s, partitions)) }()
-		return n.serve(ctx, g, shared)
+		return n.serve(generation, g, shared)
 	})
 }
 
@@ -183,6 +192,9 @@ func (n *Node) serve(ctx context.Context, g *consumer.Generation, shared owner.S
 	}
 	group.Go(func() error { return n.ingest.Run(ctx, g.Inputs, g) })
 	group.Go(func() error { return n.watch(ctx, shared.Store) })
+	if len(g.Journal) > 0 && g.Journal[0].Partition == 0 { // one node is enough
+		group.Go(func() error { return n.guardJournal(ctx) })
+	}
 	n.log.Info("joined the group", zap.Ints("journal_partitions", numbers), zap.Int("input_partitions", len(g.Inputs)))
 	n.Metrics.Generations.Inc()
 	n.Metrics.Partitions.Set(float64(len(numbers)))
@@ -196,27 +208,49 @@ func (n *Node) serve(ctx context.Context, g *consumer.Generation, shared owner.S
 	return err
 }
 
-// watch keeps the node's gauges current, and flushes the store now and then, so
-// that a crash leaves little to replay and a failing disk is noticed.
+// watch keeps the node's gauges current. It flushes the store once the partitions
+// are restored and then now and again, so that a crash leaves little to replay,
+// a rebuild is not done twice, and a failing disk is noticed.
 func (n *Node) watch(ctx context.Context, s *store.Store) error {
 	const flushEvery = 30 * time.Second
 	ticker := time.NewTicker(250 * time.Millisecond)
 	defer ticker.Stop()
-	for flushedAt := time.Now(); ; {
+	for flushedAt, restored := time.Now(), false; ; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-ticker.C:
 		}
 		n.Metrics.StoreBytes.Set(float64(s.Bytes()))
-		if n.Ready() {
+		due := time.Since(flushedAt) > flushEvery
+		if !restored && n.Ready() {
 			n.Metrics.Ready.Set(1)
+			restored, due = true, true
 		}
-		if time.Since(flushedAt) > flushEvery {
-			if err := s.Flush(); err != nil {
+		if due {
+			// Without waiting: a slow disk must not keep the node from the next rebalance.
+			if err := s.StartFlush(); err != nil {
 				return err
 			}
 			flushedAt = time.Now()
+		}
+	}
+}
+
+// guardJournal repeats the check made at the start, since a limit set on the
+// journal later deletes history long before the next start would refuse it.
+// Stopping would not save a record, so it only says so.
+func (n *Node) guardJournal(ctx context.Context) error {
+	ticker := time.NewTicker(journalCheckEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-ticker.C:
+		}
+		if _, err := journal.Check(ctx, n.client, zap.NewNop()); err != nil && ctx.Err() == nil {
+			n.log.Error("JOURNAL AT RISK: no node will start until this is mended", zap.String("error", err.Error()))
 		}
 	}
 }

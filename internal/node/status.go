@@ -92,11 +92,29 @@ func (n *Node) await(ctx context.Context, topics []string, deadline time.Time) (
 			return 0, err
 		}
 		lag = 0
+		passed := false
 		for p, held := range ends {
-			lag += max(0, held.End-committed[p])
+			lag, passed = lag+max(0, held.End-committed[p]), passed || committed[p] > held.End
+		}
+		if lag == 0 && passed {
+			if lag, err = n.cutShort(ctx, topics, committed); err != nil {
+				return 0, err
+			}
 		}
 		if lag == 0 || time.Now().After(deadline) {
 			return lag, nil
 		}
 	}
+}
+
+// cutShort counts the records of the partitions that end before a commit read
+// earlier. They were recreated or truncated, so the commit says nothing of what they hold.
+func (n *Node) cutShort(ctx context.Context, topics []string, committed map[cluster.Partitioned]int64) (records int64, err error) {
+	ends, err := n.client.Offsets(ctx, topics...)
+	for p, held := range ends {
+		if committed[p] > held.End {
+			records += held.End - held.Start
+		}
+	}
+	return records, err
 }

@@ -50,7 +50,9 @@ func Open(dir string, log *zap.Logger) (*Store, error) {
 		return nil, describe(dir, err)
 	}
 	lock, err := vfs.Default.Lock(filepath.Join(dir, "LOCK"))
-	if err != nil {
+	if errors.Is(err, syscall.ENOSPC) {
+		return nil, describe(dir, err)
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot lock the store in %s; is another processor using this --data-dir? (%w)", dir, err)
 	}
 	s := &Store{lock: lock, failed: make(chan struct{})}
@@ -153,7 +155,16 @@ func (s *Store) Err() error {
 	}
 }
 
-// Flush starts to put every commit so far on the disk, and waits for that or for a failure.
+// StartFlush starts to put every commit so far on the disk. If that fails, Failed is closed.
+func (s *Store) StartFlush() error {
+	if err := s.Err(); err != nil {
+		return err
+	}
+	_, err := s.db.AsyncFlush()
+	return err
+}
+
+// Flush puts every commit so far on the disk, and waits for that or for a failure.
 func (s *Store) Flush() error {
 	if err := s.Err(); err != nil {
 		return err

@@ -1,0 +1,5 @@
+package node
+
+import "time"
+
+func init() { journalCheckEvery = 500 * time.Millisecond }
