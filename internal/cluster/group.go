@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
 )
 
 // ErrEvicted means that the group no longer counts this node as a member of its generation.
@@ -49,18 +50,42 @@ func (c *Client) Committed(ctx context.Context, parts []Partitioned) (map[Partit
 	return offsets, err
 }
 
+// kafka-go's own heartbeat goes to any broker, not to the coordinator, and reads
+// the answer's two fields in the wrong order, so it never sees an error. The
+// registration is process-wide: kafka.Client.Heartbeat cannot be used beside it.
+func init() { protocol.Register(&heartbeatRequest{}, &heartbeatResponse{}) }
+
+type heartbeatRequest struct {
+	GroupID      string `kafka:"min=v0,max=v2"`
+	GenerationID int32  `kafka:"min=v0,max=v2"`
+	MemberID     string `kafka:"min=v0,max=v2"`
+}
+
+type heartbeatResponse struct {
+	ThrottleTimeMs int32 `kafka:"min=v1,max=v2"`
+	ErrorCode      int16 `kafka:"min=v0,max=v2"`
+}
+
+func (*heartbeatRequest) ApiKey() protocol.ApiKey  { return protocol.Heartbeat } //nolint:revive // kafka-go's interface
+func (*heartbeatResponse) ApiKey() protocol.ApiKey { return protocol.Heartbeat } //nolint:revive // kafka-go's interface
+
+// Group has the transport send the request to the group's coordinator.
+func (r *heartbeatRequest) Group() string { return r.GroupID }
+
 // Heartbeat asks the coordinator, once, whether a member still belongs to its generation.
 func (c *Client) Heartbeat(ctx context.Context, generation int32, member string) error {
-	response, err := c.kafka.Heartbeat(ctx, &kafka.HeartbeatRequest{GroupID: c.Group(), GenerationID: generation, MemberID: member})
-	switch {
-	case err != nil:
+	reply, err := c.transport.RoundTrip(ctx, c.kafka.Addr, &heartbeatRequest{c.Group(), generation, member})
+	if err != nil {
 		return err
-	case isAny(response.Error, kafka.UnknownMemberId, kafka.IllegalGeneration):
-		return permanent{ErrEvicted}
-	case errors.Is(response.Error, kafka.RebalanceInProgress):
-		return nil // it keeps its partitions until it joins again
 	}
-	return response.Error
+	switch code := kafka.Error(reply.(*heartbeatResponse).ErrorCode); code {
+	case 0, kafka.RebalanceInProgress: // it keeps its partitions until it joins again
+		return nil
+	case kafka.UnknownMemberId, kafka.IllegalGeneration:
+		return permanent{ErrEvicted}
+	default:
+		return code
+	}
 }
 
 // Members describes the group's members. During a rebalance it returns none.
