@@ -1,0 +1,56 @@
+// The tables that the overview and the lists share.
+import { h } from './dom.js';
+import { badge, frontierLink, joined, siteLink, table } from './parts.js';
+import { verdictHref } from './route.js';
+import { change, date, energy, moment, monthName, number, span, t, word } from './words.js';
+
+export const periodName = (v) => (v.kind === 'monthly' ? monthName(v.month) : t(`30 días al ${date(v.through)}`, `30 days to ${date(v.through)}`));
+
+export const direction = (v) => v.direction && h('span.nowrap', null,
+  h('span', { 'aria-hidden': 'true' }, v.direction === 'increase' ? '▲ ' : '▼ '), word('direction', v.direction));
+
+export const alertsTable = (alerts) => table(t('Alertas', 'Alerts'), [
+  [t('Frontera', 'Frontier'), (v) => [h('a.code', { href: verdictHref(v) }, v.frontier), v.category && h('span.note', null, word('category', v.category))]],
+  [t('Periodo', 'Period'), (v) => [h('span.nowrap', null, periodName(v)), h('span.note', null, direction(v))]],
+  [t('Estado', 'Status'), (v) => [badge(v.status), v.reason && h('span.note', null, word('reason', v.reason))]],
+  [t('Hallazgo', 'Finding'), (v) => v.sentence, 'wide'],
+], alerts, { key: (v) => v.id });
+
+export const gaps = (missing, most) => joined(missing.map((gap) => [frontierLink(gap.frontier), ` ${span(gap.from, gap.to)}`]), most, '; ');
+
+/** Why a site, a baseline or a reduction has no figures. */
+export const why = (result) => [word('problem', result.reason ?? result.status), result.missing && h('span.note', null, gaps(result.missing, 2))];
+
+export const basis = (result) => badge(result.basis ?? result.status);
+
+export const sitesTable = (sites) => table(t('Predios', 'Sites'), [
+  [t('Predio', 'Site'), (s) => siteLink(s.site)],
+  [t('Fronteras', 'Frontiers'), (s) => joined(s.frontiers.map(frontierLink), 3)],
+  [t('Hasta', 'Through'), (s) => date(s.through), 'nowrap'],
+  [t('Línea base', 'Baseline'), basis],
+  [t('Día laboral, kWh', 'Weekday, kWh'), (s) => energy(s.weekday_kwh), 'n'],
+  [t('Qué falta', 'What is missing'), (s) => s.status !== 'ok' && why(s), 'wide'],
+], sites, { key: (s) => s.site });
+
+export const problemsTable = (sites) => table(t('Predios sin línea base', 'Sites without a baseline'), [
+  [t('Predio', 'Site'), (s) => siteLink(s.site)],
+  [t('Estado', 'Status'), basis],
+  [t('Por qué', 'Why'), why, 'wide'],
+], sites, { key: (s) => s.site });
+
+export const restatementsTable = (list) => table(t('Reliquidaciones', 'Restatements'), [
+  [t('Frontera', 'Frontier'), (r) => [frontierLink(r.frontier), r.site !== r.frontier && h('span.note', null, siteLink(r.site))]],
+  [t('Días', 'Days'), (r) => span(r.from, r.to)],
+  [t('Versión', 'Version'), (r) => `${word('version', r.version_before)} → ${word('version', r.version_after)}`, 'nowrap'],
+  [t('Emitida', 'Issued'), (r) => moment(r.issued_at)],
+  [t('Antes, kWh', 'Before, kWh'), (r) => energy(r.before_kwh), 'n'],
+  [t('Después, kWh', 'After, kWh'), (r) => energy(r.after_kwh), 'n'],
+  [t('Cambio', 'Change'), (r) => change(r.before_kwh ? 100 * (r.after_kwh / r.before_kwh - 1) : null), 'n'],
+], list, { key: (r) => `${r.frontier}/${r.from}/${r.version_after}/${r.issued_at}` });
+
+export const rejectsTable = (list) => table(t('Rechazos', 'Rejects'), [
+  [t('Rechazado', 'Rejected'), (r) => moment(r.rejected_at), 'nowrap'],
+  [t('Origen', 'Source'), (r) => [r.topic, h('span.note', null, t(`partición ${r.partition}, offset ${number(r.offset)}`, `partition ${r.partition}, offset ${number(r.offset)}`))]],
+  [t('Causa', 'Cause'), (r) => [word('reject', r.class), h('span.note', { lang: 'en' }, r.cause)], 'wide'],
+  [t('Registro', 'Record'), (r) => h('code', null, r.binary && '0x', r.excerpt), 'wide'],
+], list, { key: (r) => `${r.topic}/${r.partition}/${r.offset}` });
