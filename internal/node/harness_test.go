@@ -57,10 +57,10 @@ func (w *world) onFetch(topic string, see func(offset int64)) {
 	})
 }
 
-func (w *world) configure(topic, name, value string) {
+func (w *world) configureJournal(name, value string) {
 	response, err := w.admin.IncrementalAlterConfigs(w.T.Context(), &kafka.IncrementalAlterConfigsRequest{
 		Resources: []kafka.IncrementalAlterConfigsRequestResource{{
-			ResourceType: kafka.ResourceTypeTopic, ResourceName: w.Client.Topic(topic),
+			ResourceType: kafka.ResourceTypeTopic, ResourceName: w.Client.Topic(cluster.Journal),
 			Configs: []kafka.IncrementalAlterConfigsRequestConfig{{Name: name, Value: value}},
 		}},
 	})

@@ -110,7 +110,7 @@ func (n *Node) runWithStore(parent context.Context) error {
 	case <-s.Failed():
 		cancel()
 		select {
-		case <-done:
+		case err = <-done:
 		case <-time.After(10 * time.Second):
 			// An owner is blocked on a write that the store will never take. Only the end
 			// of the process frees it, so the error must not lead Run to open the store again.

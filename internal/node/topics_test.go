@@ -23,9 +23,9 @@ func TestAJournalThatCouldGiveWrongResultsIsRefused(t *testing.T) {
 	t.Parallel()
 	for says, harm := range map[string]func(*world){
 		"with 2 partitions and now has 3": func(w *world) { w.growJournal(3) },
-		"retention.ms=604800000":          func(w *world) { w.configure(cluster.Journal, "retention.ms", "604800000") },
-		"retention.bytes=1000000":         func(w *world) { w.configure(cluster.Journal, "retention.bytes", "1000000") },
-		"must not be compacted":           func(w *world) { w.configure(cluster.Journal, "cleanup.policy", "compact") },
+		"retention.ms=604800000":          func(w *world) { w.configureJournal("retention.ms", "604800000") },
+		"retention.bytes=1000000":         func(w *world) { w.configureJournal("retention.bytes", "1000000") },
+		"must not be compacted":           func(w *world) { w.configureJournal("cleanup.policy", "compact") },
 		"starts at offset 1":              func(w *world) { w.Must(w.broker.DeleteRecords(w.Client.Topic(cluster.Journal), 1, 1)) },
 	} {
 		t.Run(says, func(t *testing.T) {
@@ -51,7 +51,7 @@ func TestTopicsChangedUnderARunningNode(t *testing.T) {
 		t.Parallel()
 		w := newWorld(t)
 		n := w.start(t.TempDir(), 2).catchUp()
-		w.configure(cluster.Journal, "retention.ms", "604800000")
+		w.configureJournal("retention.ms", "604800000")
 		n.await("it says so", func() bool { return n.logged("JOURNAL AT RISK") > 0 })
 	})
 	t.Run("input deleted", func(t *testing.T) {
