@@ -28,8 +28,8 @@ Each day is forecast from the days before it. All methods are scored on the same
 the complete ones, without a disconnection, for which every method has a figure.
 creg2010 needs 105 earlier days, so leave it out with --method if you have fewer.
 10in10 and adaptive are not regulatory.`,
-		Example: `  replayer backtest examples/xm-folder --method xm2023,10in10,adaptive
-  replayer backtest examples/xm-folder --since 2025-07-01 --stride 3 --method adaptive --out backtest.xlsx
+		Example: `  replayer backtest examples/xm-folder
+  replayer backtest examples/xm-folder --since 2025-01-01 --stride 3 --method xm2023,adaptive --out backtest.xlsx
   replayer backtest --brokers 127.0.0.1:9092 --site PLANTA-NORTE`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if plan.Stride < 1 {

@@ -38,7 +38,7 @@ func TestJournalGivesWhatTheFilesGive(t *testing.T) {
 	folder, running := filepath.Join(testenv.Root(), "examples", "xm-folder"), filepath.Join(t.TempDir(), "running.yaml")
 	must(0, os.WriteFile(running, []byte(settings), 0o600))
 	address := journalOf(t, folder, settings)
-	for _, command := range []string{"baseline", "baseline --max-version TX3", "reductions", "diff --from TX2 --to TXF --explain"} {
+	for _, command := range []string{"baseline", "baseline --max-version TX3", "reductions", "backtest --since 2025-07-20", "diff --from TX2 --to TXF --explain"} {
 		run := func(more ...string) string { return replayer(t, append(strings.Fields(command), more...)...) }
 		withSettings, withDefaults := run(folder, "--config", running), run(folder)
 		if withSettings == withDefaults {

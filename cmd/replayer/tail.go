@@ -17,15 +17,15 @@ func tailCommand() *cobra.Command {
 		Use:   "tail TOPIC",
 		Short: "Print an output topic as JSON lines",
 		Long: `Print a topic from its start, one JSON object a line, whether it holds Avro or JSON.
-TOPIC is baselines, alerts, reductions or rejects, with or without the prefix.
+TOPIC is baselines, forecasts, alerts, reductions or rejects, with or without the prefix.
 It joins no consumer group.`,
 		Example: `  replayer tail baselines --latest
   replayer tail alerts --follow
   replayer tail rejects --brokers 127.0.0.1:9092 --topic-prefix trial`,
-		ValidArgs: []string{"baselines", "alerts", "reductions", "rejects"},
+		ValidArgs: []string{"baselines", "forecasts", "alerts", "reductions", "rejects"},
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
-				return errors.New("give one topic: baselines, alerts, reductions or rejects")
+				return errors.New("give one topic: baselines, forecasts, alerts, reductions or rejects")
 			}
 			return nil
 		},

@@ -36,12 +36,14 @@ func holds(t *testing.T, r report.Report, lines ...string) {
 // The web page's downloads can hold withdrawn results, which the replayer never makes.
 func TestResultsWithoutFigures(t *testing.T) {
 	gap := baseline.Gap{Frontier: "A", From: july31, To: july31}
-	for _, method := range baseline.Methods {
+	for method, end := range map[baseline.Method]string{
+		baseline.XM2023: "", baseline.CREG2010: "", baseline.TenInTen: ",10in10: not regulatory", baseline.Adaptive: ",adaptive: not regulatory,,,,",
+	} {
 		holds(t, Baselines(method, []baseline.Result{
 			baseline.Withdrawn("W", method, july31),
 			{Site: "A", Status: baseline.InsufficientData, Missing: []baseline.Gap{gap, gap, gap, gap, gap}},
 			{Site: "B", Status: baseline.InsufficientData, Reason: baseline.EmptyWeekday},
-		}), `"missing A 2025-07-31, A 2025-07-31, A 2025-07-31 and 2 more"`, ",empty_weekday")
+		}), `"missing A 2025-07-31, A 2025-07-31, A 2025-07-31 and 2 more"`+end, ",empty_weekday"+end)
 	}
 	holds(t, Reductions([]baseline.Reduction{baseline.WithdrawnReduction("W", july31)}), "W,2025-07-31,,,withdrawn,,,,,,,,")
 	holds(t, Verdicts([]deviation.Verdict{{
