@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Prints the path of a Python that has the Kafka and Avro clients which e2e/clients tests against,
-# installing them into a virtual environment in the cache the first time. Needs Python 3.10 or later.
+# installing them into a virtual environment in the cache the first time. Needs Python 3.11 or later.
 set -euo pipefail
 
 requirements=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)/python/requirements.txt
