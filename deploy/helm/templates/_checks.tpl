@@ -27,7 +27,7 @@
     "prometheusRule needs serviceMonitor.enabled, or a prometheusRule.selector that matches your own scrape")
   (list (and $v.replayer.enabled (not $v.replayer.connect) (has $v.replayer.command (list "publish" "tail")))
     "replayer.connect must be true for publish and tail")
-  (list (and $v.replayer.enabled (not $v.replayer.existingClaim) (or (not $v.replayer.connect) (eq $v.replayer.command "publish")))
+  (list (and $v.replayer.enabled (not $v.replayer.existingClaim) (or (not $v.replayer.connect) (has $v.replayer.command (list "publish" "check"))))
     "replayer.existingClaim is required to read files")
 -}}
 {{- if first . -}}

@@ -1,7 +1,9 @@
 {{- define "lineabase.job.spec" -}}
 {{- $job := .Values.replayer -}}
 {{- $noToken := list . false -}}
-{{- $settings := not (or $job.connect (eq $job.command "check")) -}}
+{{- $check := eq $job.command "check" -}}
+{{- $connect := and $job.connect (not $check) -}}
+{{- $settings := not (or $connect $check) -}}
 backoffLimit: {{ int $job.backoffLimit }}
 {{- with $job.activeDeadlineSeconds }}
 activeDeadlineSeconds: {{ int . }}
@@ -27,7 +29,7 @@ template:
         command: [replayer]
         args:
           - {{ $job.command }}
-          {{- if $job.connect }}
+          {{- if $connect }}
           {{- include "lineabase.connection.args" $noToken | nindent 10 }}
           {{- end }}
           {{- if $settings }}
@@ -43,7 +45,7 @@ template:
           {{- if $settings }}
           - {name: settings, mountPath: /etc/lineabase/settings, readOnly: true}
           {{- end }}
-          {{- if $job.connect }}
+          {{- if $connect }}
           {{- include "lineabase.connection.mounts" $noToken | trim | nindent 10 }}
           {{- end }}
     volumes:
@@ -61,7 +63,7 @@ template:
         configMap:
           name: {{ include "lineabase.fullname" . }}
       {{- end }}
-      {{- if $job.connect }}
+      {{- if $connect }}
       {{- include "lineabase.connection.volumes" $noToken | trim | nindent 6 }}
       {{- end }}
 {{- end -}}
