@@ -3,13 +3,21 @@ package main
 
 import (
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/cli"
 )
 
-func main() { os.Exit(cli.Run(newRoot())) }
+func main() {
+	// The heap is mostly long-lived and free of pointers, so collecting it often is
+	// cheap, while Go's default would let it double.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
+	os.Exit(cli.Run(newRoot()))
+}
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{

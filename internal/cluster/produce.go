@@ -5,6 +5,8 @@ import (
 	"io"
 
 	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/compress"
+	"github.com/segmentio/kafka-go/compress/snappy"
 	"github.com/segmentio/kafka-go/protocol"
 	"golang.org/x/sync/errgroup"
 )
@@ -16,6 +18,9 @@ const (
 	recordOverhead = 24
 	flushBytes     = 2 << 20
 )
+
+// kafka-go's default level of Snappy was a tenth of all the time spent on a reading.
+func init() { compress.SnappyCodec.Compression = snappy.FasterCompression }
 
 // Producer gathers records and writes them with acknowledgement from all
 // replicas, in order within each partition. A retried write may be stored twice.

@@ -312,6 +312,8 @@ func (o *Owner) report(now time.Time) {
 			o.reportedAt = now
 			o.Log.Info("rebuilding from the journal", zap.Int("partition", p.Partition), zap.String("done", fmt.Sprintf("%.0f%%", 100*p.Restored)))
 		}
+	case !o.restored && o.SettingsText() != string(o.Wanted):
+		p.Restored = 0.999 // or the node could pass for caught up under the old settings
 	case !o.restored && behind > 0:
 		o.Log.Info("rebuilt from the journal", zap.Int("partition", p.Partition), zap.Int64("from", o.began), zap.Int64("to", o.Position.Published))
 	}

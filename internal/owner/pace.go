@@ -12,7 +12,7 @@ const (
 	// quiet is how long after the last sign of a load of history a tick waits, and
 	// maxDeferral how long a load can put one off.
 	quiet       = 200 * time.Millisecond
-	maxDeferral = 30 * time.Second
+	maxDeferral = time.Minute
 	// A category's figures cost time in proportion to its size, so they get at
 	// most one part in categoryShare of the time, and no tick within categoryGap.
 	categoryShare = 5

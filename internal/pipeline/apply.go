@@ -15,18 +15,19 @@ func (p *Pipeline) Event(e event.Event) error {
 	switch e := e.(type) {
 	case *event.Reading:
 		d, err := p.day(f, e.Date)
-		if err == nil {
-			p.dayChanged(f, d, d.AddReading(e.Hour, e.Wh, e.IssuedAt))
+		if err != nil {
+			return err
 		}
-		return err
+		return p.dayChanged(f, d, d.AddReading(e.Hour, e.Wh, e.IssuedAt))
 	case *event.Settlement:
 		d, err := p.day(f, e.Date)
-		if err == nil {
-			before, had := f.Days.At(e.Date)
-			p.dayChanged(f, d, d.AddSettlement(e))
-			if after, _ := f.Days.At(e.Date); had && after.Wh != before.Wh && p.isHome(f.Code) {
-				p.noteRestatement(f, e, before)
-			}
+		if err != nil {
+			return err
+		}
+		before, had := f.Days.At(e.Date)
+		err = p.dayChanged(f, d, d.AddSettlement(e))
+		if after, _ := f.Days.At(e.Date); had && after.Wh != before.Wh && p.isHome(f.Code) {
+			p.noteRestatement(f, e, before)
 		}
 		return err
 	}
@@ -59,18 +60,19 @@ func (p *Pipeline) frontier(code string) (*frontier, error) {
 	return f, p.setMember(code, code, founds)
 }
 
-func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) {
+func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) error {
 	d.dirty = d.dirty || change != window.Unchanged
 	if change != window.Revised {
-		return
+		return nil
 	}
 	day, complete := d.Day()
 	if !complete { // which computes nothing
-		if !f.Days.Started(d.date) {
+		if !d.started {
+			d.started = true
 			f.Days.Start(d.date)
 			p.frontiers.touch(f)
 		}
-		return
+		return nil
 	}
 	f.Days.Set(d.date, day)
 	p.frontiers.touch(f)
@@ -80,6 +82,7 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) {
 		p.history = p.history || !m.days.Empty() && m.days != changed
 		m.days, m.verdicts = m.days.Join(changed), m.verdicts.Join(changed)
 	})
+	return p.closeDay(f)
 }
 
 // fact merges a description, a disconnection, a note or a bill.

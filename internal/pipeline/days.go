@@ -1,37 +1,47 @@
 package pipeline
 
 import (
-	"encoding/binary"
 	"fmt"
 	"slices"
 	"unsafe"
 
 	"lineabase/internal/market"
 	"lineabase/internal/window"
-	"lineabase/internal/wire"
 )
 
-// openDay is a day's record while it is in memory: from its first use until the
-// next Save, or for as long as it is the day that readings are still filling.
+// openDay is the day that a frontier's readings are filling. It stays decoded, so
+// that a reading costs a comparison and a store; every other day is in a page.
 type openDay struct {
-	date  market.Date
-	dirty bool
+	date    market.Date
+	dirty   bool
+	started bool // as the frontier's Days has it, which spares each reading a look there
 	window.Record
 }
 
-const openDayBytes = int(unsafe.Sizeof(openDay{}))
+const (
+	openDayBytes = int(unsafe.Sizeof(openDay{}))
+	pageBytes    = 1024 // a typical page, for budgets
+)
 
-// openDays tracks the days used since the last Save.
-type openDays struct {
-	frontiers []*frontier
-	count     int
-	spare     []*openDay
-	key       []byte
+// dayCache tracks the days and pages used since the last Save. A frontier keeps
+// its pages until then, and its newest one after.
+type dayCache struct {
+	frontiers  []*frontier
+	pages      int // opened
+	written    int // days put into them
+	spareDays  []*openDay
+	sparePages []*page
+	key        []byte
 }
 
-func dayKey(b []byte, frontier string, date market.Date) []byte {
-	b = append(append(append(b[:0], keyDay), frontier...), 0)
-	return binary.BigEndian.AppendUint32(b, uint32(date))
+func reuse[T any](spare *[]*T) *T {
+	n := len(*spare)
+	if n == 0 {
+		return new(T)
+	}
+	item := (*spare)[n-1]
+	*spare = (*spare)[:n-1]
+	return item
 }
 
 // day returns the frontier's record for a date. A day that was never started costs no read.
@@ -40,104 +50,95 @@ func (p *Pipeline) day(f *frontier, date market.Date) (*openDay, error) {
 		f.listed = true
 		p.days.frontiers = append(p.days.frontiers, f)
 	}
-	if n := len(f.open); n > 0 && f.open[n-1].date == date {
-		return f.open[n-1], nil
+	if f.open != nil && f.open.date == date {
+		return f.open, nil
 	}
-	at, found := slices.BinarySearchFunc(f.open, date, func(d *openDay, date market.Date) int { return int(d.date - date) })
-	if found {
-		return f.open[at], nil
+	if err := p.closeDay(f); err != nil {
+		return nil, err
 	}
-	var d *openDay
-	if n := len(p.days.spare); n > 0 {
-		d, p.days.spare = p.days.spare[n-1], p.days.spare[:n-1]
-		d.Reset()
-	} else {
-		d = new(openDay)
+	f.open = reuse(&p.days.spareDays)
+	f.open.date, f.open.started = date, f.Days.Started(date)
+	if !f.open.started {
+		f.open.Reset()
+		return f.open, nil
 	}
-	d.date = date
-	if f.Days.Started(date) {
-		if err := p.loadDay(f.Code, date, &d.Record); err != nil {
-			return nil, err
-		}
+	pg, err := p.page(f, date)
+	if err == nil && f.open.Decode(pg.get(date)) != nil {
+		err = fmt.Errorf("day %s of %s: %w", date, f.Code, ErrBadState)
 	}
-	f.open = slices.Insert(f.open, at, d)
-	p.days.count++
-	return d, nil
+	return f.open, err
 }
 
-func (p *Pipeline) loadDay(frontier string, date market.Date, into *window.Record) error {
-	p.days.key = dayKey(p.days.key, frontier, date)
-	var malformed error
-	found, err := p.store.Get(p.days.key, func(value []byte) error {
-		malformed = into.Decode(value)
+// writeDay puts the frontier's open day into its page, if it has changed.
+func (p *Pipeline) writeDay(f *frontier) error {
+	if f.open == nil || !f.open.dirty {
 		return nil
-	})
-	if err == nil && (!found || malformed != nil) {
-		return fmt.Errorf("day %s of %s: %w", date, frontier, ErrBadState)
+	}
+	pg, err := p.page(f, f.open.date)
+	if err != nil {
+		return err
+	}
+	p.scratch = f.open.Append(p.scratch[:0])
+	pg.put(f.open.date, p.scratch)
+	pg.dirty, f.open.dirty = true, false
+	p.days.written++
+	return nil
+}
+
+func (p *Pipeline) closeDay(f *frontier) error {
+	err := p.writeDay(f)
+	if f.open != nil {
+		p.days.spareDays, f.open = append(p.days.spareDays, f.open), nil
 	}
 	return err
 }
 
-func (p *Pipeline) saveDays() {
-	for _, f := range p.days.frontiers {
-		for _, d := range f.open {
-			if d.dirty {
-				p.days.key, p.scratch = dayKey(p.days.key, f.Code, d.date), d.Append(p.scratch[:0])
-				p.store.Set(p.days.key, p.scratch)
-				d.dirty = false
-			}
-		}
-		done, filling := f.open, []*openDay(nil)
-		if n := len(done); n > 0 {
-			if _, complete := f.Days.At(done[n-1].date); !complete {
-				done, filling = done[:n-1], done[n-1:]
-			}
-		}
-		p.days.spare = append(p.days.spare, done...)
-		if cap(f.open) > 8 {
-			f.open = nil
-		}
-		f.open, f.listed = append(f.open[:0], filling...), false
+// page returns the page that holds date.
+func (p *Pipeline) page(f *frontier, date market.Date) (*page, error) {
+	first := pageStart(date)
+	at, found := slices.BinarySearchFunc(f.pages, first, func(pg *page, first market.Date) int { return int(pg.first - first) })
+	if found {
+		return f.pages[at], nil
 	}
-	clear(p.days.frontiers)
-	p.days.frontiers, p.days.count = p.days.frontiers[:0], 0
-}
-
-// savedDays reads day records from the store, and so must follow a Save. It is a window.HourSource.
-type savedDays struct {
-	store    Store
-	from, to []byte
-	hours    market.Hours
-}
-
-func (s *savedDays) scan(frontier string, span market.Span, visit func(market.Date, []byte) error) error {
-	if span.Empty() {
-		return nil
+	pg := reuse(&p.days.sparePages)
+	*pg = page{first: first, data: pg.data[:0]}
+	f.pages = slices.Insert(f.pages, at, pg)
+	p.days.pages++
+	if !f.saved.Overlaps(market.Span{From: first, To: first + pageDays - 1}) {
+		return pg, nil
 	}
-	s.from, s.to = dayKey(s.from, frontier, span.From), dayKey(s.to, frontier, span.To+1)
-	return s.store.Scan(s.from, s.to, func(key, value []byte) error {
-		date := market.Date(binary.BigEndian.Uint32(key[len(key)-4:]))
-		if visit(date, value) != nil {
-			return fmt.Errorf("day %s of %s: %w", date, frontier, ErrBadState)
-		}
-		return nil
-	})
-}
-
-func (s *savedDays) Hours(frontier string, span market.Span, visit func(market.Date, *market.Hours)) error {
-	return s.scan(frontier, span, func(date market.Date, value []byte) error {
-		in := wire.NewReader(value)
-		window.ReadHours(&in, &s.hours)
-		visit(date, &s.hours)
-		return in.Err()
-	})
-}
-
-func (s *savedDays) records(frontier string, span market.Span, visit func(market.Date, *window.Record)) error {
-	var record window.Record
-	return s.scan(frontier, span, func(date market.Date, value []byte) error {
-		err := record.Decode(value)
-		visit(date, &record)
+	p.days.key = pageKey(p.days.key, f.Code, first)
+	_, err := p.store.Get(p.days.key, func(value []byte) error {
+		var stored page
+		err := stored.view(p.days.key, value)
+		pg.ends, pg.data = stored.ends, append(pg.data, stored.data...)
 		return err
 	})
+	return pg, err
+}
+
+func (p *Pipeline) saveDays() error {
+	for _, f := range p.days.frontiers {
+		if err := p.writeDay(f); err != nil {
+			return err
+		}
+		for _, pg := range f.pages {
+			if pg.dirty {
+				p.days.key, p.scratch, pg.dirty = pageKey(p.days.key, f.Code, pg.first), pg.append(p.scratch[:0]), false
+				p.store.Set(p.days.key, p.scratch)
+			}
+		}
+		if older := len(f.pages) - 1; older > 0 {
+			newest := f.pages[older]
+			p.days.sparePages = append(p.days.sparePages, f.pages[:older]...)
+			if clear(f.pages); cap(f.pages) > 4 {
+				f.pages = nil
+			}
+			f.pages = append(f.pages[:0], newest)
+		}
+		f.saved, f.listed = f.Days.Extent(), false
+	}
+	clear(p.days.frontiers)
+	p.days.frontiers, p.days.pages, p.days.written = p.days.frontiers[:0], 0, 0
+	return nil
 }

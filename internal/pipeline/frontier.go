@@ -13,8 +13,10 @@ import (
 // frontier is a frontier at its home, or its copy at its site's.
 type frontier struct {
 	entry
-	open   []*openDay
-	listed bool // in Pipeline.days.frontiers
+	open   *openDay
+	pages  []*page     // ordered by date
+	saved  market.Span // the store has no page of it outside these days
+	listed bool        // in Pipeline.days.frontiers
 	window.Frontier
 }
 
@@ -38,6 +40,7 @@ func (f *frontier) append(b []byte) []byte {
 func (f *frontier) read(in *wire.Reader) {
 	f.Code = f.name
 	f.Days.Read(in)
+	f.saved = f.Days.Extent()
 	err := new(journal.Decoder).Entries(in.Take(in.Len()), journal.Events(func(e event.Event) error {
 		e.Head().Frontier = f.Code // one copy of the code for them all
 		f.merge(e)
@@ -65,7 +68,7 @@ func (f *frontier) merge(e event.Event) bool {
 
 func (f *frontier) size() int {
 	const factBytes = 96
-	size := int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + factBytes*(len(f.Disconnections)+len(f.Notes)+len(f.Bills))
+	size := int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + factBytes*(len(f.Disconnections)+len(f.Notes)+len(f.Bills))
 	for _, note := range f.Notes {
 		size += len(note.Text)
 	}

@@ -47,7 +47,7 @@ type Pipeline struct {
 	alerts     table[alerts, *alerts]
 	figures    table[figures, *figures]
 	categories map[market.Category]*category
-	days       openDays
+	days       dayCache
 	marks      marks
 
 	last    *frontier    // the frontier of the last event, which is often that of the next
@@ -73,7 +73,7 @@ func open(s Store, c Config) (*Pipeline, error) {
 		alerts: newTable[alerts](s, keyAlerts), figures: newTable[figures](s, keyFigures),
 	}
 	var text string
-	_, err := load(s, []byte{keyPosition}, func(in *wire.Reader) {
+	found, err := load(s, []byte{keyPosition}, func(in *wire.Reader) {
 		p.Position = Position{Next: int64(in.Uint()), Check: in.Uint(), Tick: int64(in.Uint()), Published: int64(in.Uint())}
 		text = in.Text()
 		p.restatements = readRestatements(in)
@@ -81,6 +81,7 @@ func open(s Store, c Config) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.frontiers.whole, p.sites.whole, p.alerts.whole = !found, !found, !found
 	return p, p.useSettings(text)
 }
 
@@ -98,7 +99,9 @@ func (p *Pipeline) SettingsText() string { return p.settingsText }
 
 // Save commits every change, and Position, to the store in one write.
 func (p *Pipeline) Save() error {
-	p.saveDays()
+	if err := p.saveDays(); err != nil {
+		return err
+	}
 	p.frontiers.save(&p.scratch)
 	p.sites.save(&p.scratch)
 	p.alerts.save(&p.scratch)
@@ -119,10 +122,12 @@ func (p *Pipeline) Save() error {
 
 // Full reports whether the unsaved changes have grown so large that it is time to Save.
 func (p *Pipeline) Full() bool {
-	// A save rewrites the totals of each frontier touched, so it should carry a few days of each.
-	const fewest, daysEach = 4096, 3
-	worthwhile := max(fewest, daysEach*len(p.frontiers.rows))
-	return p.days.count > min(worthwhile, p.config.CacheBytes/4/openDayBytes) || p.frontiers.bytes > p.config.CacheBytes
+	// A save rewrites the totals and the newest page of each frontier touched, so it
+	// should wait until it has about a page of new days for each.
+	const fewest = 1024
+	frontiers := len(p.frontiers.rows)
+	worthwhile := p.days.pages > max(fewest, frontiers/16) && p.days.written > frontiers*pageDays
+	return worthwhile || p.days.pages*pageBytes > p.config.CacheBytes/4 || p.frontiers.bytes > p.config.CacheBytes
 }
 
 // trim may run only when no day is unsaved and the caller holds no row.

@@ -23,7 +23,7 @@ var ErrBadState = errors.New("a stored value does not decode")
 const (
 	keyAlerts   = 'a' // + frontier
 	keyCategory = 'c' // + category: the figures that its home last computed
-	keyDay      = 'd' // + frontier, 0, date
+	keyPage     = 'd' // + frontier, 0, first date
 	keyFrontier = 'f' // + frontier
 	keyFigures  = 'g' // + category: the figures last received
 	keyMarks    = 'k'
@@ -66,7 +66,7 @@ type row[T any] interface {
 	*T
 	bookkeeping() *entry
 	read(*wire.Reader)
-	// append writes the row. Writing nothing deletes it.
+	// append appends the row. Appending nothing deletes it.
 	append([]byte) []byte
 	size() int
 }
@@ -78,6 +78,9 @@ type table[T any, R row[T]] struct {
 	rows  map[string]R
 	dirty []R
 	bytes int
+	// whole says that every stored row is in memory, so a miss needs no read: the
+	// table began on an empty store and has forgotten nothing.
+	whole bool
 }
 
 func newTable[T any, R row[T]](s Store, kind byte) table[T, R] {
@@ -92,9 +95,11 @@ func (t *table[T, R]) get(name string) (R, error) {
 	r := R(new(T))
 	e := r.bookkeeping()
 	e.name = name
-	var err error
-	if e.stored, err = load(t.store, key(t.kind, name), r.read); err != nil {
-		return nil, err
+	if !t.whole {
+		var err error
+		if e.stored, err = load(t.store, key(t.kind, name), r.read); err != nil {
+			return nil, err
+		}
 	}
 	t.rows[name] = r
 	t.charge(r)
@@ -138,11 +143,12 @@ func (t *table[T, R]) charge(r R) {
 // save queues the changed rows in the store.
 func (t *table[T, R]) save(scratch *[]byte) {
 	for _, r := range t.dirty {
-		e := r.bookkeeping()
-		if *scratch = r.append((*scratch)[:0]); len(*scratch) == 0 {
-			t.store.Delete(key(t.kind, e.name))
+		e, keyEnd := r.bookkeeping(), 1+len(r.bookkeeping().name)
+		*scratch = r.append(append(append((*scratch)[:0], t.kind), e.name...))
+		if key, value := (*scratch)[:keyEnd], (*scratch)[keyEnd:]; len(value) == 0 {
+			t.store.Delete(key)
 		} else {
-			t.store.Set(key(t.kind, e.name), *scratch)
+			t.store.Set(key, value)
 		}
 		e.dirty = false
 		t.charge(r)
@@ -158,6 +164,7 @@ func (t *table[T, R]) trim(budget int) {
 	if t.bytes <= budget || len(t.rows)-len(t.dirty) <= len(t.rows)/16 {
 		return
 	}
+	t.whole = false
 	for name, r := range t.rows {
 		if e := r.bookkeeping(); !e.dirty {
 			delete(t.rows, name)

@@ -58,6 +58,7 @@ func (t *tick) run(ctx context.Context, categories bool) (Report, error) {
 	if err := t.Save(); err != nil {
 		return t.Report, err
 	}
+	t.days.sparePages = nil // the load that needed them has paused
 	steps := []func(context.Context) error{t.markEverything, t.markByFigures, t.runSites, t.runFrontiers}
 	if categories {
 		steps = append(steps, t.runCategories)

@@ -1,0 +1,148 @@
+package journal_test
+
+import (
+	"bytes"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"lineabase/internal/deviation"
+	"lineabase/internal/event"
+	"lineabase/internal/journal"
+	"lineabase/internal/market"
+	"lineabase/internal/testenv/generate"
+)
+
+// transcript is a Handler that writes down what it is given.
+type transcript []string
+
+func (t *transcript) add(entry any) error {
+	*t = append(*t, fmt.Sprintf("%T %+v", entry, entry))
+	return nil
+}
+
+func (t *transcript) Event(e event.Event) error        { return t.add(e) }
+func (t *transcript) Member(m *journal.Member) error   { return t.add(m) }
+func (t *transcript) Figures(f *journal.Figures) error { return t.add(f) }
+func (t *transcript) Settings(text []byte) error       { return t.add(text) }
+func (t *transcript) Tick(tick journal.Tick) error     { return t.add(tick) }
+
+// format1 is worked by hand from docs/formats.md. 1 January 2026 is day 20454, the uint e69f01.
+var format1 = []struct {
+	hex   string
+	entry any
+}{
+	{"4c 01 03", nil},
+	// Hour 20454 × 24 + 2 = 490898, as an int 981796.
+	{"00 0141 0a a4f63b ac02", &event.Reading{Header: head("A", 5), Date: 20454, Hour: 2, Wh: 300}},
+	{"80 01 02 07", &event.Reading{Header: head("A", 4), Date: 20454, Hour: 3, Wh: 7}},
+	{"01 0142 00 e69f01 04 09" + strings.Repeat("00", 23), &event.Settlement{Header: head("B", 4), Date: 20454, Version: market.TXF, Hours: market.Hours{9}}},
+	{"82 00 0153 046d616c6c 01", &event.Frontier{Header: head("B", 4), Site: "S", Category: market.Mall, Seasonal: true}},
+	{"83 00 e69f01 03444456 64 01", &event.Disconnection{Header: head("B", 4), Date: 20454, Programme: "DDV", Committed: 100, Cancelled: true}},
+	{"84 00 e69f01 05776f726b73 0178 00", &event.Note{Header: head("B", 4), Date: 20454, About: market.Works, Text: "x"}},
+	{"85 00 e69f01 e79f01 08", &event.Bill{Header: head("B", 4), Span: market.Span{From: 20454, To: 20455}, Wh: 8}},
+	{"10 0163 0142 09 00 020000 01 08 e69f01 e79f01 08", &journal.Member{Category: "c", Frontier: "B", Revision: 9, Days: []byte{0, 0},
+		Bills: []event.Bill{{Header: head("B", 4), Span: market.Span{From: 20454, To: 20455}, Wh: 8}}}},
+	// January 2026 is month 24312.
+	{"11 0163 09 01 e69f01 000000000000f83f 01 f8bd01 00000000000000c0", &journal.Figures{Category: "c", Revision: 9,
+		Figures: deviation.Figures{Days: map[market.Date]float64{20454: 1.5}, Bills: map[market.Month]float64{24312: -2}}}},
+	{"12 027b7d", []byte("{}")},
+	{"13 01", journal.Tick{Categories: true}},
+}
+
+func head(code string, issued market.Instant) event.Header {
+	return event.Header{Frontier: code, IssuedAt: issued}
+}
+
+func format1Record(t testing.TB) (record []byte) {
+	for _, step := range format1 {
+		b, err := hex.DecodeString(strings.ReplaceAll(step.hex, " ", ""))
+		if err != nil {
+			t.Fatal(err)
+		}
+		record = append(record, b...)
+	}
+	return record
+}
+
+func TestFormat1IsReadAndWrittenAsDocumented(t *testing.T) {
+	var written []byte
+	var want, got transcript
+	packer := journal.NewPacker(3, func(_ int, record []byte) { written = bytes.Clone(record) })
+	for _, step := range format1[1:] {
+		switch entry := step.entry.(type) {
+		case event.Event:
+			packer.To(0).Event(entry)
+		case *journal.Member:
+			packer.To(0).Member(entry)
+		case *journal.Figures:
+			packer.To(0).Figures(entry)
+		case []byte:
+			packer.To(0).Settings(entry)
+		case journal.Tick:
+			packer.To(0).Tick(entry)
+		}
+		_ = want.add(step.entry)
+	}
+	packer.Flush()
+	record := format1Record(t)
+	if !bytes.Equal(written, record) {
+		t.Errorf("wrote\n%x, want\n%x", written, record)
+	}
+	if err := new(journal.Decoder).Record(record, 3, &got); err != nil || !slices.Equal(got, want) {
+		t.Errorf("read %v\n%q, want\n%q", err, got, want)
+	}
+}
+
+func TestRecordsThatMustNotBeAppliedAreRefused(t *testing.T) {
+	for record, want := range map[string]string{
+		"L\x02\x03":          "format 2, from a newer release",
+		"L\x01\x04":          "written with 4 partitions and now has 3",
+		`{"frontier":"A"}`:   "not a valid journal record",
+		"":                   "not a valid journal record",
+		"L\x01\x03\x63":      "not a valid journal record",
+		"L\x01\x03\x00\x01A": "not a valid journal record",
+	} {
+		if err := new(journal.Decoder).Record([]byte(record), 3, new(transcript)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v, want %q", record, err, want)
+		}
+	}
+}
+
+func TestEventsReachTheirHomeInOrderAcrossManyRecords(t *testing.T) {
+	var want, got [2]transcript
+	records := 0
+	packer := journal.NewPacker(2, func(partition int, record []byte) {
+		records++
+		if err := new(journal.Decoder).Record(record, 2, &got[partition]); err != nil {
+			t.Fatal(err)
+		}
+	})
+	for _, e := range generate.Events(1, 20, 400) {
+		packer.Event(e)
+		_ = want[journal.Home(e.Head().Frontier, 2)].add(e)
+	}
+	packer.Flush()
+	if records <= 2 || !slices.Equal(got[0], want[0]) || !slices.Equal(got[1], want[1]) {
+		t.Errorf("%d records gave %d and %d events, want the %d and %d sent", records, len(got[0]), len(got[1]), len(want[0]), len(want[1]))
+	}
+}
+
+func FuzzEntries(f *testing.F) {
+	f.Add(format1Record(f)[3:])
+	f.Add([]byte{0x80, 0, 0, 0})
+	f.Fuzz(func(t *testing.T, entries []byte) {
+		err := new(journal.Decoder).Entries(entries, journal.Events(func(e event.Event) error {
+			if r, ok := e.(*event.Reading); ok && (r.Hour < 0 || r.Hour > 23 || !market.Always.Has(r.Date)) {
+				t.Errorf("an impossible reading got through: %+v", r)
+			}
+			return nil
+		}))
+		if err != nil && !errors.Is(err, journal.ErrForeign) {
+			t.Error(err)
+		}
+	})
+}
