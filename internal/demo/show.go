@@ -67,7 +67,19 @@ func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
 	}
 	fmt.Fprintf(s.Out, "\n== 3. Live: an hour of readings every %s. Ctrl-C stops it.\n\nOpen %s\n", s.HourEvery, s.URL)
 	fmt.Fprintf(s.Out, "or run: replayer tail alerts --follow --brokers %s\n", s.Broker)
+	if err := s.sendMistake(ctx, p); err != nil {
+		return err
+	}
 	return s.live(ctx, p)
+}
+
+// sendMistake sends one negative reading, so that the page has a reject to show.
+func (s *Show) sendMistake(ctx context.Context, p *Portfolio) error {
+	client := s.node.Client()
+	producer := client.NewProducer()
+	reading := fmt.Appendf(nil, `{"frontier":%q,"hour_start":"%sT03:00:00-05:00","kwh":-4.2}`, failingMeter, p.Last+1)
+	producer.Add(cluster.Partitioned{Topic: client.Topic(event.Readings.String())}, nil, reading)
+	return producer.Flush(ctx)
 }
 
 // live plays the hours from the portfolio's last day up to the present, and then follows the clock.

@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -70,8 +71,8 @@ func (s *Service) askPeer(ctx context.Context, peer, name string, partitions []i
 		request.Header.Set("Authorization", "Bearer "+s.token)
 	}
 	response, err := s.peers.Do(request)
-	if failed, ok := err.(*url.Error); ok { //nolint:errorlint // Do returns this very type, whose text repeats the long URL
-		return unavailable(failed.Err)
+	if err != nil {
+		return unavailable(errors.Unwrap(err)) // without the long URL, which a *url.Error repeats
 	}
 	defer response.Body.Close()
 	body := json.NewDecoder(io.LimitReader(response.Body, maxAnswerBytes))

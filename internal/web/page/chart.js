@@ -12,15 +12,15 @@ export function drawCharts(root) {
   }
 }
 
-/** A step of 1, 2 or 5 times a power of ten that covers the range in about five. */
+/** A step of 1, 2 or 5 times a power of ten that covers the range in six or fewer. */
 function niceStep(range) {
-  const power = 10 ** Math.floor(Math.log10(range / 5));
-  return [1, 2, 5, 10].find((m) => m * power * 5 >= range) * power;
+  const power = 10 ** Math.floor(Math.log10(range / 6));
+  return [1, 2, 5, 10].find((m) => m * power * 6 >= range) * power;
 }
 
 /** A frame whose axis runs from 0 past the largest of values, in slots of equal width. */
 export function frame({ width, height, values, slots, label, bottom = 26 }) {
-  const most = Math.max(0, ...values.filter((v) => v != null)) * 1.04 || 1;
+  const most = Math.max(0, ...values.filter((v) => v != null)) * 1.02 || 1;
   const step = niceStep(most);
   const ticks = Array.from({ length: Math.ceil(most / step) + 1 }, (_, i) => i * step);
   const text = (v) => number(v, Math.max(0, -Math.floor(Math.log10(step))));

@@ -6,7 +6,7 @@ import { addDays, date, dayNumber, energy, kwh, shortMonth, span, t, weekdayName
 const [DAYS, RECENT] = [210, 30];
 const HEIGHT = 280;
 
-export const stretchNames = () => [t('180 anteriores', 'The 180 before'), t('Últimos 30', 'Last 30')];
+export const stretchNames = () => [t('180 días previos', 'Previous 180 days'), t('Últimos 30 días', 'Last 30 days')];
 export const earlier = (day) => (day.earlier ?? []).map((e) => `${e.version}: ${kwh(e.kwh)}`);
 
 const scaleOf = (days) => days.flatMap((d) => [d.kwh, d.earlier?.at(-1).kwh]);
@@ -63,7 +63,7 @@ export function bandChart(verdict) {
     legend([swatch.box('band'), t('Banda normal', 'Normal band')], [swatch.line('median'), t('Promedio', 'Mean')],
       [swatch.box('used'), t('Historia', 'History')], [swatch.box('judged'), t('Periodo evaluado', 'Period judged')]),
     chart((width) => {
-      const values = [band.upper_kwh * 1.05, ...periods.map((p) => p.normalised_kwh * 1.05)];
+      const values = [band.upper_kwh, ...periods.map((p) => p.normalised_kwh)];
       const f = frame({ width, height: 270, values, slots: periods.length, bottom: 38, label: t('Consumo normalizado frente a su banda', 'Normalised consumption against its band') });
       const middle = (p) => addDays(p.from, Math.floor((dayNumber(p.to) - dayNumber(p.from)) / 2));
       const every = f.slot < 28 ? 2 : 1;
@@ -71,7 +71,7 @@ export function bandChart(verdict) {
       return f.svg(s('rect.band', { x: f.left, width: f.right - f.left, y: f.y(band.upper_kwh), height: f.y(band.lower_kwh) - f.y(band.upper_kwh) }),
         periods.map((p, i) => f.bar(i === last ? 'judged' : 'used', i, p.normalised_kwh)),
         f.level('limit', band.lower_kwh), f.level('limit', band.upper_kwh), f.level('median', band.mean_kwh),
-        s('text.end.strong', { x: Math.min(f.right, f.x(last) + 34), y: f.y(band.normalised_kwh) - 7 }, sign + energy(band.normalised_kwh)),
+        s('text.middle.strong', { x: f.x(last), y: f.y(band.normalised_kwh) - 7 }, sign, f.slot > 64 && energy(band.normalised_kwh)),
         periods.map((p, i) => [
           (last - i) % every === 0 && [f.label(i, shortMonth(middle(p))), (i === 0 || i === last) && f.label(i, middle(p).slice(0, 4), 1)],
           f.hover(i, span(p.from, p.to), kwh(p.normalised_kwh)),

@@ -5,7 +5,7 @@ import { bandChart, boxChart, daysChart, earlier, stretchNames } from './frontie
 import { badge, card, choice, downloads, empty, figure, heading, joined, more, share, siteLink, table } from './parts.js';
 import { verdictHref } from './route.js';
 import { direction, periodName } from './tables.js';
-import { change, date, energy, kwh, language, monthName, number, percent, span, t, word } from './words.js';
+import { change, date, energy, kwh, language, monthName, percent, span, t, word } from './words.js';
 
 const question = (p) => ({ month: p.month !== 'rolling' && p.month, lang: language });
 const monthOf = (v) => (v.kind === 'monthly' ? v.month : 'rolling');
@@ -15,7 +15,7 @@ function evidence(v) {
   const { band, quartiles: q } = v;
   const figures = [
     band && figure(t('Consumo normalizado', 'Normalised consumption'), value(band.normalised_kwh), t('Promedio diario × 30', 'Daily mean × 30')),
-    band && figure(t('Banda normal, kWh', 'Normal band, kWh'), `${number(band.lower_kwh)} – ${number(band.upper_kwh)}`, t('Promedio ± 3 desviaciones', 'Mean ± 3 deviations')),
+    band && figure(t('Banda normal, kWh', 'Normal band, kWh'), `${energy(band.lower_kwh)} – ${energy(band.upper_kwh)}`, t('Promedio ± 3σ', 'Mean ± 3σ')),
     !band && q && figure(t('Mediana reciente', 'Recent median'), value(q.recent_kwh), t(`${q.recent_days} días completos de 30`, `${q.recent_days} complete days of 30`)),
     !band && q && figure(t('Mediana histórica', 'Historical median'), value(q.history_kwh), t(`${q.history_days} días completos de 180`, `${q.history_days} complete days of 180`)),
     q && figure(t('Variación de la mediana', 'Change in the median'), change(q.variation_pct),
@@ -42,7 +42,7 @@ function path(v) {
 }
 
 function verdict(v) {
-  const versions = v.versions.map((run) => `${word('version', run.version)} ${span(run.from, run.to)}`);
+  const versions = v.versions.map((run) => `${word('version', run.version)} (${span(run.from, run.to)})`);
   return card('verdict', { title: `${t('Veredicto', 'Verdict')}: ${periodName(v)}`, aside: h('div.actions', null, direction(v), badge(v.status)) },
     h('p.lead', null, v.sentence),
     v.missing.length > 1 && more(t('Qué falta', 'What is missing'), h('ul', null, v.missing.map((m) => h('li', null,
@@ -60,7 +60,7 @@ function days(f) {
       [t('Día', 'Day'), (d) => date(d.date), 'nowrap'], [t('Tipo', 'Type'), (d) => word('dayType', d.day_type)], ['kWh', (d) => energy(d.kwh), 'n'],
       [t('Versión', 'Version'), (d) => word('version', d.version)], [t('Antes', 'Before'), (d) => earlier(d).join('; ')],
     ], f.days.toReversed(), { key: (d) => d.date, plain: true }))),
-    card('boxes', { title: boxes, note: t('Mínimo, cuartiles y máximo del consumo diario.', 'Minimum, quartiles and maximum of daily consumption.') }, boxChart(f),
+    card('boxes', { title: boxes, note: t('Mínimo, cuartiles y máximo, por día.', 'Daily minimum, quartiles and maximum.') }, boxChart(f),
       more(t('Las cifras, en kWh', 'The figures, in kWh'), table(boxes, [
         ['', ([name]) => name], ...[f.history, f.recent].map((box, i) => [stretchNames()[i], ([, key]) => energy(box?.[key]), 'n']),
       ], rows, { plain: true }))));

@@ -12,7 +12,7 @@ const noBaseline = { status: 'no_baseline' };
 
 function lag(status) {
   const label = t('Registros en espera', 'Records waiting');
-  if (!status || status.error) return figure(label, '–', status ? t('Kafka no responde', 'Kafka does not answer') : t('Consultando…', 'Asking…'));
+  if (!status || status.error) return figure(label, '–', status ? t('No se pudo consultar', 'Not known now') : t('Consultando…', 'Asking…'));
   return figure(label, number(status.input_lag + status.journal_lag),
     status.caught_up ? t('Sin retraso: todo está publicado', 'No lag: everything is published') : t('Hay retraso: los resultados pueden cambiar', 'Lagging: results may still change'));
 }

@@ -10,7 +10,7 @@ export const heading = (kind, title, facts, ...actions) => h('div.heading', { 'd
 
 /** A titled section. Its key keeps it in place across refreshes. */
 export const card = (key, { title, note, aside }, ...content) => h('section.card', { 'data-key': key, id: key },
-  h('div.card-head', null, h('div', null, h('h2', null, title), note && h('p.note', null, note)), aside), content);
+  h('div.card-head', null, h('h2', null, title), aside, note && h('p.note', null, note)), content);
 
 export const empty = (text) => h('p.empty', null, text);
 

@@ -37,7 +37,7 @@ function versionStrip(f, days) {
 export const sampleChart = (label, days, level, scale, height) => chart((width) => {
   const f = frame({ width, height, values: scale, slots: days.length, label, bottom: 42 });
   const radius = Math.max(3.5, Math.min(6, f.slot * 0.45));
-  const heightOf = { triangle: () => f.floor - 10, diamond: (d) => f.y(d.used_kwh ?? d.raw_kwh), cross: (d) => f.y(d.raw_kwh) - 9, ring: () => f.floor - 8 };
+  const heightOf = { triangle: () => f.floor - 10, diamond: (d) => f.y(d.used_kwh ?? d.raw_kwh), cross: (d) => Math.min(f.floor - 8, f.y(d.raw_kwh / 2)), ring: () => f.floor - 8 };
   return f.svg(null,
     days.map((d, i) => !isMissing(d) && f.bar(isReplaced(d) || isDropped(d) ? 'unused' : 'used', i, d.raw_kwh)),
     level != null && f.level('level', level),

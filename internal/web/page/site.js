@@ -16,7 +16,8 @@ const question = (p) => ({ through: p.through, method: METHODS.some(([method]) =
 function controls(site, p) {
   const b = site.baseline;
   return h('div.filters', { 'data-key': 'controls' },
-    field(t('Línea base hasta el', 'Baseline through'), h('input', {
+    // The picker follows the browser's language and not the page's, so the label spells the date out.
+    field(t(`Hasta el ${date(b.through)}`, `Through ${date(b.through)}`), h('input', {
       type: 'date', name: 'through', value: b.through, min: site.first, max: site.newest,
       onchange: ({ target }) => target.validity.valid && amend({ through: target.value }),
     })),
@@ -127,7 +128,7 @@ export const site = {
   render: (s, p) => [
     heading(t('Predio', 'Site'), s.site, [
       s.frontiers.length === 1 ? t('Frontera ', 'Frontier ') : t('Fronteras ', 'Frontiers '), joined(s.frontiers.map(frontierLink)),
-      s.baseline?.revision > 0 && t(` · revisión publicada ${number(s.baseline.revision)}`, ` · published revision ${number(s.baseline.revision)}`),
+      s.baseline?.revision > 0 && t(` · revisión publicada\u00a0${number(s.baseline.revision)}`, ` · published revision\u00a0${number(s.baseline.revision)}`),
     ], share(), downloads(`sites/${segment(s.site)}`, { ...question(p), through: s.baseline?.through })),
     s.baseline
       ? [controls(s, p), values(s.baseline), samples(s), h('div.columns', { 'data-key': 'columns' }, profile(s), forecast(s)), reductions(s), rules(s)]
