@@ -95,7 +95,7 @@ func instruction(t *testing.T, name string) string {
 func TestCommandsAreStatic(t *testing.T) {
 	t.Parallel()
 	must(t, build())
-	commands, err := os.ReadDir(filepath.Join(buildContext, "cmd"))
+	commands, err := os.ReadDir(filepath.Join(buildContext, "bin"))
 	must(t, err)
 	for _, command := range commands {
 		file, err := elf.Open(binary(t, command.Name()))
