@@ -45,7 +45,7 @@ func TestEveryWayOfConnecting(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			flags, address := append(way.flags, "--topic-prefix", rig.On(t, k.plain).Prefix), rig.FreeAddress(t)
+			flags, address := slices.Concat(way.flags, []string{"--topic-prefix", rig.On(t, k.plain).Prefix}), rig.FreeAddress(t)
 			published := run(t, way.env, "replayer", slices.Concat([]string{"publish", oneDay(t), "--partitions", "1"}, flags)...)
 			published.want(t, 0, "published 1 to")
 
