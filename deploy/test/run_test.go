@@ -40,6 +40,15 @@ func (k *cluster) scrape(r release, p pod) string {
 	return body
 }
 
+// withBroker renders a value set, for a cluster whose broker is running.
+func withBroker(t *testing.T, set string) (release, *cluster) {
+	t.Helper()
+	r := render(t, set, "")
+	k := newCluster(t, r)
+	startBroker(t, k.addresses["kafka:9092"])
+	return r, k
+}
+
 func TestLivenessDoesNotDependOnKafka(t *testing.T) {
 	t.Parallel()
 	r := render(t, "minimal", "")
@@ -60,9 +69,7 @@ func TestLivenessDoesNotDependOnKafka(t *testing.T) {
 
 func TestOpenRelease(t *testing.T) {
 	t.Parallel()
-	r := render(t, "open", "")
-	k := newCluster(t, r)
-	startBroker(t, k.addresses["kafka:9092"])
+	r, k := withBroker(t, "open")
 	p := k.processor(r, 0)
 	p.start().until("ready", p.ready)
 	contains(t, "the metrics", k.scrape(r, p), "\nlineabase_owned_partitions 6\n")
@@ -71,9 +78,7 @@ func TestOpenRelease(t *testing.T) {
 
 func TestPartitionCountCannotChange(t *testing.T) {
 	t.Parallel()
-	r := render(t, "minimal", "")
-	k := newCluster(t, r)
-	startBroker(t, k.addresses["kafka:9092"])
+	r, k := withBroker(t, "minimal")
 	p := k.processor(r, 0)
 	node := p.start()
 	node.until("ready", p.ready)
