@@ -126,12 +126,11 @@ func (r *runFlags) run(ctx context.Context, beside func(context.Context, *node.N
 	group.Go(func() error { return web.New(n, access, log).Serve(ctx, listener) })
 	if beside != nil {
 		group.Go(func() error {
-			err := beside(ctx, n)
-			if err == nil || ctx.Err() != nil {
-				stop()
-				return nil
+			if err := beside(ctx, n); err != nil && ctx.Err() == nil {
+				return err
 			}
-			return err
+			stop()
+			return nil
 		})
 	}
 	if err := group.Wait(); err != nil {

@@ -14,7 +14,7 @@ import (
 	"time"
 )
 
-// PeerPath, followed by a question's name, is where a node answers its peers.
+// PeerPath is where a node answers its peers. The question's name follows it.
 const PeerPath = "/v1/peer/"
 
 const (

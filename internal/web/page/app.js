@@ -36,7 +36,12 @@ const resting = () => paused || document.hidden || locked();
 function content() {
   if (locked()) return tokenForm(setToken);
   if (!shown) return failure ? failed(failure, route.parameters.code, () => load()) : loading();
-  return [failure && stale(failure), view().render(shown.data, shown.parameters, status)];
+  try {
+    return [failure && stale(failure), view().render(shown.data, shown.parameters, status)];
+  } catch (error) { // as when a page left open meets a newer release's answers
+    reportError(error);
+    return failed(error, null, () => location.reload());
+  }
 }
 
 function paint() {

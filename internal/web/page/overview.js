@@ -50,7 +50,7 @@ export const overview = {
       heading(null, t('Qué requiere atención', 'What needs attention'), facts.filter(Boolean).join(' · ')),
       h('div.figures', { 'data-key': 'figures' },
         figure(t('Alertas significativas', 'Significant alerts'), number(counts.significant),
-          t(`y ${count(counts.explained, 'explicada|explicadas')}`, `and ${number(counts.explained)} explained`), href('alerts', significant)),
+          t('y ', 'and ') + count(counts.explained, 'explicada|explicadas', 'explained|explained'), href('alerts', significant)),
         figure(t('Predios sin línea base', 'Sites without a baseline'), number(counts.insufficient_data + counts.no_data),
           t(`y ${number(counts.provisional)} con una provisional`, `and ${number(counts.provisional)} with a provisional one`), href('sites', noBaseline)),
         figure(t('Registros rechazados', 'Rejected records'), number(rejects?.total), t('en el tópico de rechazos', 'in the rejects topic'), href('rejects')),
