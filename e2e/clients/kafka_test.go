@@ -22,7 +22,9 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
+	"lineabase/internal/event"
 	"lineabase/internal/testenv"
+	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/rig"
 )
 
@@ -54,6 +56,9 @@ func kafka(t *testing.T) *apacheKafka {
 	}
 	return started
 }
+
+// history returns generated events of all six kinds, which give every kind of result.
+func history() []event.Event { return generate.Events(1, 12, 400) }
 
 func script(name string, args ...string) *exec.Cmd {
 	return exec.Command(filepath.Join(testenv.Root(), "scripts", name), args...)

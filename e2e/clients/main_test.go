@@ -19,7 +19,6 @@ import (
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
-	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/rig"
 )
 
@@ -38,9 +37,6 @@ var day = market.NewDate(2026, 1, 1)
 func reading(frontier string) *event.Reading {
 	return &event.Reading{Header: event.Header{Frontier: frontier, IssuedAt: day.At(1)}, Date: day, Wh: 1500}
 }
-
-// history returns generated events of all six kinds, which give every kind of result.
-func history() []event.Event { return generate.Events(1, 12, 400) }
 
 // oneDay writes a file of one settled day of the frontier Frt1.
 func oneDay(t testing.TB) string {
