@@ -69,13 +69,13 @@ Exit codes: 0 done, 1 input refused or a group has no charge, 2 wrong usage.`,
 
 // run writes every group's result, and then fails if any has no charge.
 func (o *options) run(cmd *cobra.Command, paths []string) error {
-	warn := func(prefix string, warnings []string) {
+	warn := func(warnings []string) {
 		for _, w := range warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), report.Printable("warning: "+prefix+w))
+			fmt.Fprintln(cmd.ErrOrStderr(), report.Printable("warning: "+w))
 		}
 	}
 	data, err := input.Read(cmd.Context(), paths, o.decimal)
-	warn("", data.Warnings)
+	warn(data.Warnings)
 	if err != nil {
 		return err
 	}
@@ -100,14 +100,30 @@ func (o *options) run(cmd *cobra.Command, paths []string) error {
 	)
 	for _, sample := range samples {
 		result, err := o.settings.Compute(sample)
-		warn(string(sample.Group)+": ", result.Warnings)
 		if results = append(results, result); err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", sample.Group, err))
 		}
 	}
+	warn(warningsOf(results))
 	// An inventory's mean costs are worth having even where they give no charge.
 	if len(failures) < len(results) || data.HasInventory() {
 		failures = append(failures, o.write(cmd, results, data))
 	}
 	return errors.Join(failures...)
+}
+
+// warningsOf gives each warning once, after the groups that have it.
+func warningsOf(results []charge.Result) (lines []string) {
+	groups := map[string][]string{}
+	for _, r := range results {
+		for _, w := range r.Warnings {
+			if groups[w] = append(groups[w], string(r.Group)); len(groups[w]) == 1 {
+				lines = append(lines, w)
+			}
+		}
+	}
+	for i, w := range lines {
+		lines[i] = strings.Join(groups[w], ", ") + ": " + w
+	}
+	return lines
 }

@@ -12,6 +12,9 @@ import (
 	"lineabase/internal/stats"
 )
 
+// JarqueBeraWarning is the one warning that does not bear on the charge.
+const JarqueBeraWarning = "Jarque–Bera is reliable only with over 100 values; it has no part in the charge"
+
 // Compute returns the charge for the sample's operators that are not excluded:
 //
 //	normal:     mean + ND·s
@@ -67,7 +70,7 @@ func (r *Result) compute() error {
 		r.warnf("the regulator applies Shapiro–Wilk to samples of 10 to 2000 values, and this one has %d", r.N)
 	}
 	if r.N <= 100 {
-		r.warnf("Jarque–Bera needs over 100 values, and the sample has %d; it has no part in the charge", r.N)
+		r.warnf(JarqueBeraWarning)
 	}
 	r.Description = describe(sample, costs, 1, 0)
 	r.Normal = new(r.Settings.isNormal(sample))
@@ -126,6 +129,9 @@ func (r *Result) transform(sample *stats.Sample, costs []float64) error {
 	if !ok || math.IsInf(g*ratio, 0) {
 		return fmt.Errorf("with λ = %v, no cost is transformed to mean + ND·s = %v, so there is no charge at a probability of %v",
 			*r.Lambda, r.Transformed.Charge, r.Settings.Probability)
+	}
+	if m := r.Transformed.Moments; m.StdDev < 1e-4*math.Abs(m.Mean) {
+		r.warnf("with λ = %v the transformed costs differ only past the places shown; the charge is computed on rescaled costs, and loses no precision", *r.Lambda)
 	}
 	if !r.Transformed.Normal {
 		r.warnf("the sample is still not normal after Box–Cox (Shapiro–Wilk p = %.2g): the charge follows the formula, but may not have the stated probability",

@@ -127,7 +127,8 @@ type table struct {
 	*tabular.Table
 	layout
 	columns map[field]int
-	ignored []string // the headers of the other columns
+	assumed map[field][]int // the lines on which an empty factor was taken as 1
+	ignored []string        // the headers of the other columns
 }
 
 // recognise finds the header and the layout. It gives errNoLayout for a table about something else.
@@ -144,7 +145,7 @@ func recognise(source *tabular.Table) (*table, error) {
 	has := func(wanted ...field) bool {
 		return slices.ContainsFunc(fields, func(f field) bool { return slices.Contains(wanted, f) })
 	}
-	t := &table{Table: source, columns: map[field]int{}}
+	t := &table{Table: source, columns: map[field]int{}, assumed: map[field][]int{}}
 	switch {
 	case has(replacementCost, lifeYears):
 		t.layout = assetLayout

@@ -103,7 +103,7 @@ func (d *Data) readRows(t *table, decimal tabular.Mark) error {
 		case summaries.MatchString(market.Fold(name)):
 			d.warnf("%s: the row %q is a summary, and is skipped", r.place(), name)
 		case charge.Key(name) == "":
-			r.failf("the operator has no name")
+			r.failf("the column %q names no operator: fill it in, or remove the row if it is not data", t.Header[t.columns[operator]])
 		default:
 			t.read(d, r)
 		}
@@ -111,11 +111,16 @@ func (d *Data) readRows(t *table, decimal tabular.Mark) error {
 			continue
 		}
 		if len(faults) == mostFaults {
-			faults = append(faults, errors.New("and more"))
+			faults = append(faults, fmt.Errorf("%s: more rows are faulty, from line %d on", t.Path, r.Line))
 			break
 		}
 		if faults = append(faults, t.At(r.Line, r.Err)); errors.As(r.Err, new(tabular.Ambiguous)) {
 			break
+		}
+	}
+	for _, f := range t.numeric {
+		if lines := t.assumed[f]; len(lines) > 0 {
+			d.warnf("%s: %s is taken as 1 where it is empty: %d row(s), from line %d", t.Path, f, len(lines), lines[0])
 		}
 	}
 	return errors.Join(faults...)

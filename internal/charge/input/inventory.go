@@ -37,8 +37,8 @@ func (d *Data) readAsset(r *row) {
 		Name:            cmp.Or(r.text(asset), fmt.Sprintf("line %d", r.Line)),
 		Group:           r.assetGroup(),
 		Radial:          radialLine.MatchString(market.Fold(r.text(kind))),
-		ReplacementCost: r.needed(replacementCost) * r.amount(quantity, 1),
-		UseShare:        r.amount(useShare, 1),
+		ReplacementCost: r.needed(replacementCost) * r.factor(quantity),
+		UseShare:        r.factor(useShare),
 		LifeYears:       r.needed(lifeYears),
 	}
 	if a.UseShare > 1 {
@@ -89,7 +89,7 @@ var wholeNumber = words(`(\d)[.,]0+`)
 // readAccount reads a row of the table of operators.
 func (d *Data) readAccount(r *row) {
 	inventory := d.inventory(r)
-	account := charge.Account{EnergyKWh: r.amount(energy, 0), LandCost: r.amount(landCost, 0), Excluded: r.exclusion()}
+	account := charge.Account{EnergyKWh: r.amount(energy), LandCost: r.amount(landCost), Excluded: r.exclusion()}
 	inventory.CommonCost = r.agreed(commonCost, inventory.CommonCost)
 	switch n := r.agreed(levels, float64(inventory.Levels)); n {
 	case 0, 1, 2, 3:
@@ -116,7 +116,7 @@ func (d *Data) readAccount(r *row) {
 
 // agreed returns a figure of the whole operator, which may be on one of its rows or on several.
 func (r *row) agreed(f field, earlier float64) float64 {
-	x := r.amount(f, 0)
+	x := r.amount(f)
 	if x != 0 && earlier != 0 && x != earlier {
 		r.failf("%s is %s, but an earlier row of %s has %.15g: it is one figure for the whole operator", f, r.text(f), r.text(operator), earlier)
 	}

@@ -61,16 +61,30 @@ func (r *row) number(f field) (float64, bool) {
 	return x, true
 }
 
-// amount returns a number that cannot be negative, or otherwise if the cell is empty.
-func (r *row) amount(f field, otherwise float64) float64 {
-	x, ok := r.number(f)
-	if !ok {
-		return otherwise
-	}
+func (r *row) notNegative(f field, x float64) float64 {
 	if x < 0 {
 		r.failf("%s is %v, and cannot be negative", f, x)
 	}
 	return x
+}
+
+// amount returns a number that cannot be negative, or 0 if the cell is empty.
+func (r *row) amount(f field) float64 {
+	x, _ := r.number(f)
+	return r.notNegative(f, x)
+}
+
+// factor returns a multiplier, which is 1 if absent. An empty cell in a column
+// that is there may be an oversight, so it is noted.
+func (r *row) factor(f field) float64 {
+	x, ok := r.number(f)
+	if !ok && r.Err == nil && r.table.has(f) {
+		r.table.assumed[f] = append(r.table.assumed[f], r.Line)
+	}
+	if !ok {
+		return 1
+	}
+	return r.notNegative(f, x)
 }
 
 // needed returns an amount that must be there.
@@ -78,7 +92,7 @@ func (r *row) needed(f field) float64 {
 	if _, ok := r.number(f); !ok {
 		r.failf("%s is empty", f)
 	}
-	return r.amount(f, 0)
+	return r.amount(f)
 }
 
 // exclusion returns why the row's operator is excluded, or "". The column

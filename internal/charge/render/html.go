@@ -17,6 +17,7 @@ var pageText string
 
 var page = template.Must(template.New("report").Funcs(template.FuncMap{
 	"fixed": fixed, "short": short, "pvalue": pValue, "money": money, "text": report.Printable,
+	"minor":   func(warning string) bool { return warning == charge.JarqueBeraWarning },
 	"percent": func(x float64) string { return short(100*x) + "%" },
 	"above":   func(a, b *float64) bool { return a != nil && b != nil && *a > *b },
 }).Parse(pageText))
@@ -46,8 +47,9 @@ func HTML(w io.Writer, results []charge.Result, sources, warnings []string) erro
 	for i := range results {
 		r := &results[i]
 		s := section{Result: r, IsNormal: r.Normal != nil && *r.Normal, Inventory: hasInventory(*r)}
-		illustrate := func(st stage, unit string) *illustrated {
-			return &illustrated{st, []plot{histogram(st, unit, r.Deviations), quantilePlot(st, unit, r.Included())}}
+		illustrate := func(st stage, name string) *illustrated {
+			u := unitOf(name, st.Moments)
+			return &illustrated{st, []plot{histogram(st, u, r.Deviations), quantilePlot(st, u, r.Included())}}
 		}
 		all := stages(r)
 		if len(all) > 0 {

@@ -35,6 +35,20 @@ type mark struct {
 	Label               string
 }
 
+// unit labels an axis: the standard score z reads as mean + sd·z.
+type unit struct {
+	name     string
+	mean, sd float64
+}
+
+// unitOf falls back on the scores themselves where the values would all read alike.
+func unitOf(name string, m charge.Moments) unit {
+	if m.StdDev <= 1e-4*math.Abs(m.Mean) {
+		return unit{name + " (standard score)", 0, 1}
+	}
+	return unit{name, m.Mean, m.StdDev}
+}
+
 // axis maps the values from low to high onto the pixels from start to end.
 type axis struct{ low, high, start, end float64 }
 
@@ -46,9 +60,6 @@ func (a axis) at(x float64) float64 {
 func (a axis) ticks(scale, shift, least float64) (marks []mark) {
 	low, high := shift+scale*a.low, shift+scale*a.high
 	step := max(least, roundStep((high-low)/7))
-	if !(step > 1e-7*math.Abs(shift)) { // the labels would all read alike
-		return []mark{{X: a.at(0), Label: short(shift)}}
-	}
 	for i := math.Ceil(low / step); i*step <= high; i++ {
 		marks = append(marks, mark{X: a.at((i*step - shift) / scale), Label: strconv.FormatFloat(i*step+0, 'g', 8, 64)})
 	}
@@ -67,7 +78,7 @@ func roundStep(x float64) float64 {
 }
 
 // histogram draws Sturges's ⌈log₂ n⌉ + 1 classes, the fitted normal curve, and the charge, ND deviations from the mean.
-func histogram(s stage, unit string, nd float64) plot {
+func histogram(s stage, u unit, nd float64) plot {
 	n, low, high := float64(len(s.Scores)), slices.Min(s.Scores), slices.Max(s.Scores)
 	counts := make([]float64, int(math.Ceil(math.Log2(n)))+1)
 	width := (high - low) / float64(len(counts))
@@ -77,12 +88,12 @@ func histogram(s stage, unit string, nd float64) plot {
 	expected := func(z float64) float64 { return n * width * distuv.UnitNormal.Prob(z) }
 	x := axis{min(low, nd) - width/2, max(high, nd) + width/2, left, right}
 	y := axis{0, 1.08 * max(slices.Max(counts), expected(0)), bottom, top}
-	mean, sd := s.Moments.Mean, s.Moments.StdDev
-	p := plot{Title: "Histogram", XLabel: unit, YLabel: "Operators", XTicks: x.ticks(sd, mean, 0), YTicks: y.ticks(1, 0, 1), Charge: &mark{X: x.at(nd)}}
+	mean, sd := u.mean, u.sd
+	p := plot{Title: "Histogram", XLabel: u.name, YLabel: "Operators", XTicks: x.ticks(sd, mean, 0), YTicks: y.ticks(1, 0, 1), Charge: &mark{X: x.at(nd)}}
 	for i, count := range counts {
 		from := low + float64(i)*width
 		p.Bars = append(p.Bars, mark{
-			x.at(from), y.at(count), math.Round(x.at(from+width) - x.at(from) - 1), math.Round(10*(bottom-y.at(count))) / 10,
+			x.at(from), y.at(count), math.Round(10*(x.at(from+width)-x.at(from)-1)) / 10, math.Round(10*(bottom-y.at(count))) / 10,
 			fmt.Sprintf("%v from %.5g to %.5g", count, mean+sd*from, mean+sd*(from+width)),
 		})
 	}
@@ -96,14 +107,14 @@ func histogram(s stage, unit string, nd float64) plot {
 }
 
 // quantilePlot draws each operator against its normal score, with the line that a normal sample would follow.
-func quantilePlot(s stage, unit string, operators []*charge.Operator) plot {
+func quantilePlot(s stage, u unit, operators []*charge.Operator) plot {
 	normal := stats.NormalScores(len(s.Scores))
 	reach := normal[len(normal)-1] + 0.25
 	x := axis{-reach, reach, left, right}
 	y := axis{min(-reach, slices.Min(s.Scores)-0.25), max(reach, slices.Max(s.Scores)+0.25), bottom, top}
 	p := plot{
-		Title: "Normal Q–Q plot", XLabel: "Standard normal quantile", YLabel: unit,
-		XTicks: x.ticks(1, 0, 1), YTicks: y.ticks(s.Moments.StdDev, s.Moments.Mean, 0),
+		Title: "Normal Q–Q plot", XLabel: "Standard normal quantile", YLabel: u.name,
+		XTicks: x.ticks(1, 0, 1), YTicks: y.ticks(u.sd, u.mean, 0),
 		Curve: fmt.Sprintf("%v,%v %v,%v", left, y.at(-reach), right, y.at(reach)),
 	}
 	for i, o := range operators {

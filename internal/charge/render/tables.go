@@ -29,10 +29,14 @@ func hasInventory(r charge.Result) bool {
 }
 
 func charges(results []charge.Result) report.Table {
+	lambdaPlaces := 6
+	if len(results) > 0 && results[0].Settings.LambdaDecimals >= 0 {
+		lambdaPlaces = results[0].Settings.LambdaDecimals
+	}
 	return report.Table{
 		Columns: []report.Column{
 			{Name: "group"}, {Name: "n"}, {Name: "excluded"}, {Name: "mean", Decimals: 4}, {Name: "std_dev", Decimals: 4},
-			{Name: "w", Decimals: 6}, {Name: "p", Decimals: 4}, {Name: "normal"}, {Name: "lambda", Decimals: 2, Optional: true},
+			{Name: "w", Decimals: 6}, {Name: "p", Decimals: 4}, {Name: "normal"}, {Name: "lambda", Decimals: lambdaPlaces, Optional: true},
 			{Name: "normal_after", Optional: true}, {Name: "nd", Decimals: 4, Detail: true}, {Name: "charge", Decimals: 4}, {Name: "error", Optional: true},
 		},
 		Rows: report.Rows(results, func(r *charge.Result, add func(...any)) {
