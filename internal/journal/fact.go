@@ -86,10 +86,7 @@ func (w *Entries) Event(e event.Event) {
 		hour := int64(e.Date)*24 + int64(e.Hour)
 		b, w.hour = wire.Uint(wire.Int(b, hour-w.hour), e.Wh), hour
 	case *event.Settlement:
-		b = append(wire.Uint(b, e.Date), byte(e.Version))
-		for _, wh := range &e.Hours {
-			b = wire.Uint(b, wh)
-		}
+		b = wire.Uints(append(wire.Uint(b, e.Date), byte(e.Version)), e.Hours[:])
 	case *event.Frontier:
 		b = wire.Bool(wire.String(wire.String(b, e.Site), e.Category), e.Seasonal)
 	case *event.Disconnection:

@@ -40,7 +40,8 @@ func ParseVersion(s string) (Version, error) {
 			return Version(rank), nil
 		}
 	}
-	return 0, fmt.Errorf("unknown version %.40q: want meter, TX1, TX2, TXR, TXF, or TX3 to %s", name, LastVersion)
+	// The copy keeps s off the heap for callers that convert it from bytes.
+	return 0, fmt.Errorf("unknown version %.40q: want meter, TX1, TX2, TXR, TXF, or TX3 to %s", strings.Clone(name), LastVersion)
 }
 
 // Settled reports whether XM admits the version for a baseline: TX2 or higher.

@@ -144,10 +144,7 @@ func (r *Record) Events(frontier string, date market.Date, emit func(event.Event
 // either each statement's version, issued_at and total, or the mask of hours
 // present and each one's issued_at as a difference from the one before.
 func (r *Record) Append(b []byte) []byte {
-	for _, wh := range &r.Hours {
-		b = wire.Uint(b, wh)
-	}
-	b = wire.Uint(b, len(r.Statements))
+	b = wire.Uint(wire.Uints(b, r.Hours[:]), len(r.Statements))
 	for _, s := range r.Statements {
 		b = wire.Uint(wire.Int(append(b, byte(s.Version)), s.IssuedAt), s.Wh)
 	}
@@ -183,8 +180,4 @@ func (r *Record) Decode(b []byte) error {
 }
 
 // ReadHours reads the 24 energies with which a written Record starts.
-func ReadHours(in *wire.Reader, hours *market.Hours) {
-	for h := range hours {
-		hours[h] = market.Wh(in.Uint())
-	}
-}
+func ReadHours(in *wire.Reader, hours *market.Hours) { wire.ReadUints(in, hours[:]) }
