@@ -136,6 +136,9 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 	if err != nil {
 		return err
 	}
+	if err := n.refuseOrphanedResults(ctx); err != nil {
+		return err
+	}
 	if wanted := n.config.Layout.Partitions; wanted != 0 && wanted != partitions {
 		return fmt.Errorf("--partitions is %d, but the journal has %d and that count cannot change; leave the flag out, or see docs/operations.md", wanted, partitions)
 	}
@@ -157,6 +160,30 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 		defer func() { claimed.Store(n.claim(s, partitions)) }()
 		return n.serve(generation, g, shared)
 	})
+}
+
+// refuseOrphanedResults refuses an empty journal beside published results. It was
+// deleted, and its offsets, which are the revisions, would start again: no new
+// result could then replace an old one, nor any alert be withdrawn.
+func (n *Node) refuseOrphanedResults(ctx context.Context) error {
+	written := func(topics ...string) (bool, error) {
+		ranges, err := n.client.Offsets(ctx, topics...)
+		for _, held := range ranges {
+			if held.End > 0 {
+				return true, nil
+			}
+		}
+		return false, err
+	}
+	// The results first: another node may be starting too, and it journals before it publishes.
+	published, err := written(n.client.Topic(cluster.Baselines), n.client.Topic(cluster.Alerts), n.client.Topic(cluster.Reductions))
+	if !published {
+		return err
+	}
+	if journalled, err := written(n.client.Topic(cluster.Journal)); journalled || err != nil {
+		return err
+	}
+	return fmt.Errorf("%s is empty, yet results were published from it, so it was deleted; restore it or start afresh, as docs/operations.md describes", n.client.Topic(cluster.Journal))
 }
 
 func (n *Node) claim(s *store.Store, partitions int) *consumer.Claim {

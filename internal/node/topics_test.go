@@ -38,6 +38,18 @@ func TestAJournalThatCouldGiveWrongResultsIsRefused(t *testing.T) {
 	}
 }
 
+func TestADeletedJournalIsNotReplacedUnderItsResults(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	n := w.start(t.TempDir(), 1).catchUp()
+	w.Publish(settlements(7)...)
+	n.catchUp().stop()
+	w.Must(w.broker.DeleteTopic(w.Client.Topic(cluster.Journal)))
+	for range 2 { // the first try leaves an empty journal behind
+		w.start(t.TempDir(), 1).refuses("so it was deleted")
+	}
+}
+
 func TestTopicsChangedUnderARunningNode(t *testing.T) {
 	t.Parallel()
 	t.Run("journal partitions added", func(t *testing.T) {
