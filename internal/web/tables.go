@@ -54,7 +54,11 @@ func siteTables(site query.Site) []report.Table {
 				}
 			}
 		})
-	return slices.Concat(explained.Tables, sheets.Reductions(site.Reductions).Tables, []report.Table{adaptive})
+	tables := slices.Concat(explained.Tables, sheets.Reductions(site.Reductions).Tables, []report.Table{adaptive})
+	for i := range tables {
+		tables[i].Detail = false // the page shows the hourly profiles, so the CSV has them too
+	}
+	return tables
 }
 
 func frontierTables(f query.Frontier) []report.Table {

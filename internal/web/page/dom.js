@@ -64,7 +64,7 @@ function patch(old, fresh) {
     return;
   }
   const value = fresh.value;
-  const newValue = old.nodeName === 'SELECT' || old.getAttribute('value') !== fresh.getAttribute('value');
+  const controlled = old.nodeName === 'SELECT' || fresh.hasAttribute('value');
   for (const name of old.getAttributeNames()) {
     if (name !== 'open' && !fresh.hasAttribute(name)) old.removeAttribute(name);
   }
@@ -74,5 +74,5 @@ function patch(old, fresh) {
   for (const name of Object.keys({ ...old.handlers, ...fresh.handlers })) old[name] = fresh.handlers[name] ?? null;
   old.handlers = fresh.handlers;
   if (!fresh.draw) update(old, [...fresh.childNodes]); // a chart is drawn later, once its width is known
-  if (newValue && old !== document.activeElement && old.value !== value) old.value = value;
+  if (controlled && old !== document.activeElement && old.value !== value) old.value = value;
 }

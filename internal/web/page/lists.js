@@ -77,7 +77,7 @@ export const rejects = {
   render: ({ total, rejects: list }) => [
     heading(null, t('Últimos rechazos', 'Latest rejects'), [
       count(total, 'registro rechazado|registros rechazados', 'rejected record|rejected records'),
-      t('. Para leerlos completos: ', '. To read them in full: '), h('code', null, 'replayer tail rejects')], downloads('rejects')),
+      t('. El contenido completo lo da ', '. For the full content, run '), h('code', null, 'replayer tail rejects'), '.'], downloads('rejects')),
     sheet(list.length > 0 ? rejectsTable(list) : empty(t('No se ha rechazado ningún registro.', 'No record has been rejected.'))),
   ],
 };

@@ -58,6 +58,7 @@ export const stale = (failure) => h('p.banner', { 'data-key': 'stale', role: 'al
 
 export const failed = (failure, code, retry) => h('section.card.alone', { 'data-key': 'failed', role: 'alert' },
   h('h1', { tabindex: -1 }, cause(failure)),
+  failure.status === 404 && code && h('p', null, t(`No hay datos bajo el código ${code}.`, `There is no data under the code ${code}.`)),
   failure.message && h('p.note', { lang: 'en' }, failure.message),
   h('div.actions', null,
     failure.status === 404 && code && h('a.button', { href: href('sites', { q: code }) }, t('Buscar códigos parecidos', 'Search for similar codes')),

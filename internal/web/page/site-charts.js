@@ -7,6 +7,7 @@ const has = (day, pattern) => day.rules.some((rule) => pattern.test(rule));
 const isReplaced = (day) => has(day, /_replaced$/) && !isDropped(day);
 const isDropped = (day) => has(day, /_dropped$/);
 const isBorrowed = (day) => has(day, /^(borrowed|older_holiday)$/);
+const isUnsettled = (day) => ['meter', 'TX1'].includes(day.version);
 const isMissing = (day) => day.raw_kwh == null;
 
 /** The shapes that mark a day, in the chart and beside its rules. */
@@ -18,7 +19,8 @@ export const sampleLegend = (days, hasLevel) => legend(
   days.some(isReplaced) && [swatch.mark('diamond'), t('Reemplazado por este valor', 'Replaced by this value')],
   days.some(isDropped) && [swatch.mark('cross'), t('Descartado', 'Dropped')],
   days.some(isBorrowed) && [swatch.mark('triangle'), t('Prestado', 'Borrowed')],
-  days.some(isMissing) && [swatch.mark('ring'), t('Falta', 'Missing')]);
+  days.some(isMissing) && [swatch.mark('ring'), t('Falta', 'Missing')],
+  days.some(isUnsettled) && [swatch.box('version.unsettled'), t('Medidor o TX1: provisional', 'Meter or TX1: provisional')]);
 
 /** A strip under the days, with the settlement version of each run of them. */
 function versionStrip(f, days) {
@@ -28,7 +30,7 @@ function versionStrip(f, days) {
     const [x, width] = [f.x(from) - f.slot / 2, ((starts[n + 1] ?? days.length) - from) * f.slot];
     const name = word('version', version);
     return version && s('g', null, s('title', null, name),
-      s(['meter', 'TX1'].includes(version) ? 'rect.version.unsettled' : 'rect.version', { x: x + 1, width: Math.max(1, width - 2), y: f.floor + 23, height: 16, rx: 3 }),
+      s(isUnsettled(days[from]) ? 'rect.version.unsettled' : 'rect.version', { x: x + 1, width: Math.max(1, width - 2), y: f.floor + 23, height: 16, rx: 3 }),
       width > 6.4 * name.length + 3 && s('text.middle.small', { x: x + width / 2, y: f.floor + 35 }, name));
   });
 }
