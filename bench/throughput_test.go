@@ -58,6 +58,7 @@ func BenchmarkThroughput(b *testing.B) {
 	target("rate against Kafka Streams (at least 3×)", faster >= 3, "%.1f×", faster)
 	target("peak memory against Kafka Streams (at most 0.5×)", memory <= 0.5, "%.2f× (%.0f MB, %.0f MB)", memory, median(oursMB), median(streamsMB))
 	target("rate against the faster kafka-go (at least 50%)", share >= 0.5, "%.0f%%", 100*share)
+	figure("allocations in the whole process, for each reading", "%.3f", s.node.Metric("go_memstats_mallocs_total")/float64(readings))
 	s.node.Stop()
 	s.sizes("hourly readings", readings/24)
 	seconds := s.rebuild("rebuild-readings")

@@ -17,6 +17,10 @@ var ErrForeign = errors.New("not a valid journal record; only processors may wri
 
 // Decoder reads journal records. The zero value is ready; it is not safe for concurrent use.
 type Decoder struct {
+	// Known, if set, returns a frontier's code if the handler has it, and else "".
+	// A handler that must look the frontier up anyway thus spares the decoder its own table.
+	Known func(code []byte) string
+
 	codes      market.Codes
 	head       event.Header
 	hour       int64
@@ -50,7 +54,8 @@ func open(value []byte, partitions int) (entries []byte, err error) {
 // Entries hands to h what an Entries wrote.
 func (d *Decoder) Entries(entries []byte, h Handler) error {
 	d.head, d.hour = event.Header{}, 0
-	for in := wire.NewReader(entries); in.Len() > 0; {
+	in := wire.NewReader(entries)
+	for in.Len() > 0 {
 		var err error
 		switch tag := in.Byte(); tag {
 		case tagMember:
@@ -84,7 +89,7 @@ func deliver[T any](in *wire.Reader, entry T, handle func(T) error) error {
 
 func (d *Decoder) event(in *wire.Reader, tag byte) event.Event {
 	if tag&sameFrontier == 0 {
-		d.head.Frontier, _ = d.codes.Parse(in.Bytes())
+		d.head.Frontier = d.code(in.Bytes())
 	}
 	if d.head.Frontier == "" {
 		in.Fail()
@@ -111,6 +116,18 @@ func (d *Decoder) event(in *wire.Reader, tag byte) event.Event {
 	}
 	in.Fail()
 	return nil
+}
+
+func (d *Decoder) code(raw []byte) string {
+	if d.Known == nil {
+		code, _ := d.codes.Parse(raw)
+		return code
+	}
+	if code := d.Known(raw); code != "" {
+		return code
+	}
+	code, _ := market.ParseCode(string(raw))
+	return code
 }
 
 func readDate(in *wire.Reader) market.Date { return checkDate(in, in.Uint()) }

@@ -6,30 +6,49 @@ const maxRemembered = 1 << 19
 // Codes is ParseCode for hot paths: it remembers each spelling, so that a
 // known one costs no allocation. The zero value is ready; it is not safe for concurrent use.
 type Codes struct {
-	known map[string]string
-	last  string
+	known map[string]*spelling
+	last  *spelling
+}
+
+type spelling struct {
+	text, code string
+	// next came after this one the last time. Meters tend to be polled in the
+	// same order each hour, and then it spares the hashing and its cache misses.
+	next *spelling
 }
 
 // Parse returns ParseCode(string(raw)).
 func (c *Codes) Parse(raw []byte) (string, error) {
-	if c.last != "" && string(raw) == c.last {
-		return c.last, nil
+	if c.last != nil {
+		if next := c.last.next; next != nil && next.text == string(raw) {
+			c.last = next
+			return next.code, nil
+		}
+		if c.last.text == string(raw) {
+			return c.last.code, nil
+		}
 	}
-	code, ok := c.known[string(raw)]
-	if !ok {
-		spelling := string(raw)
-		var err error
-		if code, err = ParseCode(spelling); err != nil {
+	s := c.known[string(raw)]
+	if s == nil {
+		text := string(raw)
+		code, err := ParseCode(text)
+		if err != nil {
 			return "", err
 		}
-		if code == spelling {
-			code = spelling // one copy serves as key and value
+		if code == text {
+			code = text // one copy serves for both
 		}
 		if c.known == nil || len(c.known) >= maxRemembered {
-			c.known = map[string]string{}
+			c.known, c.last = map[string]*spelling{}, nil
 		}
-		c.known[spelling] = code
+		if s = (&spelling{text: text, code: code}); len(text) > 2*MaxCodeBytes {
+			return code, nil // padded beyond reason, and not worth the memory
+		}
+		c.known[text] = s
 	}
-	c.last = code
-	return code, nil
+	if c.last != nil {
+		c.last.next = s
+	}
+	c.last = s
+	return s.code, nil
 }

@@ -27,7 +27,7 @@ import (
 )
 
 // DefaultCacheMB bounds the state that a node keeps in memory.
-const DefaultCacheMB = 512
+const DefaultCacheMB = 768
 
 // journalCheckEvery is a variable for the tests' sake.
 var journalCheckEvery = time.Minute

@@ -144,7 +144,7 @@ func (o *Owner) resume(ctx context.Context, state *store.Partition) error {
 	}
 	o.Position.Published = max(o.Position.Published, o.committed)
 	o.began, o.saved, o.end, o.endAtStart = o.Position.Next, o.Position.Next, held.End, held.End
-	o.sink = newSink(o.Shared)
+	o.sink, o.decoder.Known = newSink(o.Shared), o.Known
 	return o.settleIfDue(ctx)
 }
 
@@ -229,8 +229,7 @@ func (o *Owner) apply(ctx context.Context, r *cluster.Record) error {
 }
 
 func (o *Owner) runTick(ctx context.Context, t journal.Tick) error {
-	began := time.Now()
-	report, err := o.Pipeline.Tick(ctx, t, o.sink)
+	report, err := o.Pipeline.Tick(ctx, o.sink)
 	if err != nil {
 		return err
 	}
@@ -238,8 +237,15 @@ func (o *Owner) runTick(ctx context.Context, t journal.Tick) error {
 	if !o.pace.oldestFact.IsZero() && report.Published != (pipeline.Work{}) {
 		o.Metrics.PublishLatency.Observe(time.Since(o.pace.oldestFact).Seconds())
 	}
-	o.pace.ticked(began, time.Now(), report.Computed.Categories > 0)
-	return nil
+	o.pace.ticked(time.Now())
+	if _, marked := o.Marked(); !marked || !t.Categories {
+		return nil
+	}
+	began := time.Now()
+	report, err = o.TickCategories(ctx, o.sink)
+	o.count(report)
+	o.pace.categoriesAt, o.pace.categoriesCost = time.Now(), time.Since(began)
+	return err
 }
 
 // between does what is due between chunks, and returns how long nothing more will be.

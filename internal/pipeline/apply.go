@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
+
 	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/window"
@@ -43,6 +45,16 @@ func (p *Pipeline) Settings(text []byte) error {
 	return p.useSettings(string(text))
 }
 
+// Known serves as a journal.Decoder's Known, and readies that frontier for the next Event.
+func (p *Pipeline) Known(code []byte) string {
+	f, ok := p.frontiers.rows[string(code)]
+	if !ok || !f.stored {
+		return ""
+	}
+	p.last = f
+	return f.Code
+}
+
 // frontier returns a frontier for a change. A new one starts as a site of its own.
 func (p *Pipeline) frontier(code string) (*frontier, error) {
 	if p.last != nil && p.last.Code == code {
@@ -76,12 +88,9 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) err
 	}
 	f.Days.Set(d.date, day)
 	p.frontiers.touch(f)
-	changed := oneDay(d.date)
-	p.markSite(f.Site(), changed)
-	p.mark(f, func(m *frontierMark) {
-		p.history = p.history || !m.days.Empty() && m.days != changed
-		m.days, m.verdicts = m.days.Join(changed), m.verdicts.Join(changed)
-	})
+	m, changed := p.mark(f), oneDay(d.date)
+	p.history = p.history || !m.days.Empty() && m.days != changed
+	m.days, m.verdicts = m.days.Join(changed), m.verdicts.Join(changed)
 	return p.closeDay(f)
 }
 
@@ -92,39 +101,35 @@ func (p *Pipeline) fact(f *frontier, e event.Event) error {
 		return nil
 	}
 	p.frontiers.touch(f)
-	switch e := e.(type) {
+	if d, ok := e.(*event.Frontier); ok && site == f.Site() && category == d.Category && seasonal == d.Seasonal {
+		return nil // a registry that is sent again whole
+	}
+	switch m := p.mark(f); e := e.(type) {
 	case *event.Disconnection:
-		p.markSite(site, oneDay(e.Date))
-		p.mark(f, func(m *frontierMark) { m.disconnections = m.disconnections.Join(oneDay(e.Date)) })
+		m.disconnections = m.disconnections.Join(oneDay(e.Date))
 	case *event.Note:
-		p.mark(f, func(m *frontierMark) { m.verdicts = m.verdicts.Join(oneDay(e.Date)) })
+		m.verdicts = m.verdicts.Join(oneDay(e.Date))
 	case *event.Bill:
-		p.mark(f, func(m *frontierMark) { m.verdicts, m.bills = market.Always, true })
+		m.verdicts, m.bills = market.Always, true
 	case *event.Frontier:
-		if site == f.Site() && category == e.Category && seasonal == e.Seasonal {
-			return nil // a registry that is sent again whole
+		if m.verdicts = market.Always; !m.described {
+			m.described, m.wasSite, m.wasCategory = true, site, category
 		}
-		p.mark(f, func(m *frontierMark) {
-			if m.verdicts = market.Always; !m.described {
-				m.described, m.wasSite, m.wasCategory = true, site, category
-			}
-		})
 		if site != f.Site() {
-			if err := p.setMember(site, f.Code, leaves); err != nil {
-				return err
-			}
-			return p.setMember(f.Site(), f.Code, joins)
+			return cmp.Or(p.setMember(site, f.Code, leaves), p.setMember(f.Site(), f.Code, joins))
 		}
 	}
 	return nil
 }
 
-func (p *Pipeline) mark(f *frontier, update func(*frontierMark)) {
-	if p.isHome(f.Code) {
-		p.marking = p.marks.frontiers[f.Code]
-		update(&p.marking)
-		p.marks.frontiers[f.Code] = p.marking
+// mark returns the frontier's mark. The frontier remembers it until the next tick,
+// since in a load of history looking it up for each day is a tenth of the work.
+func (p *Pipeline) mark(f *frontier) *frontierMark {
+	if f.mark == nil || f.markedAfter != p.ticks {
+		f.mark, f.markedAfter = p.marks.frontier(f.Code), p.ticks
 	}
+	f.mark.site = f.Site()
+	return f.mark
 }
 
 func (p *Pipeline) markSite(code string, changed market.Span) {

@@ -17,7 +17,7 @@ func BenchmarkReading(b *testing.B) {
 	w := newWorld(b, 1, 1<<28)
 	w.must(err)
 	o, decoder := w.owners[0], event.NewDecoder(catalog)
-	var unpacker journal.Decoder
+	unpacker := journal.Decoder{Known: o.Known}
 	packer := journal.NewPacker(1, func(_ int, record []byte) {
 		if w.must(unpacker.Record(record, 1, o)); o.Full() {
 			w.must(o.Save())

@@ -111,6 +111,7 @@ func (p *Pipeline) Member(news *journal.Member) error {
 	}
 	if !m.dirty {
 		m.dirty, c.dirty = true, append(c.dirty, m)
+		p.unsavedMembers++
 	}
 	if changed != (categoryMark{}) {
 		mark := p.marks.categories[news.Category]

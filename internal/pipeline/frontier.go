@@ -13,10 +13,12 @@ import (
 // frontier is a frontier at its home, or its copy at its site's.
 type frontier struct {
 	entry
-	open   *openDay
-	pages  []*page     // ordered by date
-	saved  market.Span // the store has no page of it outside these days
-	listed bool        // in Pipeline.days.frontiers
+	open        *openDay
+	pages       []*page     // ordered by date
+	saved       market.Span // the store has no page of it outside these days
+	listed      bool        // in Pipeline.days.frontiers
+	mark        *frontierMark
+	markedAfter int // the Pipeline.ticks for which mark holds
 	window.Frontier
 }
 
@@ -41,8 +43,8 @@ func (f *frontier) read(in *wire.Reader) {
 	f.Code = f.name
 	f.Days.Read(in)
 	f.saved = f.Days.Extent()
-	err := new(journal.Decoder).Entries(in.Take(in.Len()), journal.Events(func(e event.Event) error {
-		e.Head().Frontier = f.Code // one copy of the code for them all
+	decoder := journal.Decoder{Known: func([]byte) string { return f.Code }}
+	err := decoder.Entries(in.Take(in.Len()), journal.Events(func(e event.Event) error {
 		f.merge(e)
 		return nil
 	}))

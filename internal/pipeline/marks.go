@@ -12,14 +12,15 @@ import (
 // changed, which costs work but no wrong or repeated result.
 type marks struct {
 	everything bool // the settings changed
-	frontiers  map[string]frontierMark
+	frontiers  map[string]*frontierMark
 	sites      map[string]market.Span
 	figures    map[market.Category]market.Span // the dates whose received figures changed
 	categories map[market.Category]categoryMark
 }
 
-// frontierMark is kept only at a frontier's home.
+// frontierMark is what has changed of a frontier. For a copy, only its site heeds it.
 type frontierMark struct {
+	site           string      // as of the last change
 	days           market.Span // complete days that are new or revised
 	disconnections market.Span
 	verdicts       market.Span // what the verdicts must be checked against
@@ -37,9 +38,18 @@ type categoryMark struct {
 
 func newMarks() marks {
 	return marks{
-		frontiers: map[string]frontierMark{}, sites: map[string]market.Span{},
+		frontiers: map[string]*frontierMark{}, sites: map[string]market.Span{},
 		figures: map[market.Category]market.Span{}, categories: map[market.Category]categoryMark{},
 	}
+}
+
+func (m *marks) frontier(code string) *frontierMark {
+	mark := m.frontiers[code]
+	if mark == nil {
+		mark = new(frontierMark)
+		m.frontiers[code] = mark
+	}
+	return mark
 }
 
 // Marked reports what waits for a tick: results, and categories' figures.
@@ -67,8 +77,8 @@ func take[K ~string, V any](marked *map[K]V) ([]K, map[K]V) {
 }
 
 func (m *marks) append(b []byte) []byte {
-	b = appendMap(wire.Bool(b, m.everything), m.frontiers, func(b []byte, f frontierMark) []byte {
-		b = appendSpan(appendSpan(appendSpan(b, f.days), f.disconnections), f.verdicts)
+	b = appendMap(wire.Bool(b, m.everything), m.frontiers, func(b []byte, f *frontierMark) []byte {
+		b = appendSpan(appendSpan(appendSpan(wire.String(b, f.site), f.days), f.disconnections), f.verdicts)
 		return wire.String(wire.String(wire.Bool(wire.Bool(b, f.bills), f.described), f.wasSite), f.wasCategory)
 	})
 	b = appendMap(appendMap(b, m.sites, appendSpan), m.figures, appendSpan)
@@ -77,8 +87,8 @@ func (m *marks) append(b []byte) []byte {
 
 func (m *marks) read(in *wire.Reader) {
 	m.everything = in.Bool()
-	readMap(in, m.frontiers, func(in *wire.Reader) frontierMark {
-		return frontierMark{readSpan(in), readSpan(in), readSpan(in), in.Bool(), in.Bool(), in.Text(), market.Category(in.Text())}
+	readMap(in, m.frontiers, func(in *wire.Reader) *frontierMark {
+		return &frontierMark{in.Text(), readSpan(in), readSpan(in), readSpan(in), in.Bool(), in.Bool(), in.Text(), market.Category(in.Text())}
 	})
 	readMap(in, m.sites, readSpan)
 	readMap(in, m.figures, readSpan)

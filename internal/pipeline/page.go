@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -24,10 +25,14 @@ type page struct {
 
 func pageStart(date market.Date) market.Date { return date - date%pageDays }
 
+// pageKey puts the date before the frontier. New days then sort after old ones, so the store
+// hardly rewrites history, and a tick reads each recent date's pages in one run, however long the history.
 func pageKey(b []byte, frontier string, first market.Date) []byte {
-	b = append(append(append(b[:0], keyPage), frontier...), 0)
-	return binary.BigEndian.AppendUint32(b, uint32(first))
+	return append(binary.BigEndian.AppendUint32(append(b[:0], keyPage), uint32(first)), frontier...)
 }
+
+// pageKeyDate is the length of a page's key up to its frontier.
+const pageKeyDate = 5
 
 func (p *page) bounds(date market.Date) (start, end int) {
 	slot := date - p.first
@@ -63,7 +68,7 @@ func (p *page) append(b []byte) []byte {
 
 // view makes p the page that value holds, without copying it.
 func (p *page) view(key, value []byte) error {
-	p.first = market.Date(binary.BigEndian.Uint32(key[len(key)-4:]))
+	p.first = market.Date(binary.BigEndian.Uint32(key[1:]))
 	in := wire.NewReader(value)
 	for slot := range p.ends {
 		p.ends[slot] = uint16(in.Uint())
@@ -76,28 +81,44 @@ func (p *page) view(key, value []byte) error {
 
 // savedDays reads day records from the store, and so must follow a Save. It is a window.HourSource.
 type savedDays struct {
-	store    Store
-	from, to []byte
-	hours    market.Hours
+	*Pipeline
+	key   []byte
+	hours market.Hours
 }
 
-func (s *savedDays) scan(frontier string, span market.Span, visit func(market.Date, []byte) error) error {
-	if span.Empty() {
-		return nil
+func (s *savedDays) scan(code string, span market.Span, visit func(market.Date, []byte) error) error {
+	f, err := s.frontiers.get(code)
+	if err != nil {
+		return err
 	}
-	s.from, s.to = pageKey(s.from, frontier, pageStart(span.From)), pageKey(s.to, frontier, span.To+1)
-	return s.store.Scan(s.from, s.to, func(key, value []byte) error {
-		var p page
-		if err := p.view(key, value); err != nil {
-			return err
-		}
-		for date := max(p.first, span.From); date < p.first+pageDays && date <= span.To; date++ {
-			if record := p.get(date); len(record) > 0 && visit(date, record) != nil {
-				return fmt.Errorf("day %s of %s: %w", date, frontier, ErrBadState)
+	span = span.Clip(f.Days.Extent())
+	var stored page
+	for first := pageStart(span.From); first <= span.To && !span.Empty(); first += pageDays {
+		days, pg := span.Clip(market.Span{From: first, To: first + pageDays - 1}), &stored
+		if n := len(f.pages); n > 0 && f.pages[n-1].first == first {
+			pg = f.pages[n-1]
+		} else if days = started(f, days); !days.Empty() {
+			s.key = pageKey(s.key, code, first)
+			value, err := s.store.Follow(s.key, pageKeyDate)
+			if err = cmp.Or(err, stored.view(s.key, value)); err != nil {
+				return err
 			}
 		}
-		return nil
-	})
+		for date := days.From; date <= days.To && !days.Empty(); date++ {
+			if record := pg.get(date); len(record) > 0 && visit(date, record) != nil {
+				return fmt.Errorf("day %s of %s: %w", date, code, ErrBadState)
+			}
+		}
+	}
+	return nil
+}
+
+// started returns days from the first that the frontier has started, and so has a page for.
+func started(f *frontier, days market.Span) market.Span {
+	for days.From <= days.To && !f.Days.Started(days.From) {
+		days.From++
+	}
+	return days
 }
 
 func (s *savedDays) Hours(frontier string, span market.Span, visit func(market.Date, *market.Hours)) error {

@@ -42,16 +42,17 @@ type Pipeline struct {
 	calculator   baseline.Calculator
 	restatements []Restatement
 
-	frontiers  table[frontier, *frontier]
-	sites      table[site, *site]
-	alerts     table[alerts, *alerts]
-	figures    table[figures, *figures]
-	categories map[market.Category]*category
-	days       dayCache
-	marks      marks
+	frontiers      table[frontier, *frontier]
+	sites          table[site, *site]
+	alerts         table[alerts, *alerts]
+	figures        table[figures, *figures]
+	categories     map[market.Category]*category
+	unsavedMembers int
+	days           dayCache
+	marks          marks
 
-	last    *frontier    // the frontier of the last event, which is often that of the next
-	marking frontierMark // scratch, so that marking allocates nothing
+	last    *frontier // the frontier of the last event, which is often that of the next
+	ticks   int       // since Open
 	history bool
 	scratch []byte
 }
@@ -109,6 +110,7 @@ func (p *Pipeline) Save() error {
 	for _, c := range p.categories {
 		c.save(p.store, &p.scratch)
 	}
+	p.unsavedMembers = 0
 	p.store.Set([]byte{keyMarks}, p.marks.append(p.scratch[:0]))
 	b := wire.Uint(wire.Uint(wire.Uint(p.scratch[:0], p.Position.Next), p.Position.Check), p.Position.Tick)
 	b = wire.String(wire.Uint(b, p.Position.Published), p.settingsText)
@@ -127,7 +129,7 @@ func (p *Pipeline) Full() bool {
 	const fewest = 1024
 	frontiers := len(p.frontiers.rows)
 	worthwhile := p.days.pages > max(fewest, frontiers/16) && p.days.written > frontiers*pageDays
-	return worthwhile || p.days.pages*pageBytes > p.config.CacheBytes/4 || p.frontiers.bytes > p.config.CacheBytes
+	return worthwhile || p.unsavedMembers > 8*fewest || p.days.pages*pageBytes > p.config.CacheBytes/4 || p.frontiers.bytes > p.config.CacheBytes
 }
 
 // trim may run only when no day is unsaved and the caller holds no row.

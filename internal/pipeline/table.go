@@ -10,6 +10,9 @@ import (
 // Store is one partition's keys; *store.Partition is the real one. Reads see committed writes only.
 type Store interface {
 	Get(key []byte, use func(value []byte) error) (found bool, err error)
+	// Follow is Get for keys that are asked for in rising order among those that share
+	// their first run bytes. The value is nil if there is none, and valid until the next read.
+	Follow(key []byte, run int) ([]byte, error)
 	Scan(from, to []byte, visit func(key, value []byte) error) error
 	Set(key, value []byte)
 	Delete(key []byte)
@@ -23,7 +26,7 @@ var ErrBadState = errors.New("a stored value does not decode")
 const (
 	keyAlerts   = 'a' // + frontier
 	keyCategory = 'c' // + category: the figures that its home last computed
-	keyPage     = 'd' // + frontier, 0, first date
+	keyPage     = 'd' // + first date, frontier
 	keyFrontier = 'f' // + frontier
 	keyFigures  = 'g' // + category: the figures last received
 	keyMarks    = 'k'
@@ -97,13 +100,24 @@ func (t *table[T, R]) get(name string) (R, error) {
 	e.name = name
 	if !t.whole {
 		var err error
-		if e.stored, err = load(t.store, key(t.kind, name), r.read); err != nil {
+		if e.stored, err = t.load(key(t.kind, name), r); err != nil {
 			return nil, err
 		}
 	}
 	t.rows[name] = r
 	t.charge(r)
 	return r, nil
+}
+
+func (t *table[T, R]) load(key []byte, r R) (found bool, err error) {
+	if t.kind == keyFrontier { // asked for as events come; the others by ticks, in order of name
+		return load(t.store, key, r.read)
+	}
+	value, err := t.store.Follow(key, 1)
+	if err != nil || value == nil {
+		return false, err
+	}
+	return true, decode(key, value, r.read)
 }
 
 // scan visits every row as last saved, in order of name, without caching it.

@@ -38,37 +38,53 @@ type tick struct {
 	hours    savedDays
 }
 
-// Tick computes what is marked, with Position.Tick as the revision, and returns
-// once the sink has flushed it. It saves first, so Position.Next must still be
-// the tick's own offset: if the process dies, the tick is then done again.
-func (p *Pipeline) Tick(ctx context.Context, t journal.Tick, sink Sink) (Report, error) {
-	return (&tick{Pipeline: p, sink: sink}).run(ctx, t.Categories)
+// Tick computes the marked results, with Position.Tick as their revision, and
+// returns once the sink has flushed them. It saves first, so Position.Next must
+// still be the tick's own offset: if the process dies, the tick is then done again.
+func (p *Pipeline) Tick(ctx context.Context, sink Sink) (Report, error) {
+	t := p.newTick(sink)
+	err := t.run(ctx, t.save, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, sink.Flush)
+	return t.Report, err
+}
+
+// TickCategories follows Tick at once if the tick asks for the marked categories too.
+func (p *Pipeline) TickCategories(ctx context.Context, sink Sink) (Report, error) {
+	t := p.newTick(sink)
+	err := t.run(ctx, t.runCategories, sink.Flush)
+	return t.Report, err
 }
 
 // Settle brings the state to where the ticks passed over would have left it,
 // and publishes nothing. It is for a position at which every mark is known to have been published.
 func (p *Pipeline) Settle(ctx context.Context) (Report, error) {
-	report, err := (&tick{Pipeline: p, sink: discard{}, silent: true}).run(ctx, true)
-	return Report{Computed: report.Computed}, err
+	results, err := p.Tick(ctx, discard{})
+	if err != nil {
+		return Report{}, err
+	}
+	categories, err := p.TickCategories(ctx, discard{})
+	results.Computed.Categories = categories.Computed.Categories
+	return Report{Computed: results.Computed}, err
 }
 
-func (t *tick) run(ctx context.Context, categories bool) (Report, error) {
-	t.revision, t.hours.store = t.Position.Tick, t.store
-	// From here on the store has every fact, so hours and lists are read from it alone.
-	if err := t.Save(); err != nil {
-		return t.Report, err
-	}
-	t.days.sparePages = nil // the load that needed them has paused
-	steps := []func(context.Context) error{t.markEverything, t.markByFigures, t.runSites, t.runFrontiers}
-	if categories {
-		steps = append(steps, t.runCategories)
-	}
-	for _, step := range append(steps, t.sink.Flush) {
+func (p *Pipeline) newTick(sink Sink) *tick {
+	return &tick{Pipeline: p, sink: sink, silent: sink == discard{}, revision: p.Position.Tick, hours: savedDays{Pipeline: p}}
+}
+
+func (*tick) run(ctx context.Context, steps ...func(context.Context) error) error {
+	for _, step := range steps {
 		if err := step(ctx); err != nil {
-			return t.Report, err
+			return err
 		}
 	}
-	return t.Report, nil
+	return nil
+}
+
+// save gives the store every fact, so that the tick reads hours and lists from it alone.
+func (t *tick) save(context.Context) error {
+	err := t.Save()
+	t.ticks++
+	t.days.sparePages = nil // the load that needed them has paused
+	return err
 }
 
 // each runs step on every mark of a kind, in order of name, and clears them.
@@ -93,16 +109,19 @@ func (t *tick) runCategories(ctx context.Context) error {
 }
 
 func (t *tick) runFrontiers(ctx context.Context) error {
-	return each(ctx, t, &t.marks.frontiers, func(ctx context.Context, code string, mark frontierMark) error {
+	return each(ctx, t, &t.marks.frontiers, func(ctx context.Context, code string, mark *frontierMark) error {
+		if !t.isHome(code) {
+			return nil
+		}
 		f, err := t.frontiers.get(code)
 		if err != nil {
 			return err
 		}
 		if !t.silent {
-			if err := t.tellSite(f, mark); err != nil {
+			if err := t.tellSite(f, *mark); err != nil {
 				return err
 			}
-			t.tellCategory(f, mark)
+			t.tellCategory(f, *mark)
 		}
 		return t.runVerdicts(ctx, f, mark.verdicts)
 	})
@@ -125,11 +144,21 @@ func (t *tick) markEverything(context.Context) error {
 	})
 }
 
+// markSites passes each frontier's changed days on to its site. If it has moved
+// meanwhile, both its sites are marked whole already.
+func (t *tick) markSites(context.Context) error {
+	for _, mark := range t.marks.frontiers {
+		if changed := mark.days.Join(mark.disconnections); !changed.Empty() {
+			t.markSite(mark.site, changed)
+		}
+	}
+	return nil
+}
+
 func (t *tick) markVerdicts(code string, changed market.Span) {
 	if t.isHome(code) {
-		mark := t.marks.frontiers[code]
+		mark := t.marks.frontier(code)
 		mark.verdicts = mark.verdicts.Join(changed)
-		t.marks.frontiers[code] = mark
 	}
 }
 

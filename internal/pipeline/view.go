@@ -26,7 +26,7 @@ type View struct {
 // OpenView reads a snapshot. It holds in memory whatever it is asked for, so it should serve one request.
 func OpenView(snapshot Store, partition, partitions int) (*View, error) {
 	p, err := open(snapshot, Config{Partition: partition, Partitions: partitions})
-	return &View{p, savedDays{store: snapshot}}, err
+	return &View{p, savedDays{Pipeline: p}}, err
 }
 
 // Position returns how far the snapshot has applied the journal.

@@ -130,12 +130,15 @@ func (w *world) step(p int) bool {
 		return false
 	}
 	o.tick = nil
-	w.must(new(journal.Decoder).Record(o.log[offset], len(w.owners), o))
+	w.must((&journal.Decoder{Known: o.Known}).Record(o.log[offset], len(w.owners), o))
 	if o.tick != nil {
 		o.Position.Tick = offset
 	}
 	if o.tick != nil && offset >= o.Position.Published {
-		report, err := o.Pipeline.Tick(w.t.Context(), *o.tick, w)
+		report, err := o.Pipeline.Tick(w.t.Context(), w)
+		if err == nil && o.tick.Categories {
+			_, err = o.TickCategories(w.t.Context(), w)
+		}
 		if errors.Is(err, errDied) {
 			w.newPacker() // what it had not yet written is lost
 			w.restart(p)

@@ -1,5 +1,5 @@
-// Package stats has the statistics that the deviation process needs and gonum
-// lacks: the median of grouped data, and the augmented Dickey–Fuller test.
+// Package stats has the statistics that the methods need and gonum lacks: the median
+// of grouped data, the augmented Dickey–Fuller test, tests of normality, and Box–Cox.
 package stats
 
 import (

@@ -1,8 +1,10 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
 )
@@ -17,7 +19,8 @@ type Partition struct {
 	reader   pebble.Reader
 	snapshot *pebble.Snapshot
 	batch    *pebble.Batch
-	idle     *pebble.Iterator // kept between scans, since opening one costs more than a short scan
+	idle     *pebble.Iterator            // kept between scans, since opening one costs more than a short scan
+	runs     map[string]*pebble.Iterator // where Follow stands in each run of keys
 	key      []byte
 }
 
@@ -71,12 +74,48 @@ func (p *Partition) Scan(from, to []byte, visit func(key, value []byte) error) (
 	if failure := iter.Error(); failure != nil {
 		err = classify(failure)
 	}
-	p.release()
+	if p.idle != nil { // of a scan within this one
+		_ = p.idle.Close() // which has already returned its error
+	}
 	p.idle = iter
 	return err
 }
 
+// Follow returns the value of key, or nil, valid until the next read. It keeps its
+// place among the keys that share key's first run bytes, so that asking for those
+// in rising order is a step forward each time and not a search.
+func (p *Partition) Follow(key []byte, run int) (value []byte, err error) {
+	const maxRuns = 48
+	iter := p.runs[string(key[:run])]
+	if iter == nil {
+		if len(p.runs) >= maxRuns {
+			p.closeRuns()
+		}
+		lower := slices.Clone(p.full(key[:run]))
+		// Names are UTF-8, so none starts with 0xff.
+		if iter, err = p.reader.NewIter(&pebble.IterOptions{LowerBound: lower, UpperBound: append(slices.Clip(lower), 0xff)}); err != nil {
+			return nil, classify(err)
+		}
+		if p.runs == nil {
+			p.runs = map[string]*pebble.Iterator{}
+		}
+		p.runs[string(key[:run])] = iter
+	}
+	if iter.SeekGE(p.full(key)) && bytes.Equal(iter.Key(), p.key) {
+		value = iter.Value()
+	}
+	return value, classify(iter.Error())
+}
+
+func (p *Partition) closeRuns() {
+	for _, iter := range p.runs {
+		_ = iter.Close() // Follow has already returned its error
+	}
+	clear(p.runs)
+}
+
 func (p *Partition) release() {
+	p.closeRuns()
 	if p.idle != nil {
 		_ = p.idle.Close() // Scan has already returned its error
 		p.idle = nil

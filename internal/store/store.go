@@ -28,7 +28,7 @@ const (
 
 	memTableBytes = 16 << 20
 	// Pebble charges its memtables to the block cache.
-	blockCacheBytes = 3*memTableBytes + 16<<20
+	blockCacheBytes = 3*memTableBytes + 32<<20
 )
 
 // ErrCorrupt means that the store cannot be trusted. Remove it, and it is rebuilt from the journal.
@@ -93,7 +93,7 @@ func (s *Store) options(dir string, log *zap.Logger) *pebble.Options {
 			DataCorruption:  func(info pebble.DataCorruptionInfo) { fail(fmt.Errorf("%w: %w", ErrCorrupt, info.Details)) },
 		},
 	}
-	o.Levels[0] = pebble.LevelOptions{BlockSize: 16 << 10, FilterPolicy: bloom.FilterPolicy(10)}
+	o.Levels[0] = pebble.LevelOptions{BlockSize: 8 << 10, FilterPolicy: bloom.FilterPolicy(10)}
 	o.TargetFileSizes[0] = 16 << 20
 	// The values are varints, which hardly compress.
 	o.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
