@@ -52,7 +52,13 @@ func New(t testing.TB) *Cluster {
 // On uses the given broker.
 func On(t testing.TB, address string) *Cluster {
 	t.Helper()
-	c := &Cluster{T: t, Broker: address, Prefix: "test-" + strings.ToLower(rand.Text()[:10])}
+	return Named(t, address, "test-"+strings.ToLower(rand.Text()[:10]))
+}
+
+// Named uses the given broker and topic prefix.
+func Named(t testing.TB, address, prefix string) *Cluster {
+	t.Helper()
+	c := &Cluster{T: t, Broker: address, Prefix: prefix}
 	var err error
 	c.Client, err = cluster.Connect(cluster.Config{Brokers: []string{address}, Prefix: c.Prefix, Patience: Patience}, zap.NewNop())
 	c.Must(err)
