@@ -14,7 +14,7 @@ import (
 	"lineabase/internal/charge"
 	"lineabase/internal/charge/input"
 	"lineabase/internal/cli"
-	"lineabase/internal/report"
+	"lineabase/internal/safe"
 )
 
 func main() { os.Exit(cli.Run(newRoot())) }
@@ -53,14 +53,7 @@ Exit codes: 0 done, 1 input refused or a group has no charge, 2 wrong usage.`,
 			if err := o.prepare(cmd.OutOrStdout(), paths); err != nil {
 				return err
 			}
-			if err := o.run(cmd, paths); err != nil { // it may quote a file, so it is made safe for a terminal
-				var lines []error
-				for line := range strings.SplitSeq(err.Error(), "\n") {
-					lines = append(lines, errors.New(report.Printable(line)))
-				}
-				return errors.Join(lines...)
-			}
-			return nil
+			return o.run(cmd, paths)
 		},
 	}
 	o.addFlags(root.Flags())
@@ -71,7 +64,7 @@ Exit codes: 0 done, 1 input refused or a group has no charge, 2 wrong usage.`,
 func (o *options) run(cmd *cobra.Command, paths []string) error {
 	warn := func(warnings []string) {
 		for _, w := range warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), report.Printable("warning: "+w))
+			fmt.Fprintln(cmd.ErrOrStderr(), safe.Printable("warning: "+w))
 		}
 	}
 	data, err := input.Read(cmd.Context(), paths, o.decimal)

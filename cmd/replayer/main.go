@@ -4,16 +4,14 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/cli"
 	"lineabase/internal/report"
+	"lineabase/internal/safe"
 )
 
 func main() { os.Exit(cli.Run(newRoot())) }
@@ -36,39 +34,13 @@ Exit codes: 0 done, 1 input refused or work failed, 2 wrong usage.`,
 	root.AddCommand(checkCommand(), baselineCommand(), deviationsCommand(), reductionsCommand(), diffCommand(), backtestCommand(), publishCommand(), tailCommand())
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
-		run := cmd.RunE
-		cmd.RunE = func(cmd *cobra.Command, args []string) error { return presentable(run(cmd, args)) }
 	}
 	return root
 }
 
-// shownError is an error with another message.
-type shownError struct {
-	error
-	message string
-}
-
-func (e shownError) Error() string { return e.message }
-func (e shownError) Unwrap() error { return e.error }
-
-// presentable makes an error safe for a terminal, since it may quote a file.
-func presentable(err error) error {
-	if err == nil {
-		return nil
-	}
-	if errors.Is(err, context.Canceled) {
-		return shownError{err, "interrupted"}
-	}
-	lines := strings.Split(err.Error(), "\n")
-	for i, line := range lines {
-		lines[i] = report.Printable(line)
-	}
-	return shownError{err, strings.Join(lines, "\n")}
-}
-
 // say writes a line to standard error.
 func say(cmd *cobra.Command, format string, args ...any) {
-	fmt.Fprintln(cmd.ErrOrStderr(), report.Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(cmd.ErrOrStderr(), safe.Printable(fmt.Sprintf(format, args...)))
 }
 
 // withProgress runs one stage of work under a progress display.

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/feed"
-	"lineabase/internal/report"
+	"lineabase/internal/safe"
 )
 
 func tailCommand() *cobra.Command {
@@ -37,7 +37,7 @@ It joins no consumer group.`,
 			defer client.Close()
 			out := bufio.NewWriter(cmd.OutOrStdout())
 			err = feed.Tail(cmd.Context(), client, args[0], options, func(line []byte) error {
-				if _, err := out.Write(append(report.AppendJSON(out.AvailableBuffer(), line), '\n')); err != nil || !options.Follow {
+				if _, err := out.Write(append(safe.AppendJSON(out.AvailableBuffer(), line), '\n')); err != nil || !options.Follow {
 					return err
 				}
 				return out.Flush()

@@ -14,6 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"lineabase/internal/safe"
 )
 
 // The exit codes.
@@ -48,7 +50,10 @@ func Run(root *cobra.Command) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(root.ErrOrStderr(), "%s: %v\n", root.Name(), err)
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), safe.Lines(err.Error()))
 	if began && !errors.As(err, new(usageError)) {
 		return ExitFailed
 	}

@@ -88,7 +88,7 @@ func generated(t testing.TB, frontiers, alertEvery int) *fake {
 			}
 		}
 		p.Position.Tick = 1
-		_, err = p.Tick(t.Context(), journal.Tick{}, discard{})
+		_, err = p.Tick(t.Context(), discard{})
 		must(t, err)
 		must(t, p.Save())
 		state.Close()

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"lineabase/internal/market"
+	"lineabase/internal/safe"
 )
 
 const bufferBytes = 64 << 10
@@ -37,7 +38,7 @@ func writeJSON(ctx context.Context, w io.Writer, objects iter.Seq[any]) error {
 		if err := encoder.Encode(object); err != nil {
 			return err
 		}
-		line = append(AppendJSON(line[:0], text.Bytes()), '\n')
+		line = append(safe.AppendJSON(line[:0], text.Bytes()), '\n')
 		if _, err := out.Write(line); err != nil {
 			return err
 		}
@@ -94,7 +95,7 @@ func csvField(cell any) string {
 	case nil:
 		return ""
 	case string:
-		return inert(spell(c, true))
+		return safe.Inert(safe.Lines(c))
 	case float64:
 		return strconv.FormatFloat(c, 'f', -1, 64)
 	case time.Time:

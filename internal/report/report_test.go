@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lineabase/internal/market"
+	"lineabase/internal/safe"
 )
 
 var may31 = market.NewDate(2026, time.May, 31)
@@ -102,7 +103,7 @@ func TestTextNeverCommandsATerminal(t *testing.T) {
 	if err := json.Unmarshal([]byte(line), &back); err != nil || back != text {
 		t.Errorf("JSON reads back as %q, %v", back, err)
 	}
-	if got := Printable("two\nlines\xff"); got != "two lines\ufffd" {
+	if got := safe.Printable("two\nlines\xff"); got != "two lines\ufffd" {
 		t.Errorf("got %q", got)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rivo/uniseg"
 
 	"lineabase/internal/market"
+	"lineabase/internal/safe"
 )
 
 const gutter = "  "
@@ -26,7 +27,7 @@ func writeText(ctx context.Context, w io.Writer, tables []Table) error {
 			fmt.Fprintln(out)
 		}
 		if len(tables) > 1 {
-			fmt.Fprintln(out, strings.ToUpper(Printable(t.Name)))
+			fmt.Fprintln(out, strings.ToUpper(safe.Printable(t.Name)))
 		}
 		write := t.writeAligned
 		if t.List {
@@ -75,7 +76,7 @@ func (t *Table) writeAligned(ctx context.Context, out *bufio.Writer) error {
 	for i, column := range t.Columns {
 		if !column.Detail && (!column.Optional || extents[i].width > 0) {
 			shown = append(shown, i)
-			extents[i].width = max(extents[i].width, width(Printable(column.Name)))
+			extents[i].width = max(extents[i].width, width(safe.Printable(column.Name)))
 		}
 	}
 	writeLine := func(text func(column int) string) error {
@@ -87,10 +88,10 @@ func (t *Table) writeAligned(ctx context.Context, out *bufio.Writer) error {
 		_, err := fmt.Fprintln(out, strings.TrimRight(line.String(), " "))
 		return err
 	}
-	_ = writeLine(func(i int) string { return Printable(t.Columns[i].Name) })
+	_ = writeLine(func(i int) string { return safe.Printable(t.Columns[i].Name) })
 	_ = writeLine(func(i int) string {
 		if i == shown[len(shown)-1] && !extents[i].numeric { // a sentence would drag the rule past the screen
-			return strings.Repeat("-", width(Printable(t.Columns[i].Name)))
+			return strings.Repeat("-", width(safe.Printable(t.Columns[i].Name)))
 		}
 		return strings.Repeat("-", extents[i].width)
 	})
@@ -103,7 +104,7 @@ func (t *Table) writeList(ctx context.Context, out *bufio.Writer) error {
 	var labels extent
 	for _, column := range t.Columns {
 		if !column.Detail {
-			labels.width = max(labels.width, width(Printable(column.Name)))
+			labels.width = max(labels.width, width(safe.Printable(column.Name)))
 		}
 	}
 	separator := ""
@@ -112,7 +113,7 @@ func (t *Table) writeList(ctx context.Context, out *bufio.Writer) error {
 		separator = "\n"
 		for i, column := range t.Columns {
 			if !column.Detail && (!column.Optional || cells[i] != nil) {
-				fmt.Fprintln(out, strings.TrimRight(labels.pad(Printable(column.Name))+gutter+column.show(cells[i]), " "))
+				fmt.Fprintln(out, strings.TrimRight(labels.pad(safe.Printable(column.Name))+gutter+column.show(cells[i]), " "))
 			}
 		}
 		return err
@@ -143,7 +144,7 @@ func (c Column) show(cell any) string {
 	case nil:
 		return ""
 	case string:
-		return Printable(v)
+		return safe.Printable(v)
 	case float64:
 		text := strconv.FormatFloat(v, 'f', c.Decimals, 64)
 		if c.Signed && v > 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"lineabase/internal/market"
+	"lineabase/internal/safe"
 )
 
 const (
@@ -113,7 +114,7 @@ func (b *workbook) startSheet(name string, columns []Column, extents []extent) (
 	}
 	header := make([]any, len(columns))
 	for i, column := range columns {
-		header[i] = excelize.Cell{StyleID: b.header, Value: Printable(column.Name)}
+		header[i] = excelize.Cell{StyleID: b.header, Value: safe.Printable(column.Name)}
 		need := max(extents[i].width+filterButton, width(column.Name)+filterButton+1) // thousands marks take room too
 		if err := sheet.SetColWidth(i+1, i+1, float64(min(need, maxColumnWidth))); err != nil {
 			return nil, err
@@ -144,7 +145,7 @@ func (b *workbook) cell(cell any, floatFormat string) (any, error) {
 	var format string
 	switch c := cell.(type) {
 	case string:
-		if cell = spell(c, true); !strings.ContainsAny(c[:1], "=+-@") {
+		if cell = safe.Lines(c); !strings.ContainsAny(c[:1], "=+-@") {
 			return cell, nil
 		}
 		format = "@"

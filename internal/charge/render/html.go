@@ -9,14 +9,14 @@ import (
 	"strings"
 
 	"lineabase/internal/charge"
-	"lineabase/internal/report"
+	"lineabase/internal/safe"
 )
 
 //go:embed report.html
 var pageText string
 
 var page = template.Must(template.New("report").Funcs(template.FuncMap{
-	"fixed": fixed, "short": short, "pvalue": pValue, "money": money, "text": report.Printable,
+	"fixed": fixed, "short": short, "pvalue": pValue, "money": money, "text": safe.Printable,
 	"minor":   func(warning string) bool { return warning == charge.JarqueBeraWarning },
 	"percent": func(x float64) string { return short(100*x) + "%" },
 	"above":   func(a, b *float64) bool { return a != nil && b != nil && *a > *b },

@@ -1,4 +1,5 @@
-package report
+// Package safe keeps text from users as text: on a terminal, in a spreadsheet and in JSON.
+package safe
 
 import (
 	"fmt"
@@ -20,7 +21,9 @@ func commanding(r rune) bool {
 // tabs become spaces, and other control characters are spelt out, as \u001b.
 func Printable(s string) string { return spell(s, false) }
 
-// spell is Printable, with the choice of keeping line feeds.
+// Lines is Printable, but keeps line feeds.
+func Lines(s string) string { return spell(s, true) }
+
 func spell(s string, keepLines bool) string {
 	if !strings.ContainsFunc(s, commanding) && utf8.ValidString(s) {
 		return s
@@ -39,10 +42,10 @@ func spell(s string, keepLines bool) string {
 	return out.String()
 }
 
-// inert puts an apostrophe wherever a spreadsheet that opens a CSV could see a
+// Inert puts an apostrophe wherever a spreadsheet that opens a CSV could see a
 // formula start. That includes after a semicolon or a line break: one set to
 // Spanish splits lines at semicolons, and then pays no heed to our quotes.
-func inert(s string) string {
+func Inert(s string) string {
 	if !strings.ContainsAny(s, "=+-@") {
 		return s
 	}
