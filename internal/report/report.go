@@ -23,7 +23,7 @@ import (
 // Report is one set of results in both of its shapes.
 type Report struct {
 	Tables  []Table       // for the table, CSV and workbook formats
-	Objects iter.Seq[any] // for JSON, one a line; nil for none
+	Objects iter.Seq[any] // for JSON, one a line; nil for none. They must not change once yielded.
 }
 
 // Table is the results of one kind: a section of text, or a workbook's sheet.

@@ -2,13 +2,10 @@ package report
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"encoding/csv"
-	"encoding/json"
 	"fmt"
 	"io"
-	"iter"
 	"slices"
 	"strconv"
 	"time"
@@ -18,33 +15,6 @@ import (
 )
 
 const bufferBytes = 64 << 10
-
-func writeJSON(ctx context.Context, w io.Writer, objects iter.Seq[any]) error {
-	if objects == nil {
-		return nil
-	}
-	out := bufio.NewWriterSize(w, bufferBytes)
-	var (
-		text bytes.Buffer
-		line []byte
-	)
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	for object := range objects {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		text.Reset()
-		if err := encoder.Encode(object); err != nil {
-			return err
-		}
-		line = append(safe.AppendJSON(line[:0], text.Bytes()), '\n')
-		if _, err := out.Write(line); err != nil {
-			return err
-		}
-	}
-	return out.Flush()
-}
 
 // writeCSV writes one rectangle, since that is what programs can read. Several
 // tables share it: a first column, "table", says which a row is from, and
