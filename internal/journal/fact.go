@@ -86,7 +86,7 @@ func (w *Entries) Event(e event.Event) {
 		hour := int64(e.Date)*24 + int64(e.Hour)
 		b, w.hour = wire.Uint(wire.Int(b, hour-w.hour), e.Wh), hour
 	case *event.Settlement:
-		b = wire.Uints(append(wire.Uint(b, e.Date), byte(e.Version)), e.Hours[:])
+		b = wire.Packed(append(wire.Uint(b, e.Date), byte(e.Version)), e.Hours[:])
 	case *event.Frontier:
 		b = wire.Bool(wire.String(wire.String(b, e.Site), e.Category), e.Seasonal)
 	case *event.Disconnection:

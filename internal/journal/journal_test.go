@@ -39,7 +39,7 @@ var format1 = []struct {
 	// Hour 20454 × 24 + 2 = 490898, as an int 981796.
 	{"00 0141 0a a4f63b ac02", &event.Reading{Header: head("A", 5), Date: 20454, Hour: 2, Wh: 300}},
 	{"80 01 02 07", &event.Reading{Header: head("A", 4), Date: 20454, Hour: 3, Wh: 7}},
-	{"01 0142 00 e69f01 04 09" + strings.Repeat("00", 23), &event.Settlement{Header: head("B", 4), Date: 20454, Version: market.TXF, Hours: market.Hours{9}}},
+	{"01 0142 00 e69f01 04 02 0900 2c01" + strings.Repeat("0000", 22), &event.Settlement{Header: head("B", 4), Date: 20454, Version: market.TXF, Hours: market.Hours{9, 300}}},
 	{"82 00 0153 046d616c6c 01", &event.Frontier{Header: head("B", 4), Site: "S", Category: market.Mall, Seasonal: true}},
 	{"83 00 e69f01 03444456 64 01", &event.Disconnection{Header: head("B", 4), Date: 20454, Programme: "DDV", Committed: 100, Cancelled: true}},
 	{"84 00 e69f01 05776f726b73 0178 00", &event.Note{Header: head("B", 4), Date: 20454, About: market.Works, Text: "x"}},

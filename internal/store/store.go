@@ -95,7 +95,7 @@ func (s *Store) options(dir string, log *zap.Logger) *pebble.Options {
 	}
 	o.Levels[0] = pebble.LevelOptions{BlockSize: 8 << 10, FilterPolicy: bloom.FilterPolicy(10)}
 	o.TargetFileSizes[0] = 16 << 20
-	// The values are varints, which hardly compress.
+	// The values are packed numbers, which hardly compress.
 	o.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	return o
 }

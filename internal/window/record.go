@@ -36,7 +36,16 @@ type Record struct {
 }
 
 // Reset empties the record and keeps its memory.
-func (r *Record) Reset() { *r = Record{Statements: r.Statements[:0]} }
+func (r *Record) Reset() {
+	r.Hours, r.Statements = market.Hours{}, r.Statements[:0]
+	r.forgetReadings()
+}
+
+func (r *Record) forgetReadings() {
+	if r.present != 0 {
+		r.present, r.issued = 0, [24]market.Instant{}
+	}
+}
 
 // Day returns the day's total, and whether the day is complete: it has a
 // settlement or all 24 readings.
@@ -95,8 +104,13 @@ func (r *Record) AddSettlement(s *event.Settlement) Change {
 		}
 		return change
 	}
-	dayBefore, _ := r.Day()
 	next := Statement{s.Version, s.IssuedAt, s.Hours.Total()}
+	if len(r.Statements) == 0 {
+		r.Hours, r.Statements = s.Hours, append(r.Statements, next)
+		r.forgetReadings()
+		return Revised
+	}
+	dayBefore, _ := r.Day()
 	i, seen := slices.BinarySearchFunc(r.Statements, next, func(a, b Statement) int { return cmp.Compare(a.Version, b.Version) })
 	if !seen {
 		r.Statements = slices.Insert(r.Statements, i, next)
@@ -116,7 +130,6 @@ func (r *Record) AddSettlement(s *event.Settlement) Change {
 	if onTop && r.Hours != s.Hours {
 		r.Hours, change = s.Hours, Revised
 	}
-	r.present, r.issued = 0, [24]market.Instant{}
 	if day, _ := r.Day(); day != dayBefore {
 		change = Revised
 	}
@@ -140,11 +153,11 @@ func (r *Record) Events(frontier string, date market.Date, emit func(event.Event
 	}
 }
 
-// Append writes the record: 24 energies, the number of statements, and then
+// Append writes the record: 24 packed energies, the number of statements, and then
 // either each statement's version, issued_at and total, or the mask of hours
 // present and each one's issued_at as a difference from the one before.
 func (r *Record) Append(b []byte) []byte {
-	b = wire.Uint(wire.Uints(b, r.Hours[:]), len(r.Statements))
+	b = wire.Uint(wire.Packed(b, r.Hours[:]), len(r.Statements))
 	for _, s := range r.Statements {
 		b = wire.Uint(wire.Int(append(b, byte(s.Version)), s.IssuedAt), s.Wh)
 	}
@@ -180,4 +193,4 @@ func (r *Record) Decode(b []byte) error {
 }
 
 // ReadHours reads the 24 energies with which a written Record starts.
-func ReadHours(in *wire.Reader, hours *market.Hours) { wire.ReadUints(in, hours[:]) }
+func ReadHours(in *wire.Reader, hours *market.Hours) { wire.ReadPacked(in, hours[:]) }

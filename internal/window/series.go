@@ -126,7 +126,7 @@ func (s *Series) reach(d market.Date) *cell {
 	before := max(0, int(s.first-d))
 	size := max(len(s.cells)+before, int(d-s.first)+1)
 	if size > cap(s.cells) {
-		s.cells = append(make([]cell, 0, size+size/8+16), s.cells...)
+		s.cells = append(make([]cell, 0, size+size/8+48), s.cells...)
 	}
 	s.cells = s.cells[:size]
 	if before > 0 {
