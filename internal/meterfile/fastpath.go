@@ -49,8 +49,8 @@ func newWorkshop(book *codeBook) *workshop {
 }
 
 // eachRecord visits the table's records in order, on the calling goroutine, and
-// calls afterBlock now and then if it is not nil. One goroutine cuts blocks, and
-// the workers parse them.
+// calls afterBlock now and then if it is not nil. The workers take turns to cut
+// a block, so that each parses text that is still in its own core's cache.
 func (t *table) eachRecord(visit func(*record) error, afterBlock func()) error {
 	blocks, err := t.Blocks()
 	if err != nil {
@@ -59,11 +59,32 @@ func (t *table) eachRecord(visit func(*record) error, afterBlock func()) error {
 	defer blocks.Close()
 	shop := t.run.workshop
 	size := len(shop.batches)
-	free, unparsed, ordered := make(chan *batch, size), make(chan *batch, size), make(chan *batch, size)
+	free, ordered := make(chan *batch, size), make(chan *batch, size)
 	for _, b := range shop.batches {
 		free <- b
 	}
-	var group sync.WaitGroup
+	var (
+		group   sync.WaitGroup
+		cutting sync.Mutex
+		readErr error
+	)
+	cut := func() *batch {
+		cutting.Lock()
+		defer cutting.Unlock()
+		if readErr != nil {
+			return nil
+		}
+		b, wanted := <-free
+		if readErr = io.EOF; wanted {
+			readErr = blocks.Next(&b.block)
+		}
+		if readErr != nil {
+			close(ordered)
+			return nil
+		}
+		ordered <- b
+		return b
+	}
 	defer group.Wait()
 	for i, codes := range shop.codes {
 		if i == len(t.parsers) {
@@ -71,24 +92,12 @@ func (t *table) eachRecord(visit func(*record) error, afterBlock func()) error {
 		}
 		p := t.parsers[i]
 		group.Go(func() {
-			for b := range unparsed {
+			for b := cut(); b != nil; b = cut() {
 				p.parseBlock(b)
 				b.parsed <- struct{}{}
 			}
 		})
 	}
-	var readErr error
-	group.Go(func() {
-		defer close(ordered)
-		defer close(unparsed)
-		for b := range free {
-			if readErr = blocks.Next(&b.block); readErr != nil {
-				return
-			}
-			unparsed <- b
-			ordered <- b
-		}
-	})
 	for b := range ordered {
 		if <-b.parsed; err != nil {
 			continue // every batch must come back, for the next table

@@ -1,7 +1,7 @@
 package replay
 
 const (
-	chunkBytes = 1 << 20
+	chunkBytes = 16 << 20
 	grain      = 8  // slots come in multiples of this, so that a freed one finds a new use
 	lengthBits = 16 // a record with every version there can be is under 8 KiB
 )
@@ -52,7 +52,11 @@ func (a *arena) take(size int) (offset int) {
 		return free[len(free)-1]
 	}
 	if limit := len(a.chunks) * chunkBytes; a.end+size > limit {
-		a.chunks, a.end = append(a.chunks, make([]byte, chunkBytes)), limit
+		chunk := make([]byte, chunkBytes)
+		if limit > 0 { // a small book should touch little memory
+			preferHugePages(chunk)
+		}
+		a.chunks, a.end = append(a.chunks, chunk), limit
 	}
 	a.end += size
 	return a.end - size

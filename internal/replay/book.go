@@ -72,7 +72,7 @@ type Book struct {
 	filter  Filter
 	leftOut int64
 	ledgers map[string]*ledger
-	last    *ledger // rows tend to come frontier by frontier
+	last    *ledger
 	arena   arena
 	scratch window.Record
 	encoded []byte
@@ -83,13 +83,14 @@ type Book struct {
 
 // ledger is one frontier, and where the records of its days are.
 type ledger struct {
-	window.Frontier
-	first market.Date
+	next  *ledger // the one that came after it last time
 	slots []slot
+	first market.Date
 	// open is the day that readings last came for, kept decoded so that its
 	// next hour costs a few instructions. openDate is zero when there is none.
-	open     *window.Record
 	openDate market.Date
+	open     *window.Record
+	window.Frontier
 }
 
 // NewBook returns an empty book.
@@ -132,16 +133,25 @@ func (b *Book) Add(e event.Event) error {
 	return nil
 }
 
+// ledger finds or opens a frontier's ledger. Rows come frontier by frontier, or
+// go round the frontiers in one order, so it tries those two guesses before the map.
 func (b *Book) ledger(code string) *ledger {
-	if b.last != nil && b.last.Code == code {
+	last := b.last
+	if last != nil && last.next != nil && last.next.Code == code {
+		b.last = last.next
 		return b.last
+	}
+	if last != nil && last.Code == code {
+		return last
 	}
 	l := b.ledgers[code]
 	if l == nil {
 		l = &ledger{Frontier: window.Frontier{Code: code}}
 		b.ledgers[code] = l
 	}
-	b.last = l
+	if b.last = l; last != nil {
+		last.next = l
+	}
 	return l
 }
 
@@ -194,8 +204,8 @@ func (b *Book) load(l *ledger, date market.Date, into *window.Record) error {
 
 func (b *Book) store(l *ledger, date market.Date, r *window.Record) {
 	b.encoded = r.Append(b.encoded[:0])
-	s := l.reach(date)
-	*s = b.arena.replace(*s, b.encoded)
+	old := l.slot(date) // for a new last day this reads no memory, unlike a look at what reach returns
+	*l.reach(date) = b.arena.replace(old, b.encoded)
 	if day, complete := r.Day(); complete {
 		l.Days.Set(date, day)
 	} else {
