@@ -119,6 +119,7 @@ func (s *stream) live(p *portfolio, date market.Date) (latencies []float64) {
 	const batch, every = 10, 10 * time.Millisecond
 	s.send(p.readings(oneDay(date), 0, 22))
 	s.caughtUp(time.Now())
+	time.Sleep(10 * time.Second) // those 23 hours came in seconds; the node saves them before the steady flow begins
 	arrivals, stop := s.watch()
 	defer stop()
 	due, began := map[string]time.Time{}, time.Now()

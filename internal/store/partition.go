@@ -9,7 +9,10 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 )
 
-const prefixBytes = 4 // a key starts with its partition, big-endian
+const (
+	prefixBytes = 4 // a key starts with its partition, big-endian
+	largeBytes  = 1 << 20
+)
 
 // Partition is the keys of one journal partition. Reads see committed writes
 // only. It is not safe for concurrent use.
@@ -19,6 +22,7 @@ type Partition struct {
 	reader   pebble.Reader
 	snapshot *pebble.Snapshot
 	batch    *pebble.Batch
+	hasTurn  bool                        // one of the store's largeTurns
 	idle     *pebble.Iterator            // kept between scans, since opening one costs more than a short scan
 	runs     map[string]*pebble.Iterator // where Follow stands in each run of keys
 	key      []byte
@@ -126,10 +130,22 @@ func (p *Partition) pending() *pebble.Batch {
 	if p.batch == nil {
 		p.batch = p.store.db.NewBatch()
 	}
+	if !p.hasTurn && p.batch.Len() > largeBytes {
+		p.store.largeTurns <- struct{}{}
+		p.hasTurn = true
+	}
 	return p.batch
 }
 
-// Set queues a write. A batch without an index cannot refuse one.
+func (p *Partition) endTurn() {
+	if p.hasTurn {
+		<-p.store.largeTurns
+		p.hasTurn = false
+	}
+}
+
+// Set queues a write. A batch without an index cannot refuse one. Once the batch
+// is large, Set may wait for another partition's Commit or Close.
 func (p *Partition) Set(key, value []byte) { _ = p.pending().Set(p.full(key), value, nil) }
 
 // Delete queues a deletion.
@@ -143,6 +159,7 @@ func (p *Partition) Commit() error {
 	p.release()
 	batch := p.pending()
 	p.batch = nil
+	defer p.endTurn()
 	return classify(errors.Join(batch.Commit(pebble.NoSync), batch.Close()))
 }
 
@@ -157,6 +174,7 @@ func (p *Partition) Clear() error {
 // Close drops the writes not yet committed.
 func (p *Partition) Close() {
 	p.release()
+	p.endTurn()
 	if p.batch != nil {
 		p.batch.Close()
 	}

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"syscall"
 
@@ -38,6 +39,9 @@ var ErrCorrupt = errors.New("the local store is corrupt")
 type Store struct {
 	db   *pebble.DB
 	lock io.Closer
+	// largeTurns has a token for each large batch being built. At midnight every partition
+	// saves all its frontiers at once, and more batches than cores would only take memory.
+	largeTurns chan struct{}
 
 	failOnce sync.Once
 	failed   chan struct{}
@@ -55,7 +59,7 @@ func Open(dir string, log *zap.Logger) (*Store, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot lock the store in %s; is another processor using this --data-dir? (%w)", dir, err)
 	}
-	s := &Store{lock: lock, failed: make(chan struct{})}
+	s := &Store{lock: lock, largeTurns: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), failed: make(chan struct{})}
 	if err = checkFormat(dir); err == nil {
 		s.db, err = pebble.Open(filepath.Join(dir, "db"), s.options(dir, log))
 		// Pebble marks only some damage as corruption. Whatever is not the machine's fault is.

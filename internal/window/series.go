@@ -126,7 +126,8 @@ func (s *Series) reach(d market.Date) *cell {
 	before := max(0, int(s.first-d))
 	size := max(len(s.cells)+before, int(d-s.first)+1)
 	if size > cap(s.cells) {
-		s.cells = append(make([]cell, 0, size+size/8+48), s.cells...)
+		room := max(size+8, len(s.cells)+len(s.cells)/8+32)
+		s.cells = append(slices.Grow([]cell(nil), room), s.cells...) // unlike make, Grow keeps the allocator's rounding
 	}
 	s.cells = s.cells[:size]
 	if before > 0 {
