@@ -14,7 +14,7 @@ func main() {
 	// The heap is mostly long-lived and free of pointers, so collecting it often is
 	// cheap, while Go's default would let it double.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
+		debug.SetGCPercent(25)
 	}
 	os.Exit(cli.Run(newRoot()))
 }

@@ -115,8 +115,8 @@ func (p *Producer) drain(ctx context.Context, to Partitioned, q *queue) error {
 		records = records[n:]
 	}
 	q.data, q.records = q.data[:0], q.records[:0]
-	if retried || cap(q.data) > MaxRecordBytes {
-		// An attempt that timed out may still be reading the old memory.
+	if retried || cap(data) > max(MaxRecordBytes, 4*len(data)) {
+		// An attempt that timed out may still be reading the old memory; or a burst is over.
 		q.data, q.records = nil, nil
 	}
 	return nil

@@ -44,7 +44,7 @@ func reuse[T any](spare *[]*T) *T {
 	return item
 }
 
-// day returns the frontier's record for a date. A day that was never started costs no read.
+// day returns the frontier's record for a date.
 func (p *Pipeline) day(f *frontier, date market.Date) (*openDay, error) {
 	if !f.listed {
 		f.listed = true
@@ -58,12 +58,11 @@ func (p *Pipeline) day(f *frontier, date market.Date) (*openDay, error) {
 	}
 	f.open = reuse(&p.days.spareDays)
 	f.open.date, f.open.started = date, f.Days.Started(date)
-	if !f.open.started {
+	pg, err := p.page(f, date) // even for a new day: its last hour, which results wait for, then needs no read
+	switch {
+	case err != nil || !f.open.started:
 		f.open.Reset()
-		return f.open, nil
-	}
-	pg, err := p.page(f, date)
-	if err == nil && f.open.Decode(pg.get(date)) != nil {
+	case f.open.Decode(pg.get(date)) != nil:
 		err = fmt.Errorf("day %s of %s: %w", date, f.Code, ErrBadState)
 	}
 	return f.open, err

@@ -83,6 +83,7 @@ func (p *page) view(key, value []byte) error {
 type savedDays struct {
 	*Pipeline
 	key   []byte
+	in    wire.Reader
 	hours market.Hours
 }
 
@@ -123,10 +124,10 @@ func started(f *frontier, days market.Span) market.Span {
 
 func (s *savedDays) Hours(frontier string, span market.Span, visit func(market.Date, *market.Hours)) error {
 	return s.scan(frontier, span, func(date market.Date, value []byte) error {
-		in := wire.NewReader(value)
-		window.ReadHours(&in, &s.hours)
+		s.in = wire.NewReader(value)
+		window.ReadHours(&s.in, &s.hours)
 		visit(date, &s.hours)
-		return in.Err()
+		return s.in.Err()
 	})
 }
 

@@ -17,15 +17,16 @@ const (
 // Partition is the keys of one journal partition. Reads see committed writes
 // only. It is not safe for concurrent use.
 type Partition struct {
-	store    *Store
-	number   int
-	reader   pebble.Reader
-	snapshot *pebble.Snapshot
-	batch    *pebble.Batch
-	hasTurn  bool                        // one of the store's largeTurns
-	idle     *pebble.Iterator            // kept between scans, since opening one costs more than a short scan
-	runs     map[string]*pebble.Iterator // where Follow stands in each run of keys
-	key      []byte
+	store     *Store
+	number    int
+	reader    pebble.Reader
+	snapshot  *pebble.Snapshot
+	batch     *pebble.Batch
+	lastLarge int                         // the bytes of the last large batch
+	hasTurn   bool                        // one of the store's largeTurns
+	idle      *pebble.Iterator            // kept between scans, since opening one costs more than a short scan
+	runs      map[string]*pebble.Iterator // where Follow stands in each run of keys
+	key       []byte
 }
 
 // Partition opens a partition for its owner.
@@ -131,10 +132,19 @@ func (p *Partition) pending() *pebble.Batch {
 		p.batch = p.store.db.NewBatch()
 	}
 	if !p.hasTurn && p.batch.Len() > largeBytes {
-		p.store.largeTurns <- struct{}{}
-		p.hasTurn = true
+		p.takeTurn()
 	}
 	return p.batch
+}
+
+// takeTurn waits for leave to build a large batch. It gives the batch the room that
+// the last one took, since growing by doubling would be half of all that a node allocates.
+func (p *Partition) takeTurn() {
+	p.store.largeTurns <- struct{}{}
+	begun := p.batch
+	p.batch, p.hasTurn = p.store.db.NewBatchWithSize(p.lastLarge+p.lastLarge/4), true
+	_ = p.batch.Apply(begun, nil) // which refuses only a damaged batch
+	begun.Close()
 }
 
 func (p *Partition) endTurn() {
@@ -158,7 +168,9 @@ func (p *Partition) Commit() error {
 	}
 	p.release()
 	batch := p.pending()
-	p.batch = nil
+	if p.batch = nil; p.hasTurn {
+		p.lastLarge = batch.Len()
+	}
 	defer p.endTurn()
 	return classify(errors.Join(batch.Commit(pebble.NoSync), batch.Close()))
 }
