@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 	"regexp"
 
 	"go.yaml.in/yaml/v3"
@@ -48,6 +49,15 @@ var unknownField = regexp.MustCompile(`field (.+) not found in type \S+`)
 
 // Parse reads and validates settings. An unknown key is an error that names it and its line.
 func Parse(text []byte) (Settings, error) {
+	if err := checkEncoding(text); err != nil {
+		return Settings{}, err
+	}
+	var document yaml.Node
+	if yaml.Unmarshal(text, &document) == nil && len(document.Content) > 0 { // bad syntax is reported below
+		if err := checkValues(document.Content[0], reflect.TypeFor[Settings](), ""); err != nil {
+			return Settings{}, err
+		}
+	}
 	s := Default()
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	decoder.KnownFields(true)

@@ -17,6 +17,7 @@ func TestAFileChangesOnlyWhatItNames(t *testing.T) {
 	for _, text := range []string{
 		"extra_holidays: [2027-07-21]\ndeviation:\n  language: en\n",
 		"\ufeffextra_holidays:\r\n  - \"2027-07-21\"\r\ndeviation: {language: en}\r\n",
+		"extra_holidays: [2027-07-21]\nbaseline:\n  # method: creg2010\ndeviation: {language: en, note_lookback_days: 30.0}\n",
 		`{"extra_holidays": ["2027-07-21"], "deviation": {"language": "en"}}`,
 	} {
 		s, err := config.Parse([]byte(text))
@@ -34,12 +35,17 @@ func TestAFileChangesOnlyWhatItNames(t *testing.T) {
 
 func TestMistakesAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
-		"holidays: []":                          `line 1: unknown key "holidays"`,
-		"baseline:\n  metod: xm2023":            `line 2: unknown key "metod"`,
-		"baseline: {method: adaptive}":          "baseline.method",
-		"deviation: {min_complete_pct: 120}":    "deviation.min_complete_pct",
-		"deviation:\n  min_complete_pct: many":  "line 2",
-		"extra_holidays: [21/07/2027]":          "21/07/2027",
+		"holidays: []":                             `line 1: unknown key "holidays"`,
+		"baseline:\n  metod: xm2023":               `line 2: unknown key "metod"`,
+		"baseline: {method: adaptive}":             "baseline.method",
+		"deviation: {min_complete_pct: 120}":       "deviation.min_complete_pct",
+		"deviation:\n  min_complete_pct: many":     "line 2",
+		"extra_holidays: [21/07/2027]":             `line 1: extra_holidays: "21/07/2027"`,
+		"deviation:\n  language:\n":                "line 2: deviation.language: it has no value",
+		"deviation: {category_min_frontiers: 4.5}": `deviation.category_min_frontiers: got "4.5", want a whole number`,
+		"deviation:\n  seasonal_p_value: 0,05":     `line 2: deviation.seasonal_p_value: got "0,05", want a number`,
+		"deviation: {calendar: [{category: mall, direction: increase, months: [1.5]}]}": `deviation.calendar.months: got "1.5"`,
+		"baseline: {}\n# d\xeda":                "line 2 is not UTF-8",
 		"baseline: {}\nbaseline: {}":            "already defined",
 		"baseline: {}\n---\ndeviation: {a: 1}":  "more than one",
 		"deviation: {note_lookback_days: 1000}": "deviation.note_lookback_days",
