@@ -4,7 +4,9 @@ package bench
 
 import (
 	"context"
+	"net/http"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -52,6 +54,10 @@ func BenchmarkPortfolio(b *testing.B) {
 		"%.2f× (%.1f ms, %.1f ms)", restated/smallRestated, 1e3*restated, 1e3*smallRestated)
 	peak = max(peak, peakResident(s.node.Pid()))
 	target("peak resident memory (at most 1.5 GB)", peak <= 1500, "%.2f GB", peak/1e3)
+
+	latencies = s.live(p, lastDay+4, "/v1/overview", "/v1/sites?q=77", "/v1/alerts", "/v1/sites?format=csv")
+	figure("live p99 while four clients query without pause", "%.0f ms (median %.0f ms), peak %.2f GB",
+		1e3*quantile(latencies, 0.99), 1e3*median(latencies), peakResident(s.node.Pid())/1e3)
 
 	s.node.Stop()
 	seconds := s.rebuild("rebuild-portfolio")
@@ -115,13 +121,16 @@ func (s *stream) next(arrivals <-chan arrival) arrival {
 
 // live sends 1,000 readings a second for 30 s, every one the last of its day,
 // and returns the seconds from when each was due until its site's baseline was consumed.
-func (s *stream) live(p *portfolio, date market.Date) (latencies []float64) {
+// Meanwhile a client for each of the queries asks it without pause.
+func (s *stream) live(p *portfolio, date market.Date, queries ...string) (latencies []float64) {
 	const batch, every = 10, 10 * time.Millisecond
 	s.send(p.readings(oneDay(date), 0, 22))
 	s.caughtUp(time.Now())
 	time.Sleep(10 * time.Second) // those 23 hours came in seconds; the node saves them before the steady flow begins
 	arrivals, stop := s.watch()
 	defer stop()
+	stopAsking := s.ask(queries)
+	defer stopAsking()
 	due, began := map[string]time.Time{}, time.Now()
 	for first := 0; first+batch <= min(30_000, len(p.codes)); first += batch {
 		at := began.Add(time.Duration(first/batch) * every)
@@ -142,6 +151,28 @@ func (s *stream) live(p *portfolio, date market.Date) (latencies []float64) {
 	}
 	s.caughtUp(time.Now())
 	return latencies
+}
+
+// ask requests each path over and over, until stop is called.
+func (s *stream) ask(paths []string) (stop func()) {
+	ctx, cancel := context.WithCancel(s.b.Context())
+	var clients sync.WaitGroup
+	for _, path := range paths {
+		clients.Go(func() {
+			answers := 0
+			for ; ctx.Err() == nil; answers++ {
+				if code, body := s.node.Get(path); code != http.StatusOK {
+					s.b.Errorf("%s: %d %s", path, code, body)
+					return
+				}
+			}
+			figure("answers to "+path, "%d", answers)
+		})
+	}
+	return func() {
+		cancel()
+		clients.Wait()
+	}
 }
 
 // restate sends one restated day at a time, and returns the median seconds until its baseline is consumed.
