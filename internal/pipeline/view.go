@@ -17,7 +17,8 @@ var ErrNotFound = errors.New("not found")
 
 // View answers questions from a snapshot of a partition's store, computing
 // results afresh with the stream's own code. A result that equals the published
-// one carries its revision, and any other carries 0. It is not safe for concurrent use.
+// one carries its revision, or that of the silent tick that rebuilt it, and any
+// other carries 0. It is not safe for concurrent use.
 type View struct {
 	p    *Pipeline
 	days savedDays

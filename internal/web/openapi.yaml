@@ -5,7 +5,8 @@ info:
   description: >-
     The read-only API of a processor. Any node answers for the whole cluster. Codes match without case and must be
     percent-encoded, a slash as %2F. Baselines, verdicts and reductions are the objects of the output topics; one that
-    differs from what is published has revision 0. An unknown parameter is refused. Later releases may add fields.
+    differs from what is published has revision 0. After a rebuild, an unchanged one can have a higher revision than on
+    its topic. An unknown parameter is refused. Later releases may add fields.
 security: [{token: []}, {}]
 
 paths:
