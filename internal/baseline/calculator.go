@@ -1,6 +1,9 @@
 package baseline
 
-import "lineabase/internal/market"
+import (
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
 
 // Calculator computes baselines and reductions.
 type Calculator struct {
@@ -58,16 +61,16 @@ func (c Calculator) compute(s Site, m Method, through market.Date, log *audit) (
 // Depends reports whether a change to the energy, version or disconnections of
 // the days in changed can alter the baseline through that day.
 func (c Calculator) Depends(m Method, through market.Date, changed market.Span) bool {
-	initial := market.Ending(through, sampleDays)
+	initial := window.Sample(through)
 	switch {
 	case m == CREG2010:
-		return changed.Overlaps(fifteenWeeks(through))
+		return changed.Overlaps(window.FifteenWeeks(through))
 	case m == Adaptive:
 		return changed.Overlaps(market.Ending(through, adaptiveDays))
 	case m == TenInTen || changed.Overlaps(initial):
 		return changed.Overlaps(initial)
 	}
-	return c.countHolidays(changed.Clip(olderDays(through))) > 0 && c.countHolidays(initial) < minHolidays
+	return c.countHolidays(changed.Clip(window.OlderHolidays(through))) > 0 && c.countHolidays(initial) < minHolidays
 }
 
 func (c Calculator) countHolidays(span market.Span) (n int) {

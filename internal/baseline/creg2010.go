@@ -5,11 +5,11 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
 const (
 	week           = 7
-	modelDays      = 15 * week
 	zeroNeighbours = 5
 	sunday         = week - 1 // the annex numbers the days 1 to 7 from Monday; here they are 0 to 6
 )
@@ -19,25 +19,20 @@ var weekdayNames = [week]string{"monday", "tuesday", "wednesday", "thursday", "f
 // decomposition is the annex's model of consumption: Cₜ ≈ (a + b·t)·E. Day t,
 // counted from 1, is days[t−1], and its index is indices[weekday[t−1]].
 type decomposition struct {
-	days    [modelDays]point
-	weekday [modelDays]uint8
+	days    [window.FifteenWeeksDays]point
+	weekday [window.FifteenWeeksDays]uint8
 	indices [week]float64
 	a, b    float64
-}
-
-// fifteenWeeks returns the 105 days that end on the last Sunday on or before through.
-func fifteenWeeks(through market.Date) market.Span {
-	return market.Ending(through-market.Date(through.Weekday()), modelDays)
 }
 
 // creg2010 completes r by the annex "Modelo de estimación la Línea Base de Consumo".
 func (c Calculator) creg2010(r *Result, s Site, log *audit) {
 	var m decomposition
-	window := fifteenWeeks(r.Through)
-	c.numberDays(&m, window.From)
+	span := window.FifteenWeeks(r.Through)
+	c.numberDays(&m, span.From)
 	switch {
-	case !s.read(m.days[:], window.From):
-		r.Status, r.Reason, r.Missing = InsufficientData, IncompleteDays, s.gaps(window)
+	case !s.read(m.days[:], span.From):
+		r.Status, r.Reason, r.Missing = InsufficientData, IncompleteDays, s.gaps(span)
 	case !m.replaceZeros() || !m.estimateIndices():
 		r.Status, r.Reason = InsufficientData, EmptyWeekday
 	default:
@@ -87,7 +82,7 @@ func (m *decomposition) replaceZeros() bool {
 // appendAlike walks from day i in one direction, and appends the first five
 // values with its subindex that are not zero.
 func (m *decomposition) appendAlike(dst []energy, i, direction int) []energy {
-	for j := i + direction; j >= 0 && j < modelDays && len(dst) < zeroNeighbours; j += direction {
+	for j := i + direction; j >= 0 && j < len(m.days) && len(dst) < zeroNeighbours; j += direction {
 		if m.weekday[j] == m.weekday[i] && !isZero(m.days[j]) {
 			dst = append(dst, m.days[j].value)
 		}
@@ -100,7 +95,7 @@ func (m *decomposition) appendAlike(dst []energy, i, direction int) []energy {
 // reports false if some subindex has no day, as when all its days are holidays.
 func (m *decomposition) estimateIndices() bool {
 	var counts [week]float64
-	for i := 3; i < modelDays-3; i++ {
+	for i := 3; i < len(m.days)-3; i++ {
 		var sum float64
 		for j := i - 3; j <= i+3; j++ {
 			sum += m.days[j].value.wh
@@ -120,7 +115,7 @@ func (m *decomposition) estimateIndices() bool {
 
 // estimateTrend fits a + b·t to Dₜ = Cₜ/E by least squares (etapa 3).
 func (m *decomposition) estimateTrend() {
-	var t, d [modelDays]float64
+	var t, d [window.FifteenWeeksDays]float64
 	for i := range m.days {
 		t[i], d[i] = float64(i+1), m.days[i].value.wh/m.indices[m.weekday[i]]
 	}
@@ -137,11 +132,11 @@ func (m *decomposition) at(t int, weekday uint8) float64 {
 func (m *decomposition) forecast(calendar market.Calendar) []ForecastDay {
 	days := make([]ForecastDay, week)
 	for k := 1; k <= week; k++ {
-		date, weekday := m.days[modelDays-1].date+market.Date(k), uint8(k-1)
+		date, weekday := m.days[len(m.days)-1].date+market.Date(k), uint8(k-1)
 		if calendar.IsHoliday(date) {
 			weekday = sunday
 		}
-		days[k-1] = ForecastDay{date, kWh(max(0, m.at(modelDays+k, weekday)))}
+		days[k-1] = ForecastDay{date, kWh(max(0, m.at(len(m.days)+k, weekday)))}
 	}
 	return days
 }
@@ -156,9 +151,9 @@ func (m *decomposition) report(limitPct float64) *Fit {
 		sum, squares = sum+wh, squares+residual*residual
 	}
 	fit := &Fit{
-		From: m.days[0].date, To: m.days[modelDays-1].date,
+		From: m.days[0].date, To: m.days[len(m.days)-1].date,
 		InterceptKWh: kWh(m.a), SlopeKWh: kWh(m.b), Indices: make([]float64, week),
-		RRMSE: market.Round(rrmse(squares, modelDays, sum/modelDays)),
+		RRMSE: market.Round(rrmse(squares, len(m.days), sum/float64(len(m.days)))),
 	}
 	fit.WithinLimit = market.Round(100*fit.RRMSE) <= limitPct
 	for i, index := range m.indices {

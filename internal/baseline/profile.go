@@ -4,12 +4,13 @@ import (
 	"math"
 
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
 // shapes adds up, hour by hour, the days that shape each day type's profile.
 type shapes struct {
 	first market.Date
-	uses  [2 * sampleDays]uint8 // for each day from first, a bit for each day type that it shapes
+	uses  [window.HolidaysDays]uint8 // for each day from first, a bit for each day type that it shapes
 	sums  [len(market.DayTypes)]market.Hours
 }
 
@@ -35,7 +36,7 @@ func addProfiles(values *DayTypes, resulting samples, s Site, through market.Dat
 	if s.Hours == nil {
 		return nil
 	}
-	sh := &shapes{first: olderDays(through).From}
+	sh := &shapes{first: window.Holidays(through).From}
 	needed := market.Span{From: through + 1}
 	for t, days := range resulting {
 		for i := range days {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
 // The sizes of the two samples of 10in10.
@@ -17,8 +18,8 @@ const (
 // passes over incomplete days and disconnection days, as far back as 60 days,
 // and adjusts nothing: a zero counts.
 func (c Calculator) tenInTen(r *Result, s Site, log *audit) error {
-	recent := make(sample, sampleDays)
-	s.read(recent, market.Ending(r.Through, sampleDays).From)
+	recent := make(sample, window.SampleDays)
+	s.read(recent, window.Sample(r.Through).From)
 	working, other := make(sample, 0, workingDays), make(sample, 0, otherDays)
 	for _, p := range slices.Backward(recent) {
 		into := &other

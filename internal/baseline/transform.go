@@ -1,6 +1,9 @@
 package baseline
 
-import "lineabase/internal/market"
+import (
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
 
 // minForOutliers is the fewest normal days in which outliers are looked for (§2.3a).
 const minForOutliers = 5
@@ -99,7 +102,7 @@ func (set Settings) transformOutliers(s sample) sample {
 // Q3 + 1.5·IQR (§2.3a) as dropped, which they are unless replaceOutliers can
 // replace them. It reports whether there is any.
 func findOutliers(s sample) (found bool) {
-	values := s.appendValues(make([]energy, 0, sampleDays), 0, len(s)-1, isNormal)
+	values := s.appendValues(make([]energy, 0, window.SampleDays), 0, len(s)-1, isNormal)
 	if len(values) < minForOutliers {
 		return false
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
 // sampleOf reads values in Wh, oldest first. A "d" after one makes it a disconnection day.
@@ -77,7 +78,7 @@ func TestQuartilesAreMooreAndMcCabes(t *testing.T) {
 		"1 2 3 4 5 6 7":   {2, 6},
 		"8 7 6 5 4 3 2 1": {2.5, 6.5},
 	} {
-		q1, q3 := quartiles(sampleOf(text).appendValues(nil, 0, sampleDays, isNormal))
+		q1, q3 := quartiles(sampleOf(text).appendValues(nil, 0, window.SampleDays, isNormal))
 		same(t, text, [2]float64{q1.wh(), q3.wh()}, want)
 	}
 }

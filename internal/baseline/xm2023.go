@@ -4,12 +4,10 @@ import (
 	"slices"
 
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
-const (
-	sampleDays  = 60 // the initial sample (muestra inicial); older holidays come from as many days before it
-	minHolidays = 5
-)
+const minHolidays = 5
 
 // samples has one sample for each market.DayType.
 type samples [len(market.DayTypes)]sample
@@ -18,14 +16,14 @@ type samples [len(market.DayTypes)]sample
 // transformación de valores atípicos" of 24 February 2023.
 func (c Calculator) xm2023(r *Result, s Site, log *audit) error {
 	// §1, captura de datos.
-	window := market.Ending(r.Through, sampleDays)
-	initial := make(sample, sampleDays)
-	complete := s.read(initial, window.From)
+	span := window.Sample(r.Through)
+	initial := make(sample, window.SampleDays)
+	complete := s.read(initial, span.From)
 
 	// §2, depuración de datos.
-	drawn := c.classify(initial, make(sample, 0, sampleDays+minHolidays))
+	drawn := c.classify(initial, make(sample, 0, window.SampleDays+minHolidays))
 	if !complete {
-		r.Status, r.Reason, r.Missing = InsufficientData, IncompleteDays, s.gaps(window)
+		r.Status, r.Reason, r.Missing = InsufficientData, IncompleteDays, s.gaps(span)
 		log.addSamples(drawn)
 		return nil
 	}
@@ -50,7 +48,7 @@ func (c Calculator) xm2023(r *Result, s Site, log *audit) error {
 // classify splits the initial sample by day type (§2), into space. The holidays
 // come last there, so that they can grow.
 func (c Calculator) classify(initial, space sample) (byType samples) {
-	var types [sampleDays]market.DayType
+	var types [window.SampleDays]market.DayType
 	for i := range initial {
 		types[i] = c.Calendar.DayType(initial[i].date)
 	}
@@ -81,15 +79,10 @@ func (c Calculator) completeHolidays(byType samples, s Site, through market.Date
 	return holidays
 }
 
-// olderDays returns the 60 days before the initial sample.
-func olderDays(through market.Date) market.Span {
-	return market.Ending(through-sampleDays, sampleDays)
-}
-
 // addOlderHolidays adds complete holidays from before the initial sample, most
 // recent first, until there are five (§2, i). Zeros and disconnection days count.
 func (c Calculator) addOlderHolidays(holidays sample, s Site, through market.Date) sample {
-	older := olderDays(through)
+	older := window.OlderHolidays(through)
 	for d := older.To; d >= older.From && len(holidays) < minHolidays; d-- {
 		if c.Calendar.DayType(d) != market.Holiday {
 			continue

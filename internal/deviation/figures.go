@@ -18,9 +18,6 @@ type Figures struct {
 	Bills map[market.Month]float64 // by the month of the bills' midpoints
 }
 
-// figureDays is how many days a figure rests on: two stretches of 30.
-const figureDays = 2 * recentDays
-
 // FigureDate returns the latest month end or Sunday on or before d: the date of
 // the figure that a verdict through d uses.
 func FigureDate(d market.Date) market.Date {
@@ -33,7 +30,7 @@ func FigureDate(d market.Date) market.Date {
 // cover that member's. It reads only the members' Days and Bills, in any order.
 func (s Settings) UpdateFigures(f *Figures, members []*window.Frontier, days market.Span, bills bool) (changed bool) {
 	if !days.Empty() {
-		dates := market.Span{From: days.From, To: days.To + figureDays - 1}
+		dates := market.Span{From: days.From, To: days.To + window.CategoryDays - 1}
 		changed = replace(&f.Days, s.dayFigures(members, dates), dates.Has)
 	}
 	if bills && replace(&f.Bills, s.billFigures(members), func(market.Month) bool { return true }) {
@@ -112,7 +109,7 @@ func (s *Settings) variation(c *comparison) (float64, bool) {
 // dayFigures returns the figures dated within span.
 func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[market.Date]float64 {
 	var possible market.Span
-	need := s.needed(recentDays)
+	need := s.needed(window.RecentDays)
 	for _, member := range members {
 		possible = possible.Join(countable(&member.Days, need))
 	}
@@ -144,11 +141,11 @@ func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[
 // countable returns the dates at which both stretches could have need complete
 // days, going by the series' extent alone.
 func countable(days *window.Series, need int) market.Span {
-	extent, slack := days.Extent(), market.Date(recentDays-need)
+	extent, slack := days.Extent(), market.Date(window.RecentDays-need)
 	if extent.Empty() {
 		return market.Span{}
 	}
-	return market.Span{From: extent.From + figureDays - 1 - slack, To: extent.To + slack}
+	return market.Span{From: extent.From + window.CategoryDays - 1 - slack, To: extent.To + slack}
 }
 
 // eachPair visits, for each member and each of the sorted dates at which both
@@ -164,7 +161,7 @@ func eachPair(members []*window.Frontier, dates []market.Date, need int, visit f
 		if first >= end {
 			continue
 		}
-		span = market.Span{From: dates[first] - figureDays + 1, To: dates[end-1]}
+		span = market.Span{From: window.Category(dates[first]).From, To: dates[end-1]}
 		totals = member.Days.AppendTotals(totals[:0], span)
 		whole := len(totals) == span.Len()
 		if !whole {
@@ -172,7 +169,7 @@ func eachPair(members []*window.Frontier, dates []market.Date, need int, visit f
 		}
 		for i := first; i < end; i++ {
 			c := int(dates[i]-span.From) + 1
-			a, b := c-figureDays, c-recentDays
+			a, b := c-window.CategoryDays, c-window.RecentDays
 			if !whole {
 				a, b, c = starts[a], starts[b], starts[c]
 			}

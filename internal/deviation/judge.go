@@ -49,7 +49,7 @@ func (s Settings) MonthlyTriggered(f *window.Frontier, m market.Month) bool {
 
 // Rolling returns the verdict of the 30 days that end on through.
 func (s Settings) Rolling(f *window.Frontier, through market.Date, c Figures) Verdict {
-	recent := usageOf(&f.Days, recentSpan(through))
+	recent := usageOf(&f.Days, window.Recent(through))
 	v := newVerdict(f, Rolling, rollingMonth(through), through, recent)
 	v.TriggerPct = new(s.RollingTriggerPct)
 	v.CategoryVariationPct = categoryFigure(f, c.Days, FigureDate(through))
@@ -57,9 +57,9 @@ func (s Settings) Rolling(f *window.Frontier, through market.Date, c Figures) Ve
 		v.Quartiles = q.evidence()
 		s.conclude(&v, inquiry{frontier: f, usage: recent, direction: q.direction(s.RollingTriggerPct), variation: q.variation()})
 	} else {
-		v.Missing = s.shortfalls(usageOf(&f.Days, historySpan(through)), recent)
+		v.Missing = s.shortfalls(usageOf(&f.Days, window.History(through)), recent)
 	}
-	v.citeVersions(&f.Days, historySpan(through).From)
+	v.citeVersions(&f.Days, window.History(through).From)
 	return v.In(s.Language)
 }
 
@@ -70,7 +70,7 @@ func (s Settings) RollingTriggered(f *window.Frontier, through market.Date) bool
 }
 
 // rollingMonth is the month that holds the middle of the last 30 days.
-func rollingMonth(through market.Date) market.Month { return (through - recentDays/2).Month() }
+func rollingMonth(through market.Date) market.Month { return (through - window.RecentDays/2).Month() }
 
 // MonthlyID returns the id of a frontier's verdict for a month.
 func MonthlyID(frontier string, m market.Month) string { return frontier + "/monthly/" + m.String() }

@@ -8,18 +8,6 @@ import (
 	"lineabase/internal/window"
 )
 
-// The two stretches of the quartile variation.
-const (
-	recentDays  = 30
-	historyDays = 180
-)
-
-func recentSpan(through market.Date) market.Span { return market.Ending(through, recentDays) }
-
-func historySpan(through market.Date) market.Span {
-	return market.Ending(through-recentDays, historyDays)
-}
-
 // medians is the grouped medians of both stretches, in Wh, and their complete days.
 type medians struct {
 	history, recent   float64
@@ -28,13 +16,13 @@ type medians struct {
 
 // mediansOf reports false unless both stretches count.
 func (s *Settings) mediansOf(days *window.Series, through market.Date) (medians, bool) {
-	var buffer [recentDays + historyDays]market.Wh
-	recent := days.AppendTotals(buffer[:0], recentSpan(through))
-	if len(recent) < s.needed(recentDays) {
+	var buffer [window.QuartilesDays]market.Wh
+	recent := days.AppendTotals(buffer[:0], window.Recent(through))
+	if len(recent) < s.needed(window.RecentDays) {
 		return medians{}, false
 	}
-	history := days.AppendTotals(buffer[recentDays:recentDays], historySpan(through))
-	if len(history) < s.needed(historyDays) {
+	history := days.AppendTotals(buffer[window.RecentDays:window.RecentDays], window.History(through))
+	if len(history) < s.needed(window.HistoryDays) {
 		return medians{}, false
 	}
 	return medians{stats.GroupedMedian(history), stats.GroupedMedian(recent), len(history), len(recent)}, true
