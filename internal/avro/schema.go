@@ -1,5 +1,5 @@
 // Package avro puts plain Go values on either side of goavro, and frames
-// records by single-object encoding or by a Confluent schema registry.
+// records in single-object encoding or in Confluent's. It uses no network.
 package avro
 
 import (
@@ -62,6 +62,9 @@ func Own(name string) *Schema {
 
 // Name returns the full name of the schema's record.
 func (s *Schema) Name() string { return s.root.name }
+
+// GoavroFingerprint returns the fingerprint that producers built on goavro send. It may differ from the specification's.
+func (s *Schema) GoavroFingerprint() uint64 { return s.codec.Rabin }
 
 // node is one type of a schema that goavro has already validated.
 type node struct {
@@ -161,7 +164,9 @@ func (s *Schema) SameLogicalTypes(other *Schema) bool {
 	})
 }
 
-// contradicts reports whether n has a logical type where other, of the same fingerprint, has another or none.
+// Contradicts reports whether s has a logical type where other, of the same fingerprint, has another or none.
+func (s *Schema) Contradicts(other *Schema) bool { return s.root.contradicts(other.root) }
+
 func (n *node) contradicts(other *node) bool {
 	agrees := func(a, b *node) bool { return !a.contradicts(b) }
 	return n.logical != "" && n.logical != other.logical || !slices.EqualFunc(n.children(), other.children(), agrees)

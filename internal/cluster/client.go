@@ -14,6 +14,7 @@ import (
 
 	"lineabase/internal/avro"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/catalog"
 )
 
 const (
@@ -36,7 +37,7 @@ const (
 // Client talks to one Kafka cluster about the topics of one prefix. It is safe for concurrent use.
 type Client struct {
 	// Catalog has the Avro schemas that records of this cluster can name.
-	Catalog *avro.Catalog
+	Catalog *catalog.Catalog
 
 	config    Config
 	log       *zap.Logger
@@ -65,11 +66,11 @@ func Connect(config Config, log *zap.Logger) (*Client, error) {
 	if config.WriterSchemasInDir != "" {
 		extra = os.DirFS(config.WriterSchemasInDir)
 	}
-	catalog, err := avro.NewCatalog(extra, registry)
+	schemas, err := catalog.New(extra, registry)
 	if err != nil {
 		return nil, fmt.Errorf("--writer-schemas %s: %w", config.WriterSchemasInDir, err)
 	}
-	c := &Client{Catalog: catalog, config: config, log: log}
+	c := &Client{Catalog: schemas, config: config, log: log}
 	c.transport = &kafka.Transport{
 		ClientID: clientID, DialTimeout: dialTimeout, TLS: tlsConfig, SASL: mechanism,
 		MetadataTTL: metadataTTL, MetadataTopics: c.Inputs(),

@@ -22,14 +22,19 @@ var ownSchemas = [...]*avro.Schema{
 // Schema returns the kind's Avro schema.
 func (k Kind) Schema() *avro.Schema { return ownSchemas[k] }
 
+// Catalog finds the schema that a framed record was written with, and returns it with the record's body.
+type Catalog interface {
+	Open(ctx context.Context, value []byte) (*avro.Schema, []byte, error)
+}
+
 // Decoder turns the values of Kafka records into events. It is not safe for concurrent use.
 type Decoder struct {
-	catalog *avro.Catalog
+	catalog Catalog
 	fast    fastDecoder
 }
 
 // NewDecoder returns a Decoder that finds writers' schemas in catalog.
-func NewDecoder(catalog *avro.Catalog) *Decoder { return &Decoder{catalog: catalog} }
+func NewDecoder(catalog Catalog) *Decoder { return &Decoder{catalog: catalog} }
 
 // Decode reads and checks one record of a topic of the given kind: Avro in
 // either framing, or plain JSON. stamp, the record's timestamp, stands in for a

@@ -8,7 +8,7 @@ import (
 
 	"github.com/linkedin/goavro/v2"
 
-	"lineabase/internal/avro"
+	"lineabase/internal/kafka/catalog"
 	"lineabase/internal/market"
 )
 
@@ -29,7 +29,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-var ownCatalog = must(avro.NewCatalog(nil, nil))
+var ownCatalog = must(catalog.New(nil, nil))
 
 // decode reads a record with a new Decoder, which has learnt no header and so takes the goavro path.
 func decode(t testing.TB, kind Kind, value []byte) (Event, error) {

@@ -14,7 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/sr"
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 
-	"lineabase/internal/avro"
+	"lineabase/internal/kafka/catalog"
 	"lineabase/internal/market"
 )
 
@@ -39,7 +39,7 @@ func record(name string, columns []column) (schema string, values map[string]any
 func registered(t *testing.T) (*Decoder, func(name string, columns ...column) []byte) {
 	registry := srfake.New(srfake.WithGlobalCompat(sr.CompatNone))
 	t.Cleanup(registry.Close)
-	decoder := NewDecoder(must(avro.NewCatalog(nil, must(sr.NewClient(sr.URLs(registry.URL()))))))
+	decoder := NewDecoder(must(catalog.New(nil, must(sr.NewClient(sr.URLs(registry.URL()))))))
 	return decoder, func(name string, columns ...column) []byte {
 		schema, values := record(name, columns)
 		id, _, err := registry.RegisterSchema("theirs", sr.Schema{Schema: schema})

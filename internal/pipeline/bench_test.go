@@ -4,19 +4,19 @@ import (
 	"fmt"
 	"testing"
 
-	"lineabase/internal/avro"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/kafka/catalog"
 	"lineabase/internal/market"
 )
 
 // BenchmarkReading follows one reading from its Avro bytes to the store: decode,
 // pack into the journal, unpack, merge and save. Its 1,000 frontiers send hour after hour.
 func BenchmarkReading(b *testing.B) {
-	catalog, err := avro.NewCatalog(nil, nil)
+	schemas, err := catalog.New(nil, nil)
 	w := newWorld(b, 1, 1<<28)
 	w.must(err)
-	o, decoder := w.owners[0], event.NewDecoder(catalog)
+	o, decoder := w.owners[0], event.NewDecoder(schemas)
 	unpacker := journal.Decoder{Known: o.Known}
 	packer := journal.NewPacker(1, func(_ int, record []byte) {
 		if w.must(unpacker.Record(record, 1, o)); o.Full() {

@@ -1,8 +1,9 @@
-package avro
+// Package catalog finds the Avro schema that a Kafka record was written with,
+// by its fingerprint or in a Confluent schema registry.
+package catalog
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,37 +15,19 @@ import (
 
 	"github.com/twmb/franz-go/pkg/sr"
 
+	"lineabase/internal/avro"
 	"lineabase/schemas"
 )
 
-// The two framings: a marker, then what names the writer's schema.
 const (
-	singleObjectMarker = "\xc3\x01" // then the fingerprint, 8 bytes little-endian
-	singleObjectHeader = 10
-	confluentMarker    = 0 // then the registry's id, 4 bytes big-endian
-	confluentHeader    = 5
-
 	// unknownIDTTL spares the registry a request for each of a run of bad records.
 	unknownIDTTL = 5 * time.Second
 	maxCachedIDs = 10_000
 )
 
-// ErrRegistry marks a failure of the schema registry. The record may be good, so wait and try again.
-var ErrRegistry = errors.New("schema registry")
-
-// Framed reports whether value starts as either framing does. JSON never does.
-func Framed(value []byte) bool {
-	return len(value) > 0 && (value[0] == singleObjectMarker[0] || value[0] == confluentMarker)
-}
-
-// SingleObjectHeader returns the bytes that precede a record of this schema in single-object encoding.
-func (s *Schema) SingleObjectHeader() []byte {
-	return binary.LittleEndian.AppendUint64([]byte(singleObjectMarker), s.Fingerprint)
-}
-
 // Catalog finds the schema that a record was written with. It is safe for concurrent use.
 type Catalog struct {
-	byFingerprint map[uint64]*Schema
+	byFingerprint map[uint64]*avro.Schema
 	registry      *sr.Client
 
 	mu   sync.Mutex
@@ -52,15 +35,15 @@ type Catalog struct {
 }
 
 type lookup struct {
-	schema *Schema
+	schema *avro.Schema
 	err    error
 	at     time.Time
 }
 
-// NewCatalog knows the product's schemas of this and earlier releases, those in
+// New knows the product's schemas of this and earlier releases, those in
 // the .avsc files of extra (which may be nil), and those of the registry (which may be nil).
-func NewCatalog(extra fs.FS, registry *sr.Client) (*Catalog, error) {
-	c := &Catalog{byFingerprint: map[uint64]*Schema{}, registry: registry, byID: map[uint32]lookup{}}
+func New(extra fs.FS, registry *sr.Client) (*Catalog, error) {
+	c := &Catalog{byFingerprint: map[uint64]*avro.Schema{}, registry: registry, byID: map[uint32]lookup{}}
 	err := errors.Join(c.addFiles(schemas.Files, "*.avsc"), c.addFiles(schemas.Files, "released/*/*.avsc"))
 	if err == nil && extra != nil {
 		err = c.addFiles(extra, "*.avsc")
@@ -81,39 +64,39 @@ func (c *Catalog) addFiles(dir fs.FS, pattern string) error {
 		if err != nil {
 			return err
 		}
-		s, err := Parse(string(text))
+		s, err := avro.Parse(string(text))
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		known, ok := c.byFingerprint[s.Fingerprint]
 		if !ok {
 			known = s
-		} else if s.root.contradicts(known.root) {
+		} else if s.Contradicts(known) {
 			return fmt.Errorf("%s differs from another %s only in logical types, which a fingerprint cannot tell apart; give its record another name", path, s.Name())
 		}
 		c.byFingerprint[s.Fingerprint] = known
-		c.byFingerprint[s.codec.Rabin] = known // what producers that use goavro send
+		c.byFingerprint[s.GoavroFingerprint()] = known // what producers that use goavro send
 	}
 	return nil
 }
 
 // Open splits a framed record into its writer's schema and its body.
-func (c *Catalog) Open(ctx context.Context, value []byte) (*Schema, []byte, error) {
-	switch {
-	case len(value) >= singleObjectHeader && string(value[:2]) == singleObjectMarker:
-		id := binary.LittleEndian.Uint64(value[2:])
-		if s, ok := c.byFingerprint[id]; ok {
-			return s, value[singleObjectHeader:], nil
-		}
-		return nil, nil, fmt.Errorf("no schema has the fingerprint %016x; add the writer's to --writer-schemas", id)
-	case len(value) >= confluentHeader && value[0] == confluentMarker:
-		s, err := c.resolve(ctx, binary.BigEndian.Uint32(value[1:]))
-		return s, value[confluentHeader:], err
+func (c *Catalog) Open(ctx context.Context, value []byte) (*avro.Schema, []byte, error) {
+	id, registered, body, err := avro.Unframe(value)
+	if err != nil {
+		return nil, nil, err
 	}
-	return nil, nil, errors.New("neither Avro single-object encoding nor Confluent framing")
+	if registered {
+		s, err := c.resolve(ctx, uint32(id))
+		return s, body, err
+	}
+	if s, ok := c.byFingerprint[id]; ok {
+		return s, body, nil
+	}
+	return nil, nil, fmt.Errorf("no schema has the fingerprint %016x; add the writer's to --writer-schemas", id)
 }
 
-func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
+func (c *Catalog) resolve(ctx context.Context, id uint32) (*avro.Schema, error) {
 	if c.registry == nil {
 		return nil, fmt.Errorf("the record names schema id %d in Confluent framing, but no --schema-registry is set", id)
 	}
@@ -131,7 +114,7 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 	case isUnknown(err):
 		found.err = fmt.Errorf("the schema registry has no schema %d", id)
 	case err != nil:
-		return nil, fmt.Errorf("%w: looking up schema %d: %w", ErrRegistry, id, err)
+		return nil, fmt.Errorf("%w: looking up schema %d: %w", avro.ErrRegistry, id, err)
 	case remote.Type != sr.TypeAvro:
 		found.err = fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)
 	default:
@@ -139,9 +122,9 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*Schema, error) {
 		if err := referred.fetch(ctx, c.registry, remote.References); isUnknown(err) {
 			found.err = fmt.Errorf("schema %d: %w", id, err)
 		} else if err != nil {
-			return nil, fmt.Errorf("%w: looking up schema %d: %w", ErrRegistry, id, err)
+			return nil, fmt.Errorf("%w: looking up schema %d: %w", avro.ErrRegistry, id, err)
 		} else {
-			found.schema, found.err = Parse(referred.expand(remote.Schema))
+			found.schema, found.err = avro.Parse(referred.expand(remote.Schema))
 		}
 	}
 	c.mu.Lock()
@@ -163,7 +146,7 @@ func isUnknown(err error) bool {
 // Header returns the bytes that precede a record of schema s in topic. With a
 // registry it finds s under the subject "<topic>-value", and registers it only if
 // it is not there, so that a user who may only read can use schemas registered beforehand.
-func (c *Catalog) Header(ctx context.Context, topic string, s *Schema) ([]byte, error) {
+func (c *Catalog) Header(ctx context.Context, topic string, s *avro.Schema) ([]byte, error) {
 	if c.registry == nil {
 		return s.SingleObjectHeader(), nil
 	}
@@ -173,7 +156,7 @@ func (c *Catalog) Header(ctx context.Context, topic string, s *Schema) ([]byte, 
 		found.ID, err = c.registry.RegisterSchema(ctx, subject, schema, -1, -1)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: subject %s: %w", ErrRegistry, subject, err)
+		return nil, fmt.Errorf("%w: subject %s: %w", avro.ErrRegistry, subject, err)
 	}
-	return binary.BigEndian.AppendUint32([]byte{confluentMarker}, uint32(found.ID)), nil
+	return avro.ConfluentHeader(found.ID), nil
 }

@@ -1,4 +1,4 @@
-package avro
+package catalog
 
 import (
 	"context"

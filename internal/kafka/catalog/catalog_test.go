@@ -1,9 +1,10 @@
-package avro
+package catalog
 
 import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"net/http"
 	"strings"
@@ -14,13 +15,36 @@ import (
 	"github.com/twmb/franz-go/pkg/sr"
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 
+	"lineabase/internal/avro"
 	"lineabase/schemas"
 )
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func wantError(t *testing.T, err error, says string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), says) {
+		t.Errorf("error %v, want %q", err, says)
+	}
+}
+
+// holding returns a record R whose fields a, b… have the given types.
+func holding(types ...string) string {
+	for i, t := range types {
+		types[i] = fmt.Sprintf(`{"name":"%c","type":%s}`, 'a'+i, t)
+	}
+	return `{"type":"record","name":"R","fields":[` + strings.Join(types, ",") + `]}`
+}
 
 func withRegistry(t *testing.T) (*Catalog, *srfake.Registry) {
 	registry := srfake.New()
 	t.Cleanup(registry.Close)
-	return must(NewCatalog(nil, must(sr.NewClient(sr.URLs(registry.URL()))))), registry
+	return must(New(nil, must(sr.NewClient(sr.URLs(registry.URL()))))), registry
 }
 
 func confluent(id uint32, body string) []byte {
@@ -30,9 +54,9 @@ func confluent(id uint32, body string) []byte {
 func folder(text string) fs.FS { return fstest.MapFS{"theirs.avsc": {Data: []byte(text)}} }
 
 func TestReleasedSchemasStayKnown(t *testing.T) {
-	catalog := must(NewCatalog(nil, nil))
+	catalog := must(New(nil, nil))
 	for _, path := range must(fs.Glob(schemas.Files, "released/*/*.avsc")) {
-		released := must(Parse(string(must(schemas.Files.ReadFile(path)))))
+		released := must(avro.Parse(string(must(schemas.Files.ReadFile(path)))))
 		if s, _, err := catalog.Open(t.Context(), released.SingleObjectHeader()); err != nil || s.Name() != released.Name() {
 			t.Errorf("%s: %v", path, err)
 		}
@@ -40,15 +64,15 @@ func TestReleasedSchemasStayKnown(t *testing.T) {
 }
 
 func TestWriterSchemaFolders(t *testing.T) {
-	reading := Own("reading").Text
-	must(NewCatalog(folder(reading), nil))
-	must(NewCatalog(folder(strings.ReplaceAll(reading, `, "logicalType": "timestamp-millis"`, "")), nil))
+	reading := avro.Own("reading").Text
+	must(New(folder(reading), nil))
+	must(New(folder(strings.ReplaceAll(reading, `, "logicalType": "timestamp-millis"`, "")), nil))
 	for says, dir := range map[string]fs.FS{
 		"no .avsc file":                fstest.MapFS{},
 		"theirs.avsc: bad Avro schema": folder("{"),
 		"only in logical types":        folder(strings.Replace(reading, "millis", "micros", 1)),
 	} {
-		_, err := NewCatalog(dir, nil)
+		_, err := New(dir, nil)
 		wantError(t, err, says)
 	}
 }
@@ -67,7 +91,7 @@ func TestOnlyTheRegistrysOwnWordCondemnsARecord(t *testing.T) {
 	})
 	for _, code := range []int32{401, 403, 404, 429, 500, 503} {
 		status.Store(code)
-		if _, _, err := catalog.Open(t.Context(), confluent(1, "")); !errors.Is(err, ErrRegistry) {
+		if _, _, err := catalog.Open(t.Context(), confluent(1, "")); !errors.Is(err, avro.ErrRegistry) {
 			t.Errorf("status %d: error %v, want one to retry", code, err)
 		}
 	}
@@ -79,7 +103,7 @@ func TestOnlyTheRegistrysOwnWordCondemnsARecord(t *testing.T) {
 		}
 		for id, says := range map[uint32]string{2: "not Avro", 3: "contains itself", 4: "has no schema 4", 0: "has no schema 0", 1 << 31: "has no schema 2147483648"} {
 			_, _, err := catalog.Open(t.Context(), confluent(id, ""))
-			if wantError(t, err, says); errors.Is(err, ErrRegistry) {
+			if wantError(t, err, says); errors.Is(err, avro.ErrRegistry) {
 				t.Errorf("id %d would hold the stream up for ever: %v", id, err)
 			}
 		}
@@ -107,7 +131,7 @@ func TestReferencesToOtherSubjects(t *testing.T) {
 
 func TestHeaderRegistersOnlyWhatIsMissing(t *testing.T) {
 	catalog, registry := withRegistry(t)
-	registry.SeedSchema("p.bills-value", 1, 258, sr.Schema{Schema: Own("bill").Text})
+	registry.SeedSchema("p.bills-value", 1, 258, sr.Schema{Schema: avro.Own("bill").Text})
 	registry.Intercept(func(w http.ResponseWriter, r *http.Request) bool {
 		writes := r.Method == http.MethodPost && strings.HasSuffix(r.URL.Path, "/versions")
 		if writes {
@@ -115,14 +139,14 @@ func TestHeaderRegistersOnlyWhatIsMissing(t *testing.T) {
 		}
 		return writes
 	})
-	if header, err := catalog.Header(t.Context(), "p.bills", Own("bill")); err != nil || string(header) != "\x00\x00\x00\x01\x02" {
+	if header, err := catalog.Header(t.Context(), "p.bills", avro.Own("bill")); err != nil || string(header) != "\x00\x00\x00\x01\x02" {
 		t.Errorf("header %x, error %v", header, err)
 	}
-	_, err := catalog.Header(t.Context(), "p.notes", Own("note"))
+	_, err := catalog.Header(t.Context(), "p.notes", avro.Own("note"))
 	wantError(t, err, "subject p.notes-value")
 
 	registry.ClearInterceptors()
-	s, _, err := catalog.Open(t.Context(), must(catalog.Header(t.Context(), "p.notes", Own("note"))))
+	s, _, err := catalog.Open(t.Context(), must(catalog.Header(t.Context(), "p.notes", avro.Own("note"))))
 	if err != nil || s.Name() != "lineabase.Note" || !registry.SubjectExists("p.notes-value") {
 		t.Errorf("schema %v, error %v", s, err)
 	}
