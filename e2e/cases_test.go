@@ -114,7 +114,7 @@ func TestCambridge(t *testing.T) {
 func TestBaselineCases(t *testing.T) {
 	for name, format := range map[string]string{"baseline-march": "avro", "baseline-july": "json"} {
 		t.Run(name, func(t *testing.T) {
-			dir := testenv.Shared(t, "cases", name)
+			dir := testenv.Case(t, name)
 			_, baselines, _ := publishCase(t, filepath.Join(dir, "input"), []string{"--format", format}, []string{"--output-format", format})
 			for _, w := range cases.Expected[expected](t, filepath.Join(dir, "expected.jsonl")) {
 				checkBaseline(t, baselines[w.Site], w.Through, w.KWh)
@@ -124,7 +124,7 @@ func TestBaselineCases(t *testing.T) {
 }
 
 func TestDecemberVerdicts(t *testing.T) {
-	dir := testenv.Shared(t, "cases", "deviations-december")
+	dir := testenv.Case(t, "deviations-december")
 	_, _, alerts := publishCase(t, filepath.Join(dir, "input"), nil, nil)
 	for _, w := range cases.Expected[expected](t, filepath.Join(dir, "expected.jsonl")) {
 		got, stands := checkAlert(t, alerts, w.Month, w)

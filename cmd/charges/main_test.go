@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"reflect"
 	"strconv"
 	"strings"
 	"testing"
@@ -17,6 +18,7 @@ import (
 	"lineabase/internal/charge"
 	"lineabase/internal/cli"
 	"lineabase/internal/testenv"
+	"lineabase/internal/testenv/cases"
 )
 
 var examples = filepath.Join(testenv.Root(), "examples", "charges")
@@ -66,6 +68,28 @@ func compare(t *testing.T, what string, tolerance float64, printed string, got .
 		if want, _ := strconv.ParseFloat(text, 64); text != "?" && !(math.Abs(got[i]-want) <= tolerance) {
 			t.Errorf("%s, figure %d: got %v, want %s", what, i+1, got[i], text)
 		}
+	}
+}
+
+// Each table gives its published result when it is read alone.
+func TestReferenceCases(t *testing.T) {
+	type expected struct {
+		File        string
+		Charge      float64
+		Normal      bool
+		Lambda      *float64
+		ShapiroWilk struct{ Statistic, P float64 } `json:"shapiro_wilk"`
+	}
+	for _, want := range cases.Expected[expected](t, testenv.Case(t, "charges", "expected.jsonl")) {
+		var got expected
+		if err := json.NewDecoder(output(t, filepath.Join(examples, "creg-2003", want.File), "--format", "json")).Decode(&got); err != nil {
+			t.Fatal(err)
+		}
+		if got.Normal != want.Normal || !reflect.DeepEqual(got.Lambda, want.Lambda) {
+			t.Errorf("%s: got %+v, want %+v", want.File, got, want)
+		}
+		compare(t, want.File+", charge and p", 0.0001, fmt.Sprint(want.Charge, want.ShapiroWilk.P), got.Charge, got.ShapiroWilk.P)
+		compare(t, want.File+", W", 0.00002, fmt.Sprint(want.ShapiroWilk.Statistic), got.ShapiroWilk.Statistic)
 	}
 }
 

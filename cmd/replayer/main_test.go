@@ -22,19 +22,21 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"replayer": func() { os.Exit(cli.Run(newRoot())) }})
 }
 
-// TestScripts runs testdata/*.txtar. $XM is the example folder.
+// TestScripts runs testdata/*.txtar. $XM is the example folder, and $CASES holds the reference cases.
 func TestScripts(t *testing.T) {
+	cases := testenv.Case(t)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("XM", filepath.Join(testenv.Root(), "examples", "xm-folder"))
+			env.Setenv("CASES", cases)
 			return nil
 		},
 		Cmds: commands,
 	})
 }
 
-// TestSharedScripts runs testdata/shared/*.txtar, which read the reference data at $SHARED.
+// TestSharedScripts runs testdata/shared/*.txtar, which read real data at $SHARED.
 func TestSharedScripts(t *testing.T) {
 	shared := testenv.Shared(t)
 	testscript.Run(t, testscript.Params{

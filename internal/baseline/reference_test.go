@@ -47,8 +47,8 @@ func TestGeneratedReferenceSites(t *testing.T) {
 	}
 	for _, name := range []string{"baseline-march", "baseline-july"} {
 		t.Run(name, func(t *testing.T) {
-			data := cases.Load(t, testenv.Shared(t, "cases", name, "input"))
-			all := cases.Expected[expected](t, testenv.Shared(t, "cases", name, "expected.jsonl"))
+			data := cases.Load(t, testenv.Case(t, name, "input"))
+			all := cases.Expected[expected](t, testenv.Case(t, name, "expected.jsonl"))
 			sites := data.Sites()
 			if len(sites) != len(all) {
 				t.Errorf("%d sites were loaded, want %d", len(sites), len(all))

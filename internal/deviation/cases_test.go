@@ -45,12 +45,12 @@ func compareWith(t *testing.T, want reference, v deviation.Verdict, ignore ...st
 }
 
 func TestDecemberCases(t *testing.T) {
-	data := cases.Load(t, testenv.Shared(t, "cases", "deviations-december", "input"))
+	data := cases.Load(t, testenv.Case(t, "deviations-december", "input"))
 	members := map[market.Category][]*window.Frontier{}
 	for _, f := range data.Frontiers {
 		members[f.Description.Category] = append(members[f.Description.Category], f)
 	}
-	for _, want := range cases.Expected[reference](t, testenv.Shared(t, "cases", "deviations-december", "expected.jsonl")) {
+	for _, want := range cases.Expected[reference](t, testenv.Case(t, "deviations-december", "expected.jsonl")) {
 		f := data.Frontier(want.Frontier)
 		var figures deviation.Figures
 		defaults.UpdateFigures(&figures, members[f.Description.Category], market.Always, true)

@@ -14,8 +14,20 @@ func Root() string {
 	return filepath.Dir(filepath.Dir(filepath.Dir(file)))
 }
 
-// Shared returns a path inside the reference folder: "shared" beside the
-// repository, or $LINEABASE_SHARED. It skips the test if the path is absent.
+// Case returns a path inside testdata/cases, the reference cases that are part
+// of the repository. It fails the test if the path is absent.
+func Case(t testing.TB, elem ...string) string {
+	t.Helper()
+	path := filepath.Join(Root(), "testdata", "cases", filepath.Join(elem...))
+	if _, err := os.Stat(path); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// Shared returns a path inside the folder of data that the repository may not
+// hold: "shared" beside the repository, or $LINEABASE_SHARED. It skips the test
+// if the path is absent.
 func Shared(t testing.TB, elem ...string) string {
 	t.Helper()
 	dir := os.Getenv("LINEABASE_SHARED")
@@ -29,8 +41,8 @@ func Shared(t testing.TB, elem ...string) string {
 	return path
 }
 
-// Missing skips the test for want of something. With $LINEABASE_REQUIRE_ALL
-// set, as .ci/run sets it, the test fails instead, so that none is lost unseen.
+// Missing skips a test because something that it needs is absent. If $LINEABASE_REQUIRE_ALL
+// is set, as in .ci/run, the test fails instead, so that no skip goes unnoticed.
 func Missing(t testing.TB, what string) {
 	t.Helper()
 	if os.Getenv("LINEABASE_REQUIRE_ALL") != "" {
