@@ -98,7 +98,7 @@ func (o *options) run(cmd *cobra.Command, paths []string) error {
 		}
 	}
 	warn(warningsOf(results))
-	// An inventory's mean costs are worth having even where they give no charge.
+	// An inventory's mean costs are useful even if they give no charge.
 	if len(failures) < len(results) || data.HasInventory() {
 		failures = append(failures, o.write(cmd, results, data))
 	}

@@ -1,7 +1,6 @@
-// Package backtest measures how wrong each baseline method is as a day-ahead
-// forecast. It rolls over a site's days, computes each method through the day
-// before, and compares that with what was measured. docs/backtest.md gives the
-// protocol and the results.
+// Package backtest measures the error of each baseline method as a day-ahead forecast. For each day of a
+// site, it computes each method through the day before, and compares that with what was measured.
+// docs/backtest.md gives the protocol and the results.
 package backtest
 
 import (
@@ -16,8 +15,8 @@ import (
 // Plan says which days and methods to test. The zero Plan tests them all.
 type Plan struct {
 	Since, Through market.Date // the first and last day to forecast; zero: no limit on that side
-	// Stride takes one day in so many, counted from Since, or with none from
-	// 1970-01-01, so that all sites have the same days. Below 2 it takes them all.
+	// Stride tests one day in every Stride days. They are counted from Since, or from 1970-01-01 if Since is
+	// zero, so that all sites use the same days. A Stride below 2 tests every day.
 	Stride  int
 	Methods []baseline.Method // without repeats; empty: baseline.Methods
 }
@@ -61,7 +60,8 @@ type Score struct {
 	Hourly     Errors          `json:"hourly"`
 	// CoveragePct is the share of days within the method's interval, ends included; nil if it has none.
 	CoveragePct *float64 `json:"coverage_pct"`
-	// Against10in10 is Daily.CVRMSEPct over that of 10in10: for a median, the ratio of the two medians.
+	// Against10in10 is Daily.CVRMSEPct divided by that of 10in10. For a median, it is the ratio of the two
+	// medians.
 	Against10in10 *float64 `json:"against_10in10"`
 }
 
@@ -153,8 +153,8 @@ func forecastAll(c baseline.Calculator, s baseline.Site, methods []baseline.Meth
 	return forecasts, nil
 }
 
-// borrowProfile spreads kwh as xm2023 spreads that day, or evenly if it does
-// not. It serves creg2010, which has no hours of its own.
+// borrowProfile divides kwh among the hours with xm2023's profile for that day, or evenly if there is none.
+// It is for creg2010, which has no hourly profile.
 func borrowProfile(c baseline.Calculator, s baseline.Site, day market.Date, kwh float64) ([]float64, error) {
 	if s.Hours == nil {
 		return nil, nil

@@ -8,8 +8,8 @@ import (
 	"lineabase/internal/market"
 )
 
-// Errors sums up n errors e = forecast − actual, in percent. A figure is nil
-// when nothing was consumed, since each divides by consumption.
+// Errors summarises n errors e = forecast − actual, in percent. A figure is nil when nothing was consumed,
+// since each divides by consumption.
 type Errors struct {
 	CVRMSEPct *float64 `json:"cv_rmse_pct"` // √(Σe²/n) / mean(actual)
 	BiasPct   *float64 `json:"bias_pct"`    // Σe / Σactual: above 0 if the forecast is too high

@@ -12,10 +12,9 @@ import (
 const (
 	adaptiveDays = 120 // the window
 	warmUpDays   = 21  // the usable days that give the first usual week
-	// minUsableDays leaves nine errors after the warm-up: the fewest whose
-	// extremes make an 80% interval.
+	// minUsableDays gives nine forecast errors after the warm-up. An 80% interval needs at least nine.
 	minUsableDays = warmUpDays + 9
-	maxStaleDays  = 14 // one of the last so many days must be usable
+	maxStaleDays  = 14 // at least one of the last 14 days must be usable
 	eveningHours  = 3  // 21:00 to 24:00
 )
 
@@ -23,18 +22,18 @@ const (
 type history struct {
 	days     [adaptiveDays]point
 	types    [adaptiveDays]market.DayType
-	evenings [adaptiveDays]float64 // the last hours' Wh, at the rate of a whole day
+	evenings [adaptiveDays]float64 // the Wh of the last eveningHours, scaled to 24 hours
 	// shapes holds, for each day type, the weighted sum of its days' hours.
 	shapes [len(market.DayTypes)][24]float64
 }
 
 func isUsable(p point) bool { return isNormal(p) && !p.has(incomplete) }
 
-// adaptive completes r with the product's own forecast; see learner. Each day
-// type's value is the forecast of the next day, were it of that type.
+// adaptive completes r with the product's own forecast; see learner. The value of a day type is the forecast
+// for the next day, assuming that it is of that type.
 //
-// It learns afresh from the window each time, and keeps nothing between calls,
-// so that a result depends on the days alone and not on when they arrived.
+// It learns from the whole window on every call and keeps no state, so a result depends only on the days, not
+// on when they arrived.
 func (c Calculator) adaptive(r *Result, s Site, log *audit) error {
 	var h history
 	s.read(h.days[:], market.Ending(r.Through, adaptiveDays).From)
@@ -71,8 +70,8 @@ func (c Calculator) adaptive(r *Result, s Site, log *audit) error {
 	return nil
 }
 
-// readHours sets the evenings and the shapes, in one pass because hours may be
-// on disk. In a shape, each day weighs (1 − rate) times the next of its type.
+// readHours sets the evenings and the shapes. It reads the hours only once, because they may be on disk. In a
+// shape, a day's weight is (1 − rate) times that of the next day of its type.
 func (h *history) readHours(s Site, rate float64) error {
 	if s.Hours == nil {
 		return nil
@@ -113,8 +112,8 @@ func readHours(s Site, frontier string, span market.Span, visit func(market.Date
 	return nil
 }
 
-// addProfiles spreads each value by its day type's shape. A type that has
-// consumed nothing takes Sunday's, and failing that a flat one.
+// addProfiles divides each value among the hours, by its day type's shape. A day type with no consumption
+// uses Sunday's shape, or a flat one if Sunday has none either.
 func (h *history) addProfiles(values *DayTypes) {
 	profiles := new([len(market.DayTypes)][24]float64)
 	for _, t := range market.DayTypes {
@@ -146,7 +145,7 @@ func (h *history) explain(log *audit) {
 	}
 }
 
-// forecast returns the value of each day type for tomorrow, whose real type is given.
+// forecast returns the value of each day type for tomorrow. actual is tomorrow's type in the calendar.
 func (l *learner) forecast(tomorrow market.Date, actual market.DayType) *DayTypes {
 	below, above := l.record.quantiles()
 	var values [len(market.DayTypes)]Value
@@ -163,8 +162,8 @@ func (l *learner) forecast(tomorrow market.Date, actual market.DayType) *DayType
 	return &DayTypes{&values[market.Weekday], &values[market.Saturday], &values[market.Sunday], &values[market.Holiday]}
 }
 
-// standIn returns the day of the week that stands for a day type: tomorrow's if
-// it can be of that type, else the type's own, or Monday.
+// standIn returns the day of the week to use in the forecast for type t. It is tomorrow's if that day of the
+// week can be of type t, and otherwise Saturday, Sunday or Monday.
 func standIn(tomorrow time.Weekday, actual, t market.DayType) time.Weekday {
 	switch {
 	case t == actual:

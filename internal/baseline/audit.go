@@ -38,7 +38,7 @@ var ruleOfMark = [...]struct {
 	{outageDropped, RuleOutageDropped},
 }
 
-// AuditDay accounts for one day of a baseline's sample.
+// AuditDay says what the method did with one day of a baseline's sample.
 type AuditDay struct {
 	Date    market.Date    `json:"date"`
 	DayType market.DayType `json:"day_type"` // by the calendar
@@ -58,8 +58,8 @@ type audit struct {
 	days     []AuditDay
 }
 
-// addSamples records the four samples of xm2023. It sorts their dropped days
-// back into place, so nothing can be computed from them afterwards.
+// addSamples records the four samples of xm2023. It sorts the dropped days back into each sample, so the
+// samples must not be used in a calculation afterwards.
 func (a *audit) addSamples(drawn samples) {
 	if a == nil {
 		return

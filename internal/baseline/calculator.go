@@ -9,20 +9,20 @@ import (
 type Calculator struct {
 	Settings Settings
 	Calendar market.Calendar
-	Tuning   *Tuning // of the adaptive method; nil, as everywhere but in choosing it, is DefaultTuning
+	Tuning   *Tuning // of the adaptive method; nil means DefaultTuning, and only the tuning program sets it
 }
 
-// Baseline returns the site's baseline from its days up to through, inclusive.
-// Missing days are a status, not an error: only s.Hours can fail, given one of
-// Methods. With a nil s.Hours the result has no hourly profile, and Adaptive
-// gives a different and slightly worse forecast, for want of the evenings.
+// Baseline returns the site's baseline from its days up to through, inclusive. Missing days give a status,
+// not an error. The only errors are an unknown method and a failure of s.Hours. With a nil s.Hours the result
+// has no hourly profile, and Adaptive gives a slightly worse forecast, because it cannot read the evening
+// hours.
 func (c Calculator) Baseline(s Site, m Method, through market.Date) (Result, error) {
 	return c.compute(s, m, through, nil)
 }
 
-// Explain is Baseline with an account of each day: by sample and then by date
-// for xm2023 and 10in10, and by date for the others. A day that the holiday sample borrows
-// appears twice. Without a baseline, no day has a value used.
+// Explain is Baseline, and also returns what was done with each day. The days are sorted by sample and date
+// for xm2023 and 10in10, and by date for the other methods. A day that the holiday sample borrows appears
+// twice. If there is no baseline, every UsedKWh is nil.
 func (c Calculator) Explain(s Site, m Method, through market.Date) (Result, []AuditDay, error) {
 	log := audit{calendar: c.Calendar}
 	r, err := c.compute(s, m, through, &log)

@@ -58,9 +58,9 @@ func (c Calculator) numberDays(m *decomposition, monday market.Date) {
 	}
 }
 
-// replaceZeros gives each zero, oldest first, the mean of up to five previous
-// days with its subindex, or with none, of up to five later ones that are not
-// zero (etapa 1). It reports false if some zero has neither.
+// replaceZeros replaces each zero, oldest first, with the mean of up to five previous days that have its
+// subindex. If there are none, it uses up to five later ones that are not zero (etapa 1). It reports false if
+// some zero cannot be replaced.
 func (m *decomposition) replaceZeros() bool {
 	for i := range m.days {
 		if !isZero(m.days[i]) {
@@ -141,8 +141,8 @@ func (m *decomposition) forecast(calendar market.Calendar) []ForecastDay {
 	return days
 }
 
-// report returns the model and its error, RRMSE = √mean((Cₜ − (a + b·t)·E)²) / mean(C).
-// The limit is applied to the published figure, so that a reader finds the same.
+// report returns the model and its error, RRMSE = √mean((Cₜ − (a + b·t)·E)²) / mean(C). It compares the
+// rounded error with the limit, so that a reader of the result reaches the same answer.
 func (m *decomposition) report(limitPct float64) *Fit {
 	var sum, squares float64
 	for i := range m.days {

@@ -9,10 +9,10 @@
 // their source, whose section numbers the comments cite. docs/methods.md lists
 // what was decided where the sources are open.
 //
-// Two more are not regulatory. [TenInTen] is the yardstick of demand response
-// elsewhere, and [Adaptive] the product's own forecast: adaptive.go reads the
-// window, learner.go learns from it, and interval.go keeps its errors.
-// docs/backtest.md describes both, and measures all four.
+// Two other methods are not regulatory. [TenInTen] is the usual baseline of demand response in other
+// countries. [Adaptive] is the product's own forecast: adaptive.go reads the days, learner.go learns from
+// them, and interval.go builds an interval from past errors. docs/backtest.md describes both, and measures
+// all four.
 //
 // A result is a function of its arguments alone, and a [Calculator] is safe for
 // concurrent use while its sites are not being changed.

@@ -7,11 +7,10 @@ import (
 
 // energy is a day's value in Wh, which compares as in exact arithmetic.
 //
-// Which day is the largest, whether all are equal and whether one lies on a
-// fence decide what is dropped, so a rounding error there would move the
-// baseline by far more than itself. A float64 holds whole Wh exactly, and the
-// sums made of them here up to 900 000 GWh a day. Only a replaced zero can bring in
-// a fraction such as a third, and only then is a rational kept.
+// Comparisons decide which days are dropped: which day is the largest, whether all are equal, and whether one
+// is an outlier. So a tiny rounding error could change the baseline a lot. A float64 holds whole Wh exactly,
+// and also the sums made here, up to 900 000 GWh a day. Only a replaced zero can be a fraction, such as a
+// third, and only then is a rational number kept.
 type energy struct {
 	wh       float64  // the value, or the float nearest to fraction
 	fraction *big.Rat // nil if wh is the value; never modified
@@ -77,8 +76,8 @@ func exactMean(values []energy) energy {
 	return fromRat(fractions.Mul(fractions, big.NewRat(1, n)))
 }
 
-// mean returns the mean of one or more values in floating point. It serves the
-// steps after which nothing is compared.
+// mean returns the mean of one or more values in floating point. Use it only in steps whose results are never
+// compared.
 func mean(values []energy) energy {
 	var sum float64
 	for _, v := range values {
@@ -103,8 +102,8 @@ func (m median) rat() *big.Rat {
 	return sum.Mul(sum, big.NewRat(1, 2))
 }
 
-// fences returns Q1 − 1.5·IQR and Q3 + 1.5·IQR, exactly: made of whole values
-// they are multiples of a quarter, which a float64 holds.
+// fences returns the limits for outliers, Q1 − 1.5·IQR and Q3 + 1.5·IQR, exactly. If the values are whole,
+// the limits are multiples of 0.25, which a float64 holds exactly.
 func fences(q1, q3 median) (lower, upper energy) {
 	if q1.whole() && q3.whole() {
 		reach := 1.5 * (q3.wh() - q1.wh())

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	sizeRate  = 0.05 // at which the mean absolute error follows the errors
-	widthRate = 0.15 // at which older errors fade from a day type's width
-	tails     = 10   // one error in so many falls on each side of the interval
+	sizeRate  = 0.05 // the smoothing rate of the mean absolute error
+	widthRate = 0.15 // the smoothing rate of each day type's width
+	tails     = 10   // one error in 10 falls on each side of the interval
 	// minSizeShare keeps the mean error above this share of a day's energy; see resize.
 	minSizeShare = 0.001
 )
@@ -20,17 +20,17 @@ const (
 type record struct {
 	size   float64 // the recent mean absolute error; at least 1
 	byType [len(market.DayTypes)]struct {
-		absolute, weight float64 // fading sums of the absolute errors, and of 1
+		absolute, weight float64 // exponentially weighted sums of the absolute errors, and of their weights
 		squares          float64 // of the errors scored
 		scored           int
 	}
-	scaled [adaptiveDays]float64 // each error scored, over the width that its day had
+	scaled [adaptiveDays]float64 // each scored error, divided by the width on its day
 	scored int
 	worst  float64 // the largest absolute error scored
 }
 
-// width returns the recent mean absolute error on days of a type, with that of
-// all days counted as one more, so that a rare type has one too.
+// width returns the recent mean absolute error on days of type t. The mean error of all days counts as one
+// more observation, so that a rare type also has a width.
 func (r *record) width(t market.DayType) float64 {
 	return (r.byType[t].absolute + r.size) / (r.byType[t].weight + 1)
 }
@@ -44,8 +44,8 @@ func (r *record) score(t market.DayType, miss float64) {
 	r.byType[t].scored++
 }
 
-// resize updates the mean errors after a day of wh. Their floor keeps a site that
-// repeats itself exactly from making its first real change seem boundless.
+// resize updates the mean errors after a day that consumed wh. The mean has a minimum: a site with constant
+// consumption has no error, so its first change would otherwise look infinitely large.
 func (r *record) resize(t market.DayType, wh, miss float64) {
 	r.size = max(1, minSizeShare*wh, r.size+sizeRate*(math.Abs(miss)-r.size))
 	own := &r.byType[t]
@@ -65,13 +65,13 @@ func (r *record) quantiles() (below, above float64) {
 	return min(0, scaled[k-1]), max(0, scaled[r.scored-k])
 }
 
-// margin returns a quantile in Wh, for a day type. It is at most the worst error:
-// a leap after a calm spell is a vast number of widths, and has widened them too.
+// margin converts a quantile to Wh for a day type. The result is at most the worst error seen. Otherwise a
+// jump after many steady days would count twice: in the quantile, and in the width.
 func (r *record) margin(t market.DayType, quantile float64) float64 {
 	return min(math.Abs(quantile)*r.width(t), r.worst)
 }
 
-// rmse returns the root mean square error on days of a type, or with none, on all days.
+// rmse returns the root mean square error on days of type t, or on all days if none is of that type.
 func (r *record) rmse(t market.DayType) float64 {
 	squares, n := r.byType[t].squares, r.byType[t].scored
 	if n == 0 {

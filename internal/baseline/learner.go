@@ -7,15 +7,15 @@ import (
 	"lineabase/internal/market"
 )
 
-// These are set by judgement. They are about outages, gaps, holidays and erratic
-// loads, of which the buildings that chose the Tuning say little that holds in Colombia.
+// These constants were chosen by judgement. They concern outages, gaps, holidays and erratic loads, and on
+// those the buildings used to choose the Tuning say little that applies to Colombia.
 const (
 	outageShare  = 0.3 // a day below this share of its forecast is low
-	fadePerDay   = 0.7 // what is left of the last day's news after each day that gives none
-	startTrust   = 5   // in the corrections' starting weights: low, so that an erratic site soon unlearns them
-	holidayTrust = 4   // in "a holiday is like a Sunday": each weight is known to within 1/√4
-	peakMultiple = 1.5 // no forecast is above so many times the largest day, whatever the weights
-	farErrors    = 6   // a day so many mean errors from the ordinary has half its say in a regression
+	fadePerDay   = 0.7 // the share of carry and evening that remains after a day that does not update them
+	startTrust   = 5   // the trust in the corrections' starting weights; low, so that a site's own days soon replace them
+	holidayTrust = 4   // the trust that a holiday is like a Sunday: each weight is known to within 1/√4
+	peakMultiple = 1.5 // a forecast is at most this multiple of the largest day
+	farErrors    = 6   // a day this many mean errors from the usual has half its weight in a regression
 )
 
 // learner goes through a site's days in order, forecasting each and then
@@ -30,9 +30,9 @@ const (
 type learner struct {
 	Tuning
 	usual, longRun [week]float64 // by time.Weekday
-	eveningShare   [2]float64    // by part of the week
+	eveningShare   [2]float64    // for Monday to Friday, and for the weekend
 	carry, evening float64
-	lastUsual      float64 // of the day that gave those two
+	lastUsual      float64 // the usual value of the day that set carry and evening
 	peak           float64 // the largest day
 
 	corrections regression
@@ -40,7 +40,7 @@ type learner struct {
 	record      record
 
 	lastWasLow bool
-	wasLow     [week]bool                // the last time on that day of the week
+	wasLow     [week]bool                // whether that day of the week was low the last time
 	learnt     [len(market.DayTypes)]int // days learnt from
 }
 
@@ -69,7 +69,7 @@ func (l *learner) run(h *history) {
 		}
 		day := p.date.Weekday()
 		e := l.expect(day, t)
-		// The days of the warm-up made the first usual week, so their errors flatter it.
+		// The first usual week comes from the warm-up days, so their errors are too small to count.
 		if seen++; seen > warmUpDays {
 			l.record.score(t, p.value.wh-e.wh)
 		}
@@ -90,8 +90,8 @@ func (l *learner) run(h *history) {
 	}
 }
 
-// start takes the first usual week from the medians of the warm-up, without its
-// holidays. A day of the week that it lacks takes the median of them all.
+// start sets the first usual week to the medians of the warm-up days, without holidays. A day of the week
+// with no data takes the median of all those days.
 func (l *learner) start(h *history) {
 	var (
 		space         [week + 1][warmUpDays]float64
@@ -136,7 +136,7 @@ func middle(values []float64, otherwise float64) float64 {
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
-// expect forecasts the next day, were it that day of the week and of that type.
+// expect forecasts the next day, assuming the given day of the week and day type.
 func (l *learner) expect(day time.Weekday, t market.DayType) expectation {
 	usual, longRun := l.usual[day], l.longRun[day]
 	if t == market.Holiday {
@@ -153,9 +153,9 @@ func holidayTerms(values *[week]float64, day time.Weekday) vector {
 	return vector{values[time.Sunday], values[day]}
 }
 
-// reach returns how much of a change on a day whose usual value is from passes
-// to a day whose usual value is to: in proportion to a smaller day, so that a
-// closed day stays closed, and never magnified to a larger one.
+// reach returns the share of a change that passes from one day to another, given their usual values. A
+// smaller day gets it in proportion, so that a day on which the site is closed stays near zero. A larger day
+// gets the whole change, and never more.
 func reach(to, from float64) float64 {
 	if to >= from {
 		return 1
@@ -163,9 +163,9 @@ func reach(to, from float64) float64 {
 	return to / from
 }
 
-// isOutage reports whether a day is low when neither the day before nor the same
-// day last week was. A meter's gap stated as zeros looks like that, and says
-// nothing about tomorrow. A low that lasts, or comes back, is believed.
+// isOutage reports whether a day is low, while the previous day and the same day of last week were not. A
+// meter gap reported as zeros looks like that, and says nothing about tomorrow. Low days that continue or
+// repeat are taken as real consumption.
 func (l *learner) isOutage(day time.Weekday, wh, forecast float64) bool {
 	low := wh < outageShare*forecast
 	outage := low && !l.lastWasLow && !l.wasLow[day]
@@ -178,20 +178,20 @@ func (l *learner) fade() {
 	l.evening *= fadePerDay
 }
 
-// say returns the weight of a day in a regression: the inverse square of the
-// site's mean error, and less for a day so far out that it would decide alone.
-func (l *learner) say(terms vector, miss float64) float64 {
+// weight returns the weight of a day in a regression: the inverse square of the site's mean error. An extreme
+// day gets less, so that it cannot dominate the regression.
+func (l *learner) weight(terms vector, miss float64) float64 {
 	return 1 / (l.record.size*l.record.size + (terms.dot(terms)+miss*miss)/(farErrors*farErrors))
 }
 
-// learnHoliday learns only what holidays are like. They differ too much from
-// each other to say anything of the days that follow.
+// learnHoliday updates only the model of holidays. Holidays differ too much from each other to help forecast
+// the days after them.
 func (l *learner) learnHoliday(day time.Weekday, wh float64, e expectation) {
-	l.holidays.add(holidayTerms(&l.usual, day), wh-(e.wh-e.usual), l.say(vector{}, wh-e.wh), 0)
+	l.holidays.add(holidayTerms(&l.usual, day), wh-(e.wh-e.usual), l.weight(vector{}, wh-e.wh), 0)
 }
 
 func (l *learner) learn(day time.Weekday, wh, evening float64, e expectation) {
-	l.corrections.add(e.terms, wh-e.usual, l.say(e.terms, wh-e.wh), l.Forget)
+	l.corrections.add(e.terms, wh-e.usual, l.weight(e.terms, wh-e.wh), l.Forget)
 
 	limit := l.Limit * l.record.size
 	step := max(-limit, min(limit, wh-e.usual))

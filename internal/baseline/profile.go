@@ -7,10 +7,10 @@ import (
 	"lineabase/internal/window"
 )
 
-// shapes adds up, hour by hour, the days that shape each day type's profile.
+// shapes adds up, hour by hour, the days that make each day type's hourly profile.
 type shapes struct {
 	first market.Date
-	uses  [window.HolidaysDays]uint8 // for each day from first, a bit for each day type that it shapes
+	uses  [window.HolidaysDays]uint8 // for each day from first, one bit for each day type that uses the day
 	sums  [len(market.DayTypes)]market.Hours
 }
 
@@ -29,9 +29,9 @@ func (sh *shapes) add(date market.Date, hours *market.Hours) {
 	}
 }
 
-// addProfiles spreads each day type's value over the hours, by the hourly shares
-// of its days that remain unreplaced. This is no part of XM's procedure. Hours
-// may be on disk, so each frontier is asked once, and for no longer a span than needed.
+// addProfiles divides each day type's value among the hours, in proportion to the hours of its days that were
+// neither dropped nor replaced. This is not part of XM's procedure. The hours may be on disk, so each
+// frontier is read once, and only for the days needed.
 func addProfiles(values *DayTypes, resulting samples, s Site, through market.Date) error {
 	if s.Hours == nil {
 		return nil

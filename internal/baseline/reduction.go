@@ -80,7 +80,8 @@ func (c Calculator) ReductionDepends(date market.Date, changed market.Span) bool
 	return changed.Has(date) || c.Depends(XM2023, date-1, changed)
 }
 
-// commitments returns the programmes of a day, sorted, and the energy committed to them, if any is given.
+// commitments returns the programmes of a day, sorted, and the total energy committed to them, or nil if none
+// states it.
 func (s Site) commitments(date market.Date) (programmes []string, kwh *float64) {
 	var committed market.Wh
 	s.disconnections(market.Span{From: date, To: date}, func(d *event.Disconnection) {

@@ -9,22 +9,22 @@ func (v vector) cross(u vector) vector {
 	return vector{v[1]*u[2] - v[2]*u[1], v[2]*u[0] - v[0]*u[2], v[0]*u[1] - v[1]*u[0]}
 }
 
-// regression is a ridge regression that takes its observations one by one. Its
-// weights w minimise Σ say·(y − w·x)² + trust·|w − prior|², with trust above 0.
-// It is solved for every day of every forecast, which is why it is written out
-// for three terms, with no allocation, and does not use gonum's matrices.
+// regression is a ridge regression that takes its observations one by one. Its weights w minimise Σ k·(y −
+// w·x)² + trust·|w − prior|², where k is an observation's weight and trust is above 0. It is solved for every
+// day of every forecast, so for speed it is written out for three terms, with no allocation and without
+// gonum's matrices.
 type regression struct {
 	prior vector
 	trust float64
-	xx    [3]vector // Σ say·x·xᵀ
-	xy    vector    // Σ say·x·(y − prior·x)
+	xx    [3]vector // Σ k·x·xᵀ
+	xy    vector    // Σ k·x·(y − prior·x)
 }
 
-// add takes an observation, after the earlier ones have lost the share forget of their say.
-func (r *regression) add(x vector, y, say, forget float64) {
+// add multiplies the weights of the earlier observations by 1 − forget, and adds one with weight k.
+func (r *regression) add(x vector, y, k, forget float64) {
 	keep, miss := 1-forget, y-r.prior.dot(x)
 	for i := range x {
-		weighed := say * x[i]
+		weighed := k * x[i]
 		r.xy[i] = keep*r.xy[i] + weighed*miss
 		for j := range x {
 			r.xx[i][j] = keep*r.xx[i][j] + weighed*x[j]

@@ -23,9 +23,8 @@ const (
 	EmptyDayType   Reason = "empty_day_type"  // reductions: the baseline has no value for the day's type
 )
 
-// Basis says whether XM admits the days that a result rests on. Results carry
-// it in place of versions, so that a settlement that only repeats an earlier
-// one changes nothing.
+// Basis says whether XM accepts the settlement versions of the days that a result uses. A result carries its
+// basis and not the versions, so that a new version with the same energy does not change it.
 type Basis string
 
 // The bases of a result with figures.
@@ -91,7 +90,7 @@ type Value struct {
 	KWh       float64   `json:"kwh"`
 	LowerKWh  *float64  `json:"lower_kwh,omitempty"` // adaptive: the 80% interval
 	UpperKWh  *float64  `json:"upper_kwh,omitempty"`
-	RRMSE     float64   `json:"rrmse"` // a fraction of KWh; 0 if KWh is
+	RRMSE     float64   `json:"rrmse"` // as a fraction of KWh; 0 if KWh is 0
 	Days      int       `json:"days"`  // the number of values in the mean
 	HourlyKWh []float64 `json:"hourly_kwh,omitempty"`
 }

@@ -70,7 +70,7 @@ func (s sample) count(matches func(point) bool) (n int) {
 func isZero(p point) bool   { return p.value.wh == 0 }
 func isNormal(p point) bool { return !p.disconnection }
 
-// appendValues appends the usable values at the positions first to last, of those that exist.
+// appendValues appends the usable values at the positions first to last. It ignores positions outside s.
 func (s sample) appendValues(dst []energy, first, last int, usable func(point) bool) []energy {
 	for i := max(first, 0); i <= min(last, len(s)-1); i++ {
 		if usable(s[i]) {
@@ -80,8 +80,8 @@ func (s sample) appendValues(dst []energy, first, last int, usable func(point) b
 	return dst
 }
 
-// keep returns the days that match, in order. It moves the others behind them,
-// where a longer slice of the same days still finds them.
+// keep returns the days that match, in order. It moves the other days to the end of s, so that the audit can
+// still find them.
 func (s sample) keep(matches func(point) bool) sample {
 	n := 0
 	for i := range s {
@@ -95,12 +95,12 @@ func (s sample) keep(matches func(point) bool) sample {
 	return s[:n]
 }
 
-// remaining ends a step: its drops take effect, and the positions close up.
+// remaining ends a step: it removes the dropped days, so the later days change position.
 func (s sample) remaining() sample {
 	return s.keep(func(p point) bool { return !p.has(dropped) })
 }
 
-// basis returns Settled if XM admits the version of every day.
+// basis returns Settled if XM accepts the version of every day.
 func (s sample) basis() Basis {
 	if s.count(func(p point) bool { return !p.version.Settled() }) > 0 {
 		return Provisional

@@ -19,7 +19,7 @@ const (
 // Methods lists every method.
 var Methods = []Method{XM2023, CREG2010, TenInTen, Adaptive}
 
-// Regulatory reports whether the method is one that Colombian regulation lays down.
+// Regulatory reports whether Colombian regulation defines the method.
 func (m Method) Regulatory() bool { return m == XM2023 || m == CREG2010 }
 
 // ParseMethod reads a method's name, in any case.
@@ -36,7 +36,7 @@ func unknownMethod(m Method) error {
 	return fmt.Errorf("unknown method %.40q: want %s, %s, %s or %s", m, XM2023, CREG2010, TenInTen, Adaptive)
 }
 
-// Settings choose among the readings that the source texts allow.
+// Settings choose among the interpretations that the source texts allow.
 type Settings struct {
 	// Method is what the stream publishes, and the replayer's default. It must be regulatory.
 	Method Method `yaml:"method"`
@@ -44,9 +44,9 @@ type Settings struct {
 	// PublishAdaptive makes the stream also publish each site's Adaptive forecast, to a topic of its own.
 	PublishAdaptive bool `yaml:"publish_adaptive"`
 
-	// OutliersSkipDisconnections takes disconnection days out of the sample while
-	// outliers are replaced (XM's §2.3a), so that the mean reaches past them.
-	// Otherwise they keep their positions (§2.3b) and only leave the mean.
+	// OutliersSkipDisconnections takes disconnection days out of the sample while outliers are replaced (XM's
+	// §2.3a), so the mean uses the next normal days instead. If it is false they keep their positions
+	// (§2.3b), and the mean has fewer values.
 	OutliersSkipDisconnections bool `yaml:"outliers_skip_disconnections"`
 
 	// DisconnectionsSkipReplaced keeps a disconnection day that has been replaced

@@ -9,17 +9,17 @@ import (
 	"lineabase/internal/window"
 )
 
-// Site (predio) is one or more frontiers with one baseline. Its day is the sum
-// of theirs: complete when all of them are, and a disconnection day when any is.
+// Site (predio) is one or more frontiers with one baseline. A site's day is the sum of its frontiers' days.
+// It is complete if all of them are, and a disconnection day if any of them is.
 type Site struct {
 	Code      string
 	Frontiers []*window.Frontier // sorted by code
 	Hours     window.HourSource  // may be nil
 }
 
-// Newest returns the newest day that is complete in all frontiers. With none it
-// returns the newest that is complete in any, so that a baseline through it can
-// say what is missing. It returns false if no frontier has a complete day.
+// Newest returns the newest day that is complete in all frontiers. If there is none, it returns the newest
+// day that is complete in any frontier, so that a baseline through that day can say what is missing. It
+// returns false if no frontier has a complete day.
 func (s Site) Newest() (market.Date, bool) {
 	var inAny market.Date
 	common := market.Always

@@ -13,10 +13,9 @@ const (
 	otherDays   = 4
 )
 
-// tenInTen completes r with the mean of the last 10 working days for weekdays,
-// and of the last 4 other days for Saturdays, Sundays and holidays alike. It
-// passes over incomplete days and disconnection days, as far back as 60 days,
-// and adjusts nothing: a zero counts.
+// tenInTen completes r. Weekdays get the mean of the last 10 working days. Saturdays, Sundays and holidays
+// all get the mean of the last 4 non-working days. It looks back up to 60 days, and skips incomplete days and
+// disconnection days. It replaces no value: a zero counts as zero.
 func (c Calculator) tenInTen(r *Result, s Site, log *audit) error {
 	recent := make(sample, window.SampleDays)
 	s.read(recent, window.Sample(r.Through).From)

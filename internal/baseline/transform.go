@@ -11,8 +11,8 @@ const minForOutliers = 5
 // transform applies §2.1 to §2.4 of XM's procedure to the sample of one day
 // type, and returns the resulting sample (muestra resultante).
 //
-// A normal day is one that is not a disconnection day. Within a step positions
-// stay fixed: a day that the step drops leaves at the step's end.
+// A normal day is one that is not a disconnection day. Positions do not change during a step: a dropped day
+// is removed at the end of the step.
 func (set Settings) transform(s sample, t market.DayType) sample {
 	if t == market.Holiday && len(s) < minHolidays {
 		return s
@@ -33,8 +33,8 @@ func (set Settings) transform(s sample, t market.DayType) sample {
 	return set.replaceDisconnections(s)
 }
 
-// replaceZeros gives each zero, oldest first, the mean of the normal days at
-// n−2…n+2 that are not zero, or no longer (§2.1). With none, it drops the day.
+// replaceZeros replaces each zero, oldest first, with the mean of the normal days at n−2…n+2 that are not
+// zero, including zeros already replaced (§2.1). If there are none, it drops the day.
 func replaceZeros(s sample) sample {
 	usable := func(p point) bool { return isNormal(p) && !isZero(p) }
 	for n := range s {
@@ -61,8 +61,8 @@ func areAllEqual(s sample) bool {
 	return true
 }
 
-// dropExtremes drops the largest normal day, then the smallest of the rest
-// (§2.2). Of equal days it drops the oldest.
+// dropExtremes drops the largest normal day, then the smallest of the rest (§2.2). In a tie it drops the
+// oldest.
 func dropExtremes(s sample) sample {
 	largest, smallest := -1, -1
 	for n := range s {
@@ -98,9 +98,8 @@ func (set Settings) transformOutliers(s sample) sample {
 	return s.remaining()
 }
 
-// findOutliers marks the normal days strictly outside Q1 − 1.5·IQR to
-// Q3 + 1.5·IQR (§2.3a) as dropped, which they are unless replaceOutliers can
-// replace them. It reports whether there is any.
+// findOutliers marks as dropped the normal days strictly outside Q1 − 1.5·IQR to Q3 + 1.5·IQR (§2.3a), and
+// reports whether it found any. replaceOutliers removes the mark from those that it can replace.
 func findOutliers(s sample) (found bool) {
 	values := s.appendValues(make([]energy, 0, window.SampleDays), 0, len(s)-1, isNormal)
 	if len(values) < minForOutliers {
@@ -124,8 +123,8 @@ func quartiles(values []energy) (q1, q3 median) {
 	return medianOf(values[:half]), medianOf(values[len(values)-half:])
 }
 
-// replaceOutliers gives each outlier, oldest first, the mean of the normal days
-// at n−2…n+2 that are not outliers, or no longer (§2.3b).
+// replaceOutliers replaces each outlier, oldest first, with the mean of the normal days at n−2…n+2 that are
+// not outliers, including outliers already replaced (§2.3b).
 func replaceOutliers(s sample) {
 	usable := func(p point) bool { return isNormal(p) && !p.has(outlierDropped) }
 	for n := range s {
@@ -139,10 +138,9 @@ func replaceOutliers(s sample) {
 	}
 }
 
-// replaceDisconnections gives each disconnection day, oldest first, the mean of
-// the days at n−4…n−1 that are normal or already replaced; with none, of the
-// normal days at n+1…n+4; and with none, drops it (§2.4). A sample that has
-// nothing but disconnection days stays as it is.
+// replaceDisconnections replaces each disconnection day, oldest first, with the mean of the days at n−4…n−1
+// that are normal or already replaced. If there are none, it uses the normal days at n+1…n+4. If there are
+// none either, it drops the day (§2.4). A sample of only disconnection days is not changed.
 func (set Settings) replaceDisconnections(s sample) sample {
 	if normal := s.count(isNormal); normal == 0 || normal == len(s) {
 		return s

@@ -1,14 +1,14 @@
 package baseline
 
-// Tuning holds the parameters of the adaptive method. They are not settings: the
-// program internal/backtest/tune chooses them, and docs/backtest.md says how.
-// A rate is the share of a difference that is taken up at once, from 0 to 1.
+// Tuning holds the parameters of the adaptive method. They are not settings: the program
+// internal/backtest/tune chooses them, and docs/backtest.md says how. A rate is a smoothing factor from 0 to
+// 1: the share of a difference that one day adds to an average.
 type Tuning struct {
 	// The rates at which a day's difference from its usual value moves the whole
 	// usual week, its own part of the week (Monday to Friday, or the weekend), and
 	// its own day of the week. They add up.
 	Week, Part, Day float64
-	// Limit is the most of a difference that counts there, in mean absolute errors.
+	// Limit is the largest difference that those rates apply to, in mean absolute errors.
 	Limit float64
 	// Slow is the rate at which the long-run week follows the usual one.
 	Slow float64

@@ -45,8 +45,8 @@ func (c Calculator) xm2023(r *Result, s Site, log *audit) error {
 	return err
 }
 
-// classify splits the initial sample by day type (§2), into space. The holidays
-// come last there, so that they can grow.
+// classify splits the initial sample by day type (§2). The four samples share the memory of space. The
+// holidays come last in it, so that days can be appended to them.
 func (c Calculator) classify(initial, space sample) (byType samples) {
 	var types [window.SampleDays]market.DayType
 	for i := range initial {
@@ -95,9 +95,8 @@ func (c Calculator) addOlderHolidays(holidays sample, s Site, through market.Dat
 	return holidays
 }
 
-// borrowLowest adds copies of the lender's lowest days that are neither zero nor
-// disconnection days, until there are five holidays (§2, ii and iii). Of equal
-// days it takes the older.
+// borrowLowest adds copies of the lender's lowest days that are neither zero nor disconnection days, until
+// there are five holidays (§2, ii and iii). In a tie it takes the older day.
 func borrowLowest(holidays, lender sample) sample {
 	for len(holidays) < minHolidays {
 		lowest := -1

@@ -53,7 +53,7 @@ func Start(config Config) (*Broker, error) {
 	options := []kfake.Opt{
 		kfake.NumBrokers(1), kfake.ClusterID("lineabase-embedded"), kfake.DataDir(config.DataDir),
 		kfake.ListenFn(func(string, string) (net.Listener, error) { return listener, nil }),
-		kfake.GroupMinSessionTimeout(time.Second), // below the least that --session-timeout takes
+		kfake.GroupMinSessionTimeout(time.Second), // below the minimum of --session-timeout
 		// kfake's cleaner is not safe against a crash. It compacts by deleting a partition's
 		// files and then writing new ones, and a partition that retention has emptied
 		// starts again from offset 0. So it is set to run once a century.

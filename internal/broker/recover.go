@@ -9,10 +9,9 @@ import (
 	"path/filepath"
 )
 
-// trimLogs cuts a half-written last entry off kfake's logs of groups and of
-// producers. kfake does that for its topics. In these it only stops reading at
-// the tear, and then appends after it, so every later commit would be forgotten
-// at the next start.
+// trimLogs removes a half-written last entry from kfake's logs of groups and of producers. kfake repairs its
+// topics in this way, but not these logs: it stops reading at the damaged entry, and appends after it. Every
+// later commit would then be lost at the next start.
 func trimLogs(dir string) error {
 	for _, name := range []string{"groups.log", "pids.log"} {
 		path := filepath.Join(dir, name)

@@ -12,7 +12,7 @@ import (
 	"lineabase/internal/stats"
 )
 
-// JarqueBeraWarning is the one warning that does not bear on the charge.
+// JarqueBeraWarning is the only warning that does not concern the charge.
 const JarqueBeraWarning = "Jarque–Bera is reliable only with over 100 values; it has no part in the charge"
 
 // Compute returns the charge for the sample's operators that are not excluded:
@@ -91,9 +91,9 @@ func (s Settings) isNormal(sample *stats.Sample) bool {
 
 // transform finds the charge of a sample that is not normal.
 //
-// It works on x/g, with g the geometric mean. Since T(x) = g^λ·T(x/g) + T(g), the
-// charge is the same; but T(x) itself, for a large x and a negative λ, is −1/λ
-// to the last bit for every operator.
+// It transforms x/g, where g is the geometric mean. The charge is the same, since T(x) = g^λ·T(x/g) + T(g).
+// Transforming x itself would lose precision: for a large x and a negative λ, T(x) rounds to −1/λ for every
+// operator.
 func (r *Result) transform(sample *stats.Sample, costs []float64) error {
 	best, limited, err := sample.BoxCoxLambda()
 	if err != nil {

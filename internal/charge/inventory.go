@@ -24,11 +24,11 @@ type Account struct {
 	Excluded  string  // why the operator is not in this group's sample
 }
 
-// Asset is one or more like constructive units (unidades constructivas).
+// Asset is one or more constructive units (unidades constructivas) of the same kind.
 type Asset struct {
 	Name            string
 	Group           Group
-	ReplacementCost float64 // CR, of them all
+	ReplacementCost float64 // CR, of all the units together
 	UseShare        float64 // PU, from 0 to 1
 	LifeYears       float64 // V, above zero
 	Radial          bool
@@ -45,7 +45,7 @@ const (
 	Unused       Status = "unused"
 )
 
-// Breakdown is how a mean cost came about: (Annuities + LandCost + CommonShare)/EnergyKWh.
+// Breakdown holds the terms of a mean cost: (Annuities + LandCost + CommonShare)/EnergyKWh.
 type Breakdown struct {
 	Rate        float64     `json:"rate"`
 	Annuities   float64     `json:"annuities"`

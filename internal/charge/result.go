@@ -25,8 +25,8 @@ type Operator struct {
 	Breakdown   *Breakdown `json:"breakdown,omitempty"` // if it comes from an inventory
 }
 
-// Result is a group's charge, with all that led to it. Without a charge, Error
-// says why, and the figures that were reached are still there.
+// Result is a group's charge, with every step of its calculation. If there is no charge, Error says why, and
+// the figures computed up to that point are kept.
 type Result struct {
 	Group  Group    `json:"group"`
 	N      int      `json:"n"`

@@ -1,5 +1,4 @@
-// Package cli gives the commands their common manners: signals, exit codes and
-// flags from the environment.
+// Package cli holds what all the commands share: signal handling, exit codes and flags from the environment.
 package cli
 
 import (
@@ -75,8 +74,8 @@ func noteStart(cmd *cobra.Command, began *bool) {
 	}
 }
 
-// FromEnv sets each flag that the command line left alone from its variable,
-// if that is set: LINEABASE_DATA_DIR for --data-dir.
+// FromEnv sets each flag that is not on the command line from its environment variable, if there is one:
+// LINEABASE_DATA_DIR for --data-dir.
 func FromEnv(flags *pflag.FlagSet) error {
 	var errs []error
 	flags.VisitAll(func(f *pflag.Flag) {

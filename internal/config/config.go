@@ -24,7 +24,7 @@ type Settings struct {
 	Deviation     deviation.Settings `yaml:"deviation"`
 }
 
-// Default returns the settings that hold with no file.
+// Default returns the settings that apply when there is no file.
 func Default() Settings {
 	return Settings{Baseline: baseline.DefaultSettings(), Deviation: deviation.DefaultSettings()}
 }
@@ -74,8 +74,8 @@ func Parse(text []byte) (Settings, error) {
 	return s, nil
 }
 
-// rules heads the journalled settings. Raise the number in a release that
-// corrects a calculation: the text then differs, and every result is recomputed.
+// rules is the first line of the settings in the journal. Raise the number in a release that corrects a
+// calculation: the text then differs, so every result is recomputed.
 const rules = "# rules 1\n"
 
 // Text returns the settings as YAML. Equal settings give equal text.

@@ -12,7 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// checkEncoding refuses a legacy code page by its line. YAML itself reads UTF-16 that has a byte-order mark.
+// checkEncoding refuses text that is not UTF-8, and names the line. It accepts UTF-16 with a byte-order mark,
+// which the YAML decoder reads.
 func checkEncoding(text []byte) error {
 	if bytes.HasPrefix(text, []byte{0xff, 0xfe}) || bytes.HasPrefix(text, []byte{0xfe, 0xff}) {
 		return nil
@@ -25,9 +26,9 @@ func checkEncoding(text []byte) error {
 	return nil
 }
 
-// checkValues refuses what the YAML decoder would guess at: it keeps the default for
-// a key with no value, and cuts the fraction off a number that must be whole. It also
-// gives the key and the line of any value that does not decode as t.
+// checkValues refuses two things that the YAML decoder accepts silently: a key with no value (it would keep
+// the default), and a fraction where a whole number is needed (it would truncate it). It also gives the key
+// and the line of any value that does not decode as t.
 func checkValues(node *yaml.Node, t reflect.Type, key string) (err error) {
 	switch {
 	case node.Kind == yaml.MappingNode && t.Kind() == reflect.Struct:

@@ -11,7 +11,7 @@ import (
 	"lineabase/internal/cluster"
 )
 
-// Claim is what a node says of itself when it joins.
+// Claim is what a node tells the consumer group about itself when it joins.
 type Claim struct {
 	// URL is where the other nodes reach its HTTP API.
 	URL string `json:"url"`
@@ -20,7 +20,7 @@ type Claim struct {
 }
 
 func readClaim(data []byte) (claim Claim) {
-	_ = json.Unmarshal(data, &claim) // a member that says nothing readable claims nothing
+	_ = json.Unmarshal(data, &claim) // an unreadable claim counts as an empty one
 	return claim
 }
 
@@ -40,9 +40,9 @@ func Owners(ctx context.Context, client *cluster.Client) (map[int]string, error)
 	return owners, err
 }
 
-// balancer spreads the partitions evenly, and within that gives each journal
-// partition to a node that already stores it. Member ids change at a restart and
-// stores do not, so a restarted node gets its partitions back.
+// balancer gives each node an equal share of the partitions. Within that limit, it gives each journal
+// partition to a node that already stores it. It goes by the stores and not by member ids, which change at a
+// restart, so a restarted node gets its partitions back.
 type balancer struct {
 	journal string
 	claim   func() Claim
@@ -71,7 +71,7 @@ func (b balancer) AssignGroups(members []kafka.GroupMember, partitions []kafka.P
 			inputs = append(inputs, cluster.Partitioned{Topic: p.Topic, Partition: p.ID})
 		}
 	}
-	for i, p := range sorted(inputs) { // these have no state
+	for i, p := range sorted(inputs) { // input partitions have no state, so any node can take them
 		give(i%len(members), p.Topic, p.Partition)
 	}
 	for partition, member := range place(journalPartitions, stored) {

@@ -62,8 +62,8 @@ func (g *Generation) Commit(p cluster.Partitioned, next int64) {
 	}
 }
 
-// commitUntil sends commits, the last one after stop. They carry the generation,
-// so the broker refuses those of a former owner.
+// commitUntil sends the pending commits until stop is closed, and then once more. A commit carries the
+// generation id, so the broker refuses commits from a former partition owner.
 func (g *Generation) commitUntil(stop <-chan struct{}) error {
 	for stopped := false; !stopped; {
 		select {
@@ -86,9 +86,9 @@ func (g *Generation) commitUntil(stop <-chan struct{}) error {
 	return nil
 }
 
-// holdOn sends the heartbeats from when a generation ends, and kafka-go stops
-// its own, until the work has stopped. Otherwise a node that is slow to let go
-// would be evicted, and its partitions given away while it still wrote to them.
+// holdOn keeps sending heartbeats from the end of a generation, when kafka-go stops its own, until the work
+// has stopped. Otherwise the group would evict a node that is slow to stop, and give its partitions to
+// another node while it still wrote to them.
 func (g *Generation) holdOn(ended, worked <-chan struct{}) {
 	<-ended
 	for {
@@ -103,14 +103,14 @@ func (g *Generation) holdOn(ended, worked <-chan struct{}) {
 	}
 }
 
-// Confirm returns nil only if the node was a member within the last third of a
-// session, and asks the coordinator when it must. Called before each write of
-// results, it stops a node that wakes from a long pause from burying its
-// successor's. A pause between the check and the write still gets through.
+// Confirm returns nil only if the node was a group member within the last third of the session timeout. It
+// asks the group coordinator when necessary. Call it before each write of results: then a node that wakes
+// from a long pause does not overwrite the new partition owner's results. A pause between the check and the
+// write is not detected.
 func (g *Generation) Confirm(ctx context.Context) error {
 	g.leaseMu.Lock()
 	defer g.leaseMu.Unlock()
-	for time.Since(g.confirmed) >= g.lease { // again, if the answer itself was slow to come
+	for time.Since(g.confirmed) >= g.lease { // ask again if the answer took too long
 		asked := time.Now()
 		if err := g.client.Heartbeat(ctx, g.joined.ID, g.joined.MemberID); err != nil {
 			return err

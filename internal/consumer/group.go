@@ -28,9 +28,9 @@ type Config struct {
 	Claim func() Claim
 }
 
-// Run joins the group and calls work for each generation, until ctx ends or
-// work fails. work must return soon after its context ends. Heartbeats do not
-// depend on it, so no rebuild is long enough to get the node evicted.
+// Run joins the group and calls work for each generation, until ctx ends or work fails. work must return soon
+// after its context ends. Heartbeats are sent independently of work, so a long rebuild does not get the node
+// evicted.
 func Run(ctx context.Context, client *cluster.Client, config Config, work func(context.Context, *Generation) error) error {
 	session := cmp.Or(config.SessionTimeout, DefaultSessionTimeout)
 	settings := client.GroupConfig()
@@ -60,7 +60,8 @@ func Run(ctx context.Context, client *cluster.Client, config Config, work func(c
 	}
 }
 
-// leave does not wait out a join in progress or an unreachable broker, as kafka-go's Close would.
+// leave closes the group, and waits at most leaveTimeout. kafka-go's Close would wait for a join in progress
+// or an unreachable broker.
 func leave(group *kafka.ConsumerGroup) {
 	left := make(chan struct{})
 	go func() {

@@ -1,11 +1,11 @@
 package consumer
 
-// place returns the member for each partition: of all the even spreads, one that
-// leaves the fewest journal records to replay. stored[m][p] is how many records
-// of partition p member m has applied.
+// place returns the member that gets each partition. The members' shares differ by at most one partition.
+// Among such assignments, it picks one that leaves the fewest journal records to replay. stored[m][p] is how
+// many records of partition p member m has applied.
 //
-// It is a minimum-cost flow, solved by cancelling cycles: from any even spread,
-// pass partitions around a ring of members for as long as some ring gains by it.
+// This is a minimum-cost flow problem, solved by cancelling cycles. It starts from any balanced assignment,
+// and passes partitions around a ring of members as long as some ring reduces the records to replay.
 func place(partitions int, stored []map[int]int64) []int {
 	owner, held := make([]int, partitions), make([][]int64, partitions)
 	for p := range owner {
@@ -27,7 +27,7 @@ func place(partitions int, stored []map[int]int64) []int {
 	}
 }
 
-// move hands a partition from one member to another, which spares gain records.
+// move passes a partition from one member to another. gain is how many fewer records must then be replayed.
 type move struct {
 	from, to, partition int
 	gain                int64
@@ -36,8 +36,8 @@ type move struct {
 // none is the partition of a move that only closes a ring.
 const none = -1
 
-// bestMoves returns the best move between each two members. A further, imaginary
-// member lets a ring take one partition from a member with more and leave one with a member with fewer.
+// bestMoves returns the best move between each pair of members. It adds one imaginary member. Through it, a
+// ring can take a partition from a member with a larger share and give one to a member with a smaller share.
 func bestMoves(owner []int, held [][]int64, members int) (moves []move) {
 	shares := make([][]int, members)
 	for p, m := range owner {

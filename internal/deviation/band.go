@@ -25,8 +25,8 @@ func usageOf(days *window.Series, span market.Span) usage {
 	return usage{span, wh, n}
 }
 
-// normalised returns mean daily kWh × 30. It is one division of exact terms, so
-// the same daily energy gives the very same float in months of any length.
+// normalised returns mean daily kWh × 30. It makes a single division of exact integers, so the same daily
+// energy gives exactly the same float in months of any length.
 func (u usage) normalised() float64 {
 	if u.days == 0 {
 		return 0
@@ -56,8 +56,8 @@ func (s *Settings) monthsBefore(dst []usage, days *window.Series, m market.Month
 // band is the range of normal values, in normalised kWh.
 type band struct{ mean, sigma float64 }
 
-// bandOf takes 2 to 12 periods. It sums their distances from the first, so that
-// a constant history has exactly that mean and no deviation.
+// bandOf returns the band of 2 to 12 periods. It sums their differences from the first period, so that a
+// constant history gives exactly its own value as the mean, and a deviation of exactly 0.
 func (s *Settings) bandOf(history []usage) band {
 	var offsets [monthsPerYear]float64
 	first, sum, n := history[0].normalised(), 0.0, float64(len(history))

@@ -16,10 +16,9 @@ func (l ledger) usage(i int) usage { return usage{l[i].Span, l[i].Wh, l[i].Len()
 // midpoint is the middle day of span, or the earlier of the two middle ones.
 func midpoint(span market.Span) market.Date { return span.From + (span.To-span.From)/2 }
 
-// superseded reports whether a bill that outranks bill i overlaps it: one issued
-// later, or at the same time and later in the ledger. It depends on the set of
-// bills alone. Two bills that share only the day of a reading, on which one ends
-// and the other starts, do not overlap.
+// superseded reports whether another bill replaces bill i. That bill overlaps it, and was issued later, or at
+// the same time but comes later in the ledger. The order of arrival does not matter. Two bills do not overlap
+// if they share only the day of a reading, on which one ends and the other starts.
 func (l ledger) superseded(i int) bool {
 	overlap := func(a, b *event.Bill) bool { // a is before b in the ledger
 		return b.From < a.To || b.From == a.To && (a.From == a.To || b.From == b.To)
@@ -37,13 +36,13 @@ func (l ledger) superseded(i int) bool {
 	return false
 }
 
-// inMonth reports whether bill i stands and has its midpoint in month.
+// inMonth reports whether bill i has its midpoint in month and is not superseded.
 func (l ledger) inMonth(i int, month market.Span) bool {
 	return month.Has(midpoint(l[i].Span)) && !l.superseded(i)
 }
 
-// before fills the end of dst with the standing bills before bill i, and returns
-// that part, oldest first.
+// before fills the end of dst with the bills before bill i that are not superseded, and returns that part,
+// oldest first.
 func (l ledger) before(dst []usage, i int) []usage {
 	free := len(dst)
 	for i--; i >= 0 && free > 0; i-- {
@@ -72,8 +71,8 @@ func cycleMonths(bill usage, earlier []usage) int {
 	return 3
 }
 
-// billHistory returns the year of bills before bill i, in buffer, and its cycle.
-// lack is the zero Shortfall if they can give a band.
+// billHistory returns the year of bills before bill i, stored in buffer, and the billing cycle in months.
+// lack is the zero Shortfall if those bills are enough for a band.
 func (s *Settings) billHistory(buffer *[monthsPerYear]usage, l ledger, i int) (history []usage, cycle int, lack Shortfall) {
 	history = l.before(buffer[:], i)
 	cycle = cycleMonths(l.usage(i), history)
@@ -85,7 +84,7 @@ func (s *Settings) billHistory(buffer *[monthsPerYear]usage, l ledger, i int) (h
 	return history, cycle, s.gaps(history, l[i].From)
 }
 
-// gaps returns a Shortfall if the bills cover too few of the days from the first of them up to next.
+// gaps returns a Shortfall if the bills cover too few days between the start of the first bill and next.
 func (s *Settings) gaps(bills []usage, next market.Date) Shortfall {
 	span, billed := market.Span{From: bills[0].From, To: next - 1}, 0
 	for _, u := range slices.Backward(bills) {
@@ -98,9 +97,9 @@ func (s *Settings) gaps(bills []usage, next market.Date) Shortfall {
 	return Shortfall{}
 }
 
-// twoYearsOfBills returns the 2·perYear bills before bill i, if each of the later
-// year, and bill i, lies a year after its match to within half a cycle. A gap
-// would have the seasonal test compare different months.
+// twoYearsOfBills returns the 2·perYear bills before bill i. It reports false unless bill i and each bill of
+// the second year is a year after its counterpart, within half a cycle. With a gap, the seasonal test would
+// compare different months.
 func (s *Settings) twoYearsOfBills(l ledger, i, perYear int) ([]usage, bool) {
 	bills := l.before(make([]usage, 2*perYear), i)
 	if len(bills) < 2*perYear || s.gaps(bills, l[i].From) != (Shortfall{}) {
@@ -131,8 +130,8 @@ func (s *Settings) billTriggered(l ledger, month market.Span) bool {
 // severity orders the statuses.
 var severity = map[Status]int{InsufficientData: 0, Normal: 1, Explained: 2, Significant: 3}
 
-// billedMonth judges each bill of the month, and returns the gravest verdict, or
-// the latest of those. It reports false if the month has no bill.
+// billedMonth judges each bill of the month, and returns the most severe verdict, or the latest one in a tie.
+// It reports false if the month has no bill.
 func (s *Settings) billedMonth(f *window.Frontier, m market.Month, c Figures) (gravest Verdict, found bool) {
 	month := monthSpan(m)
 	for i := range f.Bills {

@@ -6,12 +6,12 @@ import (
 	"lineabase/internal/market"
 )
 
-// Every figure here is a few operations away from whole watt-hours, so its error
-// is some 10⁻¹⁵ of the quantities it came from. A difference below noise times
-// those quantities is a tie. One Wh still counts in a month of 1,000 GWh.
+// noise is the relative tolerance of comparisons. Every figure here comes from whole watt-hours in a few
+// operations, so its rounding error is about 10⁻¹⁵ of its inputs. Two figures are equal if they differ by
+// less than noise times those inputs. One Wh is still a difference in a month of 1,000 GWh.
 const noise = 1e-13
 
-// atMost reports whether a ≤ b but for rounding. scale is the size of what they came from.
+// atMost reports whether a ≤ b, ignoring rounding errors. scale is the size of the inputs of a and b.
 func atMost(a, b, scale float64) bool { return a <= b+noise*scale }
 
 // atMostPct is atMost for percentages of change, which come from ratios near 100.
@@ -26,7 +26,7 @@ func roundTenth(pct float64) float64 {
 	return market.Round(math.Round((pct+nudge)*10) / 10)
 }
 
-// needed returns how many of n days must be complete for them to count.
+// needed returns how many days must be complete for a period of n days to count.
 func (s *Settings) needed(n int) int {
 	return max(1, int(math.Ceil(s.MinCompletePct*float64(n)/100*(1-noise))))
 }

@@ -7,15 +7,14 @@ import (
 	"lineabase/internal/window"
 )
 
-// Months returns, in order, the months within the frontier's days or bills whose
-// verdict can depend on a day or a note dated in changed. market.Always gives
-// every month that it has, those of superseded bills too, since their alerts
-// must be withdrawn.
+// Months returns, in order, the frontier's months whose verdict can depend on a day or a note dated in
+// changed. With market.Always it returns all the frontier's months. Those include the months of superseded
+// bills, because their alerts must be withdrawn.
 func (s Settings) Months(f *window.Frontier, changed market.Span) []market.Month {
 	if changed.Empty() {
 		return nil
 	}
-	// A day bears on its month and, through the seasonal test, the 24 after. A note reaches less far.
+	// A day affects its own month and, through the seasonal test, the next 24. A note affects fewer.
 	first, last := changed.From.Month(), changed.To.Month()+seasonalMonths
 	var months []market.Month
 	if days := f.Days.Extent(); !days.Empty() {
@@ -32,8 +31,8 @@ func (s Settings) Months(f *window.Frontier, changed market.Span) []market.Month
 	return slices.Compact(months)
 }
 
-// RollingDepends reports whether a day or a note dated in changed can alter the
-// rolling verdict at through. The seasonal test reaches furthest back.
+// RollingDepends reports whether a day or a note dated in changed can alter the rolling verdict at through.
+// The oldest days that it uses are those of the seasonal test.
 func (s Settings) RollingDepends(through market.Date, changed market.Span) bool {
 	return changed.Overlaps(market.Span{From: (rollingMonth(through) - seasonalMonths).First(), To: through})
 }

@@ -24,10 +24,10 @@ func FigureDate(d market.Date) market.Date {
 	return max(d-market.Date(d.Weekday()-time.Sunday), (d+1).Month().First()-1)
 }
 
-// UpdateFigures recomputes the figures that depend on days (market.Always: all),
-// and those of bills if bills is set. It removes those that no longer exist, and
-// reports whether anything changed. When a member joins or leaves, days must
-// cover that member's. It reads only the members' Days and Bills, in any order.
+// UpdateFigures recomputes the figures that depend on days (all of them for market.Always), and also the
+// figures of bills if bills is true. It removes the figures that no longer exist, and reports whether
+// anything changed. When a member joins or leaves, days must include all of that member's days. It reads only
+// the members' Days and Bills, and their order does not matter.
 func (s Settings) UpdateFigures(f *Figures, members []*window.Frontier, days market.Span, bills bool) (changed bool) {
 	if !days.Empty() {
 		dates := market.Span{From: days.From, To: days.To + window.CategoryDays - 1}
@@ -39,7 +39,8 @@ func (s Settings) UpdateFigures(f *Figures, members []*window.Frontier, days mar
 	return changed
 }
 
-// replace puts fresh in the place of the keys that were recomputed, and reports whether that changed anything.
+// replace sets the recomputed keys of figures to their values in fresh, and deletes those that fresh lacks.
+// It reports whether anything changed.
 func replace[K comparable](figures *map[K]float64, fresh map[K]float64, recomputed func(K) bool) (changed bool) {
 	for key := range *figures {
 		if _, exists := fresh[key]; !exists && recomputed(key) {
@@ -59,9 +60,8 @@ func replace[K comparable](figures *map[K]float64, fresh map[K]float64, recomput
 	return changed
 }
 
-// pool gives the grouped median of values that it is shown twice: once to learn
-// their number and range, which fix the classes, and once to count them. So
-// nothing is gathered or sorted.
+// pool computes a grouped median in two passes, without storing or sorting the values. measure finds their
+// number and range, which define the classes. count then counts the values in each class.
 type pool struct {
 	n     int
 	table stats.Table
@@ -138,8 +138,8 @@ func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[
 	return figures
 }
 
-// countable returns the dates at which both stretches could have need complete
-// days, going by the series' extent alone.
+// countable returns the dates at which both 30-day periods could have at least need complete days. It looks
+// only at the first and last dates of the series.
 func countable(days *window.Series, need int) market.Span {
 	extent, slack := days.Extent(), market.Date(window.RecentDays-need)
 	if extent.Empty() {
@@ -148,9 +148,9 @@ func countable(days *window.Series, need int) market.Span {
 	return market.Span{From: extent.From + window.CategoryDays - 1 - slack, To: extent.To + slack}
 }
 
-// eachPair visits, for each member and each of the sorted dates at which both
-// its stretches count, the date's index and the days of both. A member's days
-// are unpacked once, and every stretch is a slice of them.
+// eachPair calls visit for each member and each date at which both of the member's 30-day periods count. It
+// passes the date's index and the daily totals of the two periods. dates must be sorted. A member's days are
+// unpacked only once, and each period is a slice of them.
 func eachPair(members []*window.Frontier, dates []market.Date, need int, visit func(i int, before, after []market.Wh)) {
 	var totals []market.Wh
 	var starts []int // for each day, the complete days before it
@@ -180,7 +180,8 @@ func eachPair(members []*window.Frontier, dates []market.Date, need int, visit f
 	}
 }
 
-// appendStarts appends, for each day of span and the one after, the number of complete days of span before it.
+// appendStarts appends one number for each day of span, and one for the day after: how many complete days of
+// span come before that day.
 func appendStarts(dst []int, days *window.Series, span market.Span) []int {
 	n := 0
 	for d := span.From; d <= span.To; d++ {
@@ -216,9 +217,9 @@ func (s *Settings) billFigures(members []*window.Frontier) map[market.Month]floa
 	return figures
 }
 
-// eachBill visits each standing bill that has one before it: its month, whether
-// it is the member's first in that month, and the two normalised values. Those
-// are rounded to a whole Wh, halves up, because classes are found in integers.
+// eachBill calls visit for each bill that is not superseded and has a previous bill. It passes the bill's
+// month, whether it is the member's first bill in that month, and the normalised values of both bills. The
+// values are rounded to a whole Wh, halves up, because classes are computed with integers.
 func eachBill(members []*window.Frontier, visit func(m market.Month, first bool, before, after []market.Wh)) {
 	pair := make([]market.Wh, 2)
 	for _, member := range members {

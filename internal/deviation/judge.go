@@ -5,9 +5,8 @@ import (
 	"lineabase/internal/window"
 )
 
-// Monthly returns the verdict of month m. It rests on the frontier's days if the
-// month counts, and otherwise on the bills whose midpoint is in m. c holds the
-// figures of the frontier's category.
+// Monthly returns the verdict of month m. It uses the frontier's days if the month counts, and otherwise the
+// bills whose midpoint is in m. c holds the figures of the frontier's category.
 func (s Settings) Monthly(f *window.Frontier, m market.Month, c Figures) Verdict {
 	month := usageOf(&f.Days, monthSpan(m))
 	if !s.counts(month) {
@@ -99,7 +98,7 @@ func categoryFigure[K comparable](f *window.Frontier, figures map[K]float64, key
 	return nil
 }
 
-// shortfalls lists the stretches that do not count.
+// shortfalls lists the periods that have too few complete days.
 func (s *Settings) shortfalls(stretches ...usage) []Shortfall {
 	var list []Shortfall
 	for _, u := range stretches {
@@ -110,9 +109,9 @@ func (s *Settings) shortfalls(stretches ...usage) []Shortfall {
 	return list
 }
 
-// citeVersions records the versions of the days from from on, or of the two
-// years if the seasonal test read them. It cites the version that set each
-// energy, so that a restatement which repeats it leaves the verdict as it was.
+// citeVersions records the settlement versions of the days since from, or of the last two years if the
+// seasonal test used them. It cites the version that set each day's energy, so that a later version with the
+// same energy does not change the verdict.
 func (v *Verdict) citeVersions(days *window.Series, from market.Date) {
 	if v.Seasonal != nil && !v.Seasonal.Declared {
 		from = (v.Month - seasonalMonths).First()

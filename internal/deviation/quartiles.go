@@ -8,13 +8,14 @@ import (
 	"lineabase/internal/window"
 )
 
-// medians is the grouped medians of both stretches, in Wh, and their complete days.
+// medians holds the grouped medians of window.History and window.Recent, in Wh, and how many complete days
+// each has.
 type medians struct {
 	history, recent   float64
 	historyN, recentN int
 }
 
-// mediansOf reports false unless both stretches count.
+// mediansOf reports false if either period has too few complete days.
 func (s *Settings) mediansOf(days *window.Series, through market.Date) (medians, bool) {
 	var buffer [window.QuartilesDays]market.Wh
 	recent := days.AppendTotals(buffer[:0], window.Recent(through))
@@ -36,7 +37,7 @@ func (q medians) variation() *float64 {
 	return new(changePct(q.history, q.recent))
 }
 
-// direction returns the way in which the variation reaches triggerPct, or "" if it does not.
+// direction returns the direction of the variation, or "" if the variation is smaller than triggerPct.
 func (q medians) direction(triggerPct float64) Direction {
 	switch {
 	case q.recent == q.history, q.history > 0 && !atMostPct(triggerPct, math.Abs(changePct(q.history, q.recent))):

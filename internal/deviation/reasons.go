@@ -10,14 +10,14 @@ import (
 	"lineabase/internal/window"
 )
 
-// inquiry is what the reasons need beyond the verdict, unrounded.
+// inquiry holds the unrounded data that the reasons need and the verdict does not have.
 type inquiry struct {
 	frontier  *window.Frontier
 	usage     usage
 	direction Direction // "" if nothing deviates
 	variation *float64  // what is compared with the category's
-	bill      int       // for a bill, its index in the frontier's
-	history   []usage   // for a bill, those of its band
+	bill      int       // for a bill, its index in frontier.Bills
+	history   []usage   // for a bill, the earlier bills that make its band
 }
 
 // A test tries one reason. It leaves its evidence in the verdict, and returns
@@ -106,7 +106,7 @@ func (s *Settings) byFieldNote(v *Verdict, q *inquiry) (bool, *float64) {
 	return v.Note != nil, new(float64(s.NoteLookbackDays))
 }
 
-// noteSpan returns the dates on which a note bears on the period.
+// noteSpan returns the dates that a note may have in order to explain the period.
 func (s *Settings) noteSpan(period market.Span) market.Span {
 	return market.Span{From: period.From - market.Date(s.NoteLookbackDays), To: period.To}
 }

@@ -12,8 +12,8 @@ import (
 
 const seasonalMonths = 2 * monthsPerYear
 
-// bySeason holds for a frontier declared seasonal, and for one detected as such
-// whose period is close to the same one a year before.
+// bySeason holds if the frontier is declared seasonal. It also holds if the frontier is detected as seasonal,
+// and consumed about the same as in the same period a year before.
 func (s *Settings) bySeason(v *Verdict, q *inquiry) (bool, *float64) {
 	if q.frontier.Description.Seasonal {
 		v.Seasonal = &Seasonal{Declared: true, ValuesKWh: []float64{}}
@@ -40,9 +40,9 @@ func (s *Settings) twoYears(v *Verdict, q *inquiry) ([]usage, bool) {
 	return months, s.monthsBefore(months, &q.frontier.Days, v.Month)
 }
 
-// detectSeason correlates the two halves of values. A trend alone would make
-// them correlate, so it is removed unless the Dickey–Fuller test finds the
-// series stationary; a series too regular to test has it removed as well.
+// detectSeason correlates the two halves of values. A trend alone would make them correlate, so the trend is
+// removed first, unless the Dickey–Fuller test finds that the series is stationary. It is also removed if the
+// series is too regular for that test.
 func (s *Settings) detectSeason(values []float64) *Seasonal {
 	e := &Seasonal{Detrended: true, ValuesKWh: make([]float64, len(values))}
 	for i, x := range values {
@@ -62,7 +62,7 @@ func (s *Settings) detectSeason(values []float64) *Seasonal {
 	scale := slices.Max(values)
 	flat := func(year []float64) bool { return atMost(slices.Max(year), slices.Min(year), scale) }
 	if first, second := shape[:len(shape)/2], shape[len(shape)/2:]; !flat(first) && !flat(second) {
-		// The published figure decides: six decimals are well clear of the noise of residuals.
+		// Compare the published figure: rounding to six decimals removes the floating-point noise.
 		e.Correlation = figure(stat.Correlation(first, second, nil))
 		e.Detected = *e.Correlation >= s.SeasonalMinCorrelation
 	}

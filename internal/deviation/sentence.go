@@ -64,7 +64,7 @@ func (v *Verdict) bandClause(l Language) string {
 		if place = l.pick("por debajo de", "below"); v.rose() {
 			limit, place = b.UpperKWh, l.pick("por encima de", "above")
 		}
-		// A value outside the band must not read the same as its limit.
+		// A value outside the band must not be printed with the same digits as its limit.
 		for decimals < 6 && l.number(b.NormalisedKWh, decimals) == l.number(limit, decimals) {
 			decimals++
 		}

@@ -29,7 +29,7 @@ const (
 // Settings is every choice in the process that a user can change.
 type Settings struct {
 	Language Language `yaml:"language"`
-	// MinCompletePct is the share of a stretch's days that must be complete for it to count.
+	// MinCompletePct is the share of a period's days that must be complete for the period to be used.
 	MinCompletePct float64 `yaml:"min_complete_pct"`
 	Sigma          Sigma   `yaml:"sigma"`
 	// RollingTriggerPct is the quartile variation, up or down, from which a rolling verdict is an alert.
@@ -38,9 +38,9 @@ type Settings struct {
 	SeasonalPValue float64 `yaml:"seasonal_p_value"`
 	// SeasonalMinCorrelation is the correlation of two years from which a frontier is seasonal.
 	SeasonalMinCorrelation float64 `yaml:"seasonal_min_correlation"`
-	// SeasonalTolerancePct is how far a detected seasonal frontier may be from a year before.
+	// SeasonalTolerancePct is how much a frontier detected as seasonal may differ from a year before.
 	SeasonalTolerancePct float64 `yaml:"seasonal_tolerance_pct"`
-	// RegressionMaxRatio is how many times its estimate a bill may be, and the reverse.
+	// RegressionMaxRatio is the largest ratio allowed between a bill and its estimate, in either order.
 	RegressionMaxRatio float64 `yaml:"regression_max_ratio"`
 	// CategoryMinFrontiers is the fewest frontiers that give a category a variation.
 	CategoryMinFrontiers int `yaml:"category_min_frontiers"`
@@ -59,7 +59,7 @@ type CalendarRow struct {
 	Months    []int           `yaml:"months,flow"` // 1 is January
 }
 
-// maxLookbackDays keeps a note's reach within that of a day, which Months relies on.
+// maxLookbackDays ensures that a note affects no more months than a day does. Months relies on that.
 const maxLookbackDays = 366
 
 // DefaultSettings returns the defaults. The calendar is §3.1.2 of Enertotal's process.

@@ -12,8 +12,8 @@ type Codes struct {
 
 type spelling struct {
 	text, code string
-	// next came after this one the last time. Meters tend to be polled in the
-	// same order each hour, and then it spares the hashing and its cache misses.
+	// next is the spelling that followed this one last time. Meters are usually read in the same order every
+	// hour, so trying it first avoids a map lookup.
 	next *spelling
 }
 
@@ -42,7 +42,7 @@ func (c *Codes) Parse(raw []byte) (string, error) {
 			c.known, c.last = map[string]*spelling{}, nil
 		}
 		if s = (&spelling{text: text, code: code}); len(text) > 2*MaxCodeBytes {
-			return code, nil // padded beyond reason, and not worth the memory
+			return code, nil // the text has too much padding to be worth caching
 		}
 		c.known[text] = s
 	}

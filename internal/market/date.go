@@ -115,8 +115,8 @@ func InstantOf(t time.Time) Instant { return Instant(t.UnixMilli()) }
 // Time returns i in Colombian time.
 func (i Instant) Time() time.Time { return time.UnixMilli(int64(i)).In(Zone) }
 
-// Hour returns the Colombian day and hour that hold i, and whether i is that
-// hour's very start. It holds for instants from 1970-01-02 to year 9999.
+// Hour returns the Colombian day and hour that contain i, and whether i is exactly the start of that hour. It
+// is valid for instants from 1970-01-02 to year 9999.
 func (i Instant) Hour() (date Date, hour int, onTheHour bool) {
 	hours := int64(i)/millisPerHour + offsetHours
 	return Date(hours / 24), int(hours % 24), i%millisPerHour == 0

@@ -23,8 +23,8 @@ func FromKWh(kwh float64, limit Wh) (Wh, error) {
 	case kwh > limit.KWh():
 		return 0, fmt.Errorf("energy %v kWh is absurd: the limit is %.0f kWh", kwh, limit.KWh())
 	}
-	// kwh*1000 can fall just short of a half that the sender wrote, as 1.0005 does.
-	// The half, divided back, is the very float that its decimal form parses to.
+	// kwh*1000 can be just below a half that the sender wrote, as with 1.0005. So compare in kWh: the half
+	// divided by 1000 is exactly the float that its decimal text parses to.
 	wh := Wh(kwh * 1000)
 	if kwh >= (float64(wh)+0.5)/1000 {
 		wh++

@@ -44,7 +44,7 @@ func ParseVersion(s string) (Version, error) {
 	return 0, fmt.Errorf("unknown version %.40q: want meter, TX1, TX2, TXR, TXF, or TX3 to %s", strings.Clone(name), LastVersion)
 }
 
-// Settled reports whether XM admits the version for a baseline: TX2 or higher.
+// Settled reports whether XM accepts the version for a baseline: TX2 or higher.
 func (v Version) Settled() bool { return v >= TX2 }
 
 func (v Version) String() string {

@@ -16,9 +16,9 @@ import (
 
 const bufferBytes = 64 << 10
 
-// writeCSV writes one rectangle, since that is what programs can read. Several
-// tables share it: a first column, "table", says which a row is from, and
-// columns of the same name are one.
+// writeCSV writes a single table with one header, because that is what programs can read. If there are
+// several tables, a first column, "table", says which one a row is from, and columns of the same name are
+// merged.
 func writeCSV(ctx context.Context, w io.Writer, tables []Table) error {
 	var header []string
 	if len(tables) > 1 {

@@ -28,9 +28,8 @@ func (o *Output) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVarP(&o.Path, "out", "o", "", "write to this `FILE`, whole or not at all, in place of standard output")
 }
 
-// Prepare settles the format, and refuses an output that cannot work. A command
-// calls it before its work, so that none is wasted. inputs are the paths that it
-// will read, which the output must not replace.
+// Prepare decides the format, and refuses an output that cannot work. A command calls it first, so that no
+// work is wasted. inputs are the paths that the command will read, which the output must not replace.
 func (o *Output) Prepare(stdout io.Writer, inputs ...string) error {
 	if o.Path == "-" {
 		o.Path = ""
@@ -96,10 +95,9 @@ func (o *Output) Write(ctx context.Context, stdout io.Writer, r Report) error {
 	})
 }
 
-// WriteFile gives path what write writes, or leaves it as it was: the bytes go to
-// a hidden file beside it, which takes its name once they are all on disk. A
-// link is followed, a replaced file keeps its permissions, and a pipe or a
-// device, which cannot be replaced, is written directly.
+// WriteFile replaces the file at path atomically: write writes to a hidden file in the same folder, which is
+// renamed once it is all on disk. A link is followed, and a replaced file keeps its permissions. A pipe or a
+// device cannot be replaced, so it is written directly.
 func WriteFile(path string, write func(io.Writer) error) error {
 	old, err := os.Stat(path)
 	exists := err == nil

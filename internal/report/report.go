@@ -34,7 +34,7 @@ type Table struct {
 	// reuse the slice. A cell is nil (empty), a number, a bool, a string, a
 	// market.Date, a time.Time, a fmt.Stringer, or a pointer to one of them.
 	Rows iter.Seq[[]any]
-	// Detail keeps the table to workbooks.
+	// Detail makes the table appear only in workbooks.
 	Detail bool
 	// List shows each row in the aligned format as lines of "column  value".
 	List bool
@@ -62,7 +62,7 @@ func Objects[T any](items []T) iter.Seq[any] {
 	}
 }
 
-// Rows returns a Table's Rows: those that each gives to add, for every item in turn.
+// Rows builds a Table's Rows. The function each is called for every item, and calls add once for every row.
 func Rows[T any](items []T, each func(item *T, add func(cells ...any))) iter.Seq[[]any] {
 	return func(yield func([]any) bool) {
 		more := true

@@ -90,7 +90,7 @@ func (t *Table) writeAligned(ctx context.Context, out *bufio.Writer) error {
 	}
 	_ = writeLine(func(i int) string { return safe.Printable(t.Columns[i].Name) })
 	_ = writeLine(func(i int) string {
-		if i == shown[len(shown)-1] && !extents[i].numeric { // a sentence would drag the rule past the screen
+		if i == shown[len(shown)-1] && !extents[i].numeric { // a line as wide as a sentence would not fit the screen
 			return strings.Repeat("-", width(safe.Printable(t.Columns[i].Name)))
 		}
 		return strings.Repeat("-", extents[i].width)

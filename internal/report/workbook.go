@@ -139,8 +139,8 @@ func (b *workbook) endSheet(sheet *excelize.StreamWriter, columns, rows int) err
 	return sheet.Flush()
 }
 
-// cell returns a plain cell as the sheet takes it. A string is stored as a
-// string, which no spreadsheet evaluates; the text format keeps it one when edited.
+// cell converts a plain cell for the sheet. A string is stored as a string, so no spreadsheet evaluates it.
+// It also gets the text format, so that it stays text when a user edits it.
 func (b *workbook) cell(cell any, floatFormat string) (any, error) {
 	var format string
 	switch c := cell.(type) {

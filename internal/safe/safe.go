@@ -1,4 +1,5 @@
-// Package safe keeps text from users as text: on a terminal, in a spreadsheet and in JSON.
+// Package safe escapes text that comes from users, so that a terminal or a spreadsheet shows it and does not
+// execute it.
 package safe
 
 import (
@@ -42,9 +43,9 @@ func spell(s string, keepLines bool) string {
 	return out.String()
 }
 
-// Inert puts an apostrophe wherever a spreadsheet that opens a CSV could see a
-// formula start. That includes after a semicolon or a line break: one set to
-// Spanish splits lines at semicolons, and then pays no heed to our quotes.
+// Inert puts an apostrophe wherever a spreadsheet that opens a CSV could see the start of a formula. That
+// includes after a semicolon or a line break, because a spreadsheet set to Spanish splits lines at semicolons
+// and ignores our quotes.
 func Inert(s string) string {
 	if !strings.ContainsAny(s, "=+-@") {
 		return s
@@ -61,8 +62,8 @@ func Inert(s string) string {
 	return out.String()
 }
 
-// AppendJSON appends a JSON text, on one line, escaping the characters that JSON
-// allows raw in a string but a terminal obeys. The value stays the same.
+// AppendJSON appends a JSON text on one line. It escapes the characters that JSON allows in a string but a
+// terminal would execute. The JSON value stays the same.
 func AppendJSON(dst, text []byte) []byte {
 	start := 0
 	for i := 0; i < len(text); i++ {
@@ -72,7 +73,7 @@ func AppendJSON(dst, text []byte) []byte {
 		r, size := utf8.DecodeRune(text[i:])
 		if commanding(r) || r == utf8.RuneError {
 			dst, start = append(dst, text[start:i]...), i+size
-			if r != '\n' && r != '\r' && r != '\t' { // raw, these can only be space between tokens
+			if r != '\n' && r != '\r' && r != '\t' { // in valid JSON, these appear unescaped only between tokens
 				dst = fmt.Appendf(dst, `\u%04x`, r)
 			}
 		}

@@ -72,7 +72,7 @@ func DickeyFuller(series []float64) (UnitRoot, error) {
 
 type fit struct {
 	t     float64 // of γ; unset if exact
-	aic   float64 // less a constant that fits of the same observations share
+	aic   float64 // without a constant that is the same for all fits of the same observations
 	exact bool
 }
 

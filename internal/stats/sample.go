@@ -36,7 +36,7 @@ func NewSample(values []float64) (*Sample, error) {
 	if squares := floats.Dot(values, values); math.IsNaN(squares) || math.IsInf(squares, 0) {
 		return nil, ErrOverflow
 	}
-	// A spread in the last bits is left by arithmetic, and has no shape to test.
+	// Values that differ only in their last bits differ by rounding, so there is no distribution to test.
 	if !(s.StdDev > 1e-13*math.Abs(s.Mean)) {
 		return nil, ErrConstant
 	}

@@ -23,9 +23,9 @@ type Partition struct {
 	snapshot  *pebble.Snapshot
 	batch     *pebble.Batch
 	lastLarge int                         // the bytes of the last large batch
-	hasTurn   bool                        // one of the store's largeTurns
+	hasTurn   bool                        // whether it holds a place in the store's largeTurns
 	idle      *pebble.Iterator            // kept between scans, since opening one costs more than a short scan
-	runs      map[string]*pebble.Iterator // where Follow stands in each run of keys
+	runs      map[string]*pebble.Iterator // Follow's iterator for each key prefix
 	key       []byte
 }
 
@@ -59,8 +59,8 @@ func (p *Partition) Get(key []byte, use func(value []byte) error) (found bool, e
 	return true, use(value)
 }
 
-// Scan visits the keys from from up to, but without, to. visit may read the
-// partition; what it is given is valid only during the call.
+// Scan visits the keys in the range [from, to). visit may read the partition. Its arguments are valid only
+// during the call.
 func (p *Partition) Scan(from, to []byte, visit func(key, value []byte) error) (err error) {
 	iter := p.idle
 	if p.idle = nil; iter == nil {
@@ -79,16 +79,15 @@ func (p *Partition) Scan(from, to []byte, visit func(key, value []byte) error) (
 	if failure := iter.Error(); failure != nil {
 		err = classify(failure)
 	}
-	if p.idle != nil { // of a scan within this one
+	if p.idle != nil { // left by a Scan that visit started
 		_ = p.idle.Close() // which has already returned its error
 	}
 	p.idle = iter
 	return err
 }
 
-// Follow returns the value of key, or nil, valid until the next read. It keeps its
-// place among the keys that share key's first run bytes, so that asking for those
-// in rising order is a step forward each time and not a search.
+// Follow returns the value of key, or nil. The value is valid until the next read. Follow keeps an iterator
+// for each prefix key[:run], so reading the keys of one prefix in ascending order needs no new search.
 func (p *Partition) Follow(key []byte, run int) (value []byte, err error) {
 	const maxRuns = 48
 	iter := p.runs[string(key[:run])]
@@ -137,8 +136,8 @@ func (p *Partition) pending() *pebble.Batch {
 	return p.batch
 }
 
-// takeTurn waits for leave to build a large batch. It gives the batch the room that
-// the last one took, since growing by doubling would be half of all that a node allocates.
+// takeTurn waits until the partition may build a large batch. It sizes the batch from the previous large one,
+// because growing it by doubling would cause half of a node's allocations.
 func (p *Partition) takeTurn() {
 	p.store.largeTurns <- struct{}{}
 	begun := p.batch
@@ -154,8 +153,8 @@ func (p *Partition) endTurn() {
 	}
 }
 
-// Set queues a write. A batch without an index cannot refuse one. Once the batch
-// is large, Set may wait for another partition's Commit or Close.
+// Set queues a write, which cannot fail because the batch has no index. Once the batch is large, Set may wait
+// for another partition's Commit or Close.
 func (p *Partition) Set(key, value []byte) { _ = p.pending().Set(p.full(key), value, nil) }
 
 // Delete queues a deletion.

@@ -1,6 +1,5 @@
-// Package store is a node's local cache of the journal, kept in Pebble. Losing
-// it costs only the time of a rebuild, so it has no write-ahead log: after a
-// crash it opens at an earlier, but whole, commit.
+// Package store is a node's local cache of the journal, kept in Pebble. It can be rebuilt from the journal,
+// so it has no write-ahead log. After a crash it opens at an earlier commit, never in the middle of one.
 package store
 
 import (
@@ -28,7 +27,7 @@ const (
 	formatLine = "lineabase store format %d\n"
 
 	memTableBytes = 16 << 20
-	// Pebble charges its memtables to the block cache.
+	// Pebble counts its memtables as part of the block cache.
 	blockCacheBytes = 3*memTableBytes + 32<<20
 )
 
@@ -39,8 +38,9 @@ var ErrCorrupt = errors.New("the local store is corrupt")
 type Store struct {
 	db   *pebble.DB
 	lock io.Closer
-	// largeTurns has a token for each large batch being built. At midnight every partition
-	// saves all its frontiers at once, and more batches than cores would only take memory.
+	// largeTurns is a semaphore that limits how many large batches are built at once. At midnight every
+	// partition saves all its frontiers, and building more batches than there are cores would only waste
+	// memory.
 	largeTurns chan struct{}
 
 	failOnce sync.Once
@@ -62,7 +62,8 @@ func Open(dir string, log *zap.Logger) (*Store, error) {
 	s := &Store{lock: lock, largeTurns: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), failed: make(chan struct{})}
 	if err = checkFormat(dir); err == nil {
 		s.db, err = pebble.Open(filepath.Join(dir, "db"), s.options(dir, log))
-		// Pebble marks only some damage as corruption. Whatever is not the machine's fault is.
+		// Pebble reports only some damage as corruption. So a missing file counts as corruption too, and so
+		// does any error that is not from the operating system.
 		if errno := syscall.Errno(0); err != nil && (!errors.As(err, &errno) || errors.Is(err, fs.ErrNotExist)) {
 			err = fmt.Errorf("%w: %w", ErrCorrupt, err)
 		}
@@ -82,7 +83,7 @@ func (s *Store) options(dir string, log *zap.Logger) *pebble.Options {
 		})
 	}
 	o := &pebble.Options{
-		// Pinned, so that a newer Pebble does not move the files past what the release before can open.
+		// Fixed, so that the previous release can still open the files after an upgrade of Pebble.
 		FormatMajorVersion:          pebble.FormatTableFormatV6,
 		DisableWAL:                  true,
 		MemTableSize:                memTableBytes,
@@ -200,7 +201,8 @@ type logger struct {
 
 func (l logger) Infof(format string, args ...any) { l.Debugf(format, args...) }
 
-// Fatalf is how Pebble gives up, as when its manifest meets a full disk. It must not return.
+// Fatalf is called when Pebble cannot continue, for example when a full disk stops it writing its manifest.
+// It must not return.
 func (l logger) Fatalf(format string, args ...any) {
 	l.SugaredLogger.Fatalf("store %s cannot go on; if the disk is full, free some space and start again, nothing is lost: %s", l.dir, fmt.Sprintf(format, args...))
 }

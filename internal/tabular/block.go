@@ -88,9 +88,9 @@ func (s *Blocks) Next(b *Block) error {
 
 // Block is a run of whole rows.
 type Block struct {
-	text      []byte // what is left to read of a Text
+	text      []byte // the unread part of a Text
 	line      int    // the number of its first line
-	rows      []Row  // what is left to read of a Sheet
+	rows      []Row  // the unread rows of a Sheet
 	delimiter byte
 	header    []string
 	buffer    []byte
@@ -98,7 +98,8 @@ type Block struct {
 	spans     []span
 }
 
-// wholeRows returns the length of the rows in the block that more text cannot change.
+// wholeRows returns the length in bytes of the block's complete rows: those that cannot continue in the next
+// block.
 func (b *Block) wholeRows() int {
 	if bytes.IndexByte(b.text, '"') < 0 {
 		return bytes.LastIndexByte(b.text, '\n') + 1
@@ -138,8 +139,7 @@ func (b *Block) Skip(text []byte) {
 	b.line++
 }
 
-// Next returns the next row. It steps over empty rows, and over the header where
-// joined files repeat it.
+// Next returns the next row. It skips empty rows, and repeats of the header, which concatenated files have.
 func (b *Block) Next() (Row, bool) {
 	for len(b.text) > 0 || len(b.rows) > 0 {
 		var row Row
@@ -206,9 +206,9 @@ const (
 	strayQuote         // text follows the closing quote
 )
 
-// scan finds the cells of the first row of text, by RFC 4180 with spaces allowed
-// around quotes, and returns the row's length. A row with unsound quotes ends
-// with its first line, so that it cannot swallow the rows after it.
+// scan finds the cells of the first row of text, and returns the row's length. It follows RFC 4180, but
+// allows spaces around quotes. A row with wrong quotes ends at its first line break, so that the rows after
+// it are still read.
 func (b *Block) scan(text []byte) (int, quoting) {
 	b.spans = b.spans[:0]
 	for at := 0; ; at++ {

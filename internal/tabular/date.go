@@ -23,8 +23,8 @@ type Stamp struct {
 	Date     market.Date
 	Clock    time.Duration // since midnight; 24 hours where the file says 24:00
 	HasClock bool
-	// Day is the date that the cell names when a whole day is meant. It differs
-	// from Date for midnight in another zone, which is how programs export a date.
+	// Day is the date to use when the cell stands for a whole day. It differs from Date when the cell has
+	// midnight in another time zone, which is how many programs export a date.
 	Day      market.Date
 	WholeDay bool // no time of day, or one that only marks the day's start or end
 }
@@ -66,8 +66,8 @@ var monthNames = func() map[string]int {
 
 func tidy(s string) string { return strings.Join(strings.Fields(strings.ToLower(s)), " ") }
 
-// parseStamp reads a date and an optional time. The order applies to dates of
-// three numbers that end with the year; year, if not zero, to those that have none.
+// parseStamp reads a date and an optional time. order applies to dates of three numbers that end with the
+// year. year, if it is not zero, completes dates that have no year.
 func parseStamp(s string, order Order, year int) (Stamp, error) {
 	if len(s) > 80 {
 		return Stamp{}, errNotDate
@@ -140,7 +140,7 @@ func parseDate(s string, order Order, year int) (market.Date, error) {
 	if !ok {
 		return 0, errNotDate
 	}
-	if month != "" { // put it where a date of numbers alone has it
+	if month != "" { // rewrite the date as numbers, day first
 		order, numbers = DayFirst, append([]string{numbers[0], month}, numbers[1:]...)
 	}
 	switch {
@@ -169,7 +169,7 @@ func dateParts(s string) (numbers []string, month string, ok bool) {
 		switch {
 		case isDigit(word[0]):
 			numbers = append(numbers, word)
-		case !known || n > 0 && month != "" && words[0] != "mar": // which is also Tuesday
+		case !known || n > 0 && month != "" && words[0] != "mar": // "mar" is martes as well as marzo
 			return nil, "", false
 		case n > 0:
 			month = strconv.Itoa(n)
@@ -195,7 +195,7 @@ func dateOf(numbers []string, order Order) (market.Date, bool) {
 	return date, int(gotMonth) == m && gotDay == d
 }
 
-// number reads digits that a pattern has matched; none are zero.
+// number reads digits that a pattern has matched. An empty string gives 0.
 func number(s string) int {
 	n, _ := strconv.Atoi(s)
 	return n
@@ -218,7 +218,7 @@ func clockOf(m []string) (time.Duration, bool) {
 	return clock, minute < 60 && second < 60 && clock <= day
 }
 
-// zoneShift returns what turns a time in the zone into Colombian time.
+// zoneShift returns what to add to a time in the zone to get Colombian time.
 func zoneShift(zone string) (time.Duration, bool) {
 	if zone == "" || zone == "cot" {
 		return 0, true

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Decimal is Digits × 10^Exponent, as written. Digits after the 19th are dropped,
-// which never moves a number across a half.
+// Decimal is Digits × 10^Exponent, as written. Digits after the 19th are dropped, which does not change how
+// the number rounds.
 type Decimal struct {
 	Digits   uint64
 	Exponent int
@@ -36,8 +36,8 @@ func (d Decimal) Rat() *big.Rat {
 
 var typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "−", "-")
 
-// parseDecimal reads s with mark, a point or a comma, as its decimal mark. The
-// other of the two, a space or an apostrophe may part thousands.
+// parseDecimal reads s with mark, a point or a comma, as its decimal mark. The thousands separator may be the
+// other of the two, a space or an apostrophe.
 func parseDecimal(s string, mark byte) (d Decimal, ok bool) {
 	whole, fraction, exponent, ok := cutNumber(s, mark)
 	if !ok {
@@ -67,7 +67,7 @@ func parseDecimal(s string, mark byte) (d Decimal, ok bool) {
 	return d, true
 }
 
-// cutNumber parts s at its decimal mark and its exponent.
+// cutNumber splits s at its decimal mark and its exponent.
 func cutNumber(s string, mark byte) (whole, fraction string, exponent int, ok bool) {
 	at := -1
 	for i := 0; i < len(s); i++ {

@@ -51,8 +51,8 @@ func (x *xmlStream) token() (xml.Token, error) {
 	return token, err
 }
 
-// find steps to the next element of that name. It returns io.EOF at the part's
-// end, by when its checksum has been verified.
+// find advances to the next element of that name. It returns io.EOF at the end of the part, after the part's
+// checksum has been verified.
 func (x *xmlStream) find(name string) (xml.StartElement, error) {
 	for {
 		x.allowed.N = maxElementBytes
@@ -186,7 +186,7 @@ func (r *sheetRows) cell(start xml.StartElement) (Cell, error) {
 	case err != nil:
 		return Cell{}, err
 	case text == "" && formula && kind != "str":
-		return Cell{Text: "=formula never calculated"}, nil // must not pass for an empty cell
+		return Cell{Text: "=formula never calculated"}, nil // so that it is not taken for an empty cell
 	case text == "":
 		return Cell{}, nil
 	case kind == "s":

@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 )
 
-// Ambiguous is the error for a file that can be read in more than one way. Its
-// text names the flag that settles it. Leaving the row out would not mend it.
+// Ambiguous is the error for a file that can be read in more than one way. Its text names the flag that
+// decides how to read it. Skipping the row would not solve it.
 type Ambiguous string
 
 func (a Ambiguous) Error() string { return string(a) }
@@ -65,10 +65,11 @@ func (o *Order) Set(s string) error {
 }
 
 const (
-	// votingRows are read for proof, or enoughVotes cast, so that one mistyped cell does not set the style.
+	// A cell "proves" a style, and votes for it, if it can be read only in that style. A poll reads
+	// votingRows rows or collects enoughVotes votes, so that one mistyped cell does not decide the style.
 	votingRows, enoughVotes = 500, 200
-	// assumedRows are searched for proof against a customary decimal point. The
-	// bound spares a huge file a second pass; proof past it is a refusal, not a misreading.
+	// assumedRows is how many rows are searched for proof when a decimal point is assumed. The limit avoids
+	// reading a huge file twice. A decimal comma after those rows gives an error, not a wrong number.
 	assumedRows = 20_000
 )
 
@@ -78,8 +79,8 @@ type poll struct {
 	line  [2]int // of the first vote
 }
 
-// takePoll reads past votingRows only until some cell votes or, if most is not
-// zero, that many rows are read.
+// takePoll counts the votes in the columns. If the first votingRows rows have none, it continues until some
+// cell votes. If most is not zero, it reads at most that many rows.
 func (t *Table) takePoll(columns []int, most int, readable func(c Cell, style int) bool) (p poll, err error) {
 	rows := 0
 	previous := make([]Cell, len(columns))
@@ -109,9 +110,9 @@ func (t *Table) takePoll(columns []int, most int, readable func(c Cell, style in
 	return p, nil
 }
 
-// choose returns the style that the file proves and a line that shows it, or
-// else the given one and 0. Where there is proof of both, a flag wins, else the majority.
-func choose[T comparable](p poll, styles [2]T, flag, otherwise T) (T, int) {
+// choose returns the style that the file proves, and a line that proves it. If both styles have votes, the
+// flag decides, or else the majority. With no votes, it returns the flag or the fallback, and line 0.
+func choose[T comparable](p poll, styles [2]T, flag, fallback T) (T, int) {
 	for i, style := range styles {
 		if style == flag && p.votes[i] > 0 {
 			return style, p.line[i]
@@ -123,12 +124,12 @@ func choose[T comparable](p poll, styles [2]T, flag, otherwise T) (T, int) {
 	case p.votes[0] > 0:
 		return styles[0], p.line[0]
 	}
-	return cmp.Or(flag, otherwise), 0
+	return cmp.Or(flag, fallback), 0
 }
 
 // Numbers reads a table's numbers. It is safe for concurrent use.
 type Numbers struct {
-	settle func() error
+	decide func() error
 	mark   atomic.Uint32
 	proof  int
 }
@@ -145,7 +146,7 @@ func (t *Table) Numbers(columns []int, flag Mark, pointIsUsual bool) *Numbers {
 		usual, most = Point, assumedRows
 	}
 	n := new(Numbers)
-	n.settle = sync.OnceValue(func() error {
+	n.decide = sync.OnceValue(func() error {
 		p, err := t.takePoll(columns, most, func(c Cell, style int) bool {
 			_, ok := parseDecimal(c.Text, byte(marks[style]))
 			return ok || c.Number
@@ -154,7 +155,7 @@ func (t *Table) Numbers(columns []int, flag Mark, pointIsUsual bool) *Numbers {
 		if err != nil && proof == 0 {
 			return err
 		}
-		n.proof = proof // with proof in hand, a fault further on is left for the main pass to meet
+		n.proof = proof // once there is proof, a later error is left for the main pass to report
 		n.mark.Store(uint32(mark))
 		return nil
 	})
@@ -170,7 +171,7 @@ func (n *Numbers) Parse(c Cell) (Decimal, error) {
 	if c.Number || mark == 0 && !strings.ContainsAny(c.Text, ".,") {
 		mark = Point
 	} else if mark == 0 {
-		if err := n.settle(); err != nil {
+		if err := n.decide(); err != nil {
 			return Decimal{}, Unreadable{err}
 		}
 		mark = n.Mark()
@@ -193,8 +194,8 @@ func (n *Numbers) Parse(c Cell) (Decimal, error) {
 	return Decimal{}, fmt.Errorf("%.40q does not have a decimal %s, as line %d has", c.Text, mark, n.proof)
 }
 
-// Unreadable wraps a fault that the search for proof met in the file. It names
-// its own place, and is not the fault of the cell being read.
+// Unreadable wraps an error found elsewhere in the file, during the search for proof. It names its own line,
+// and is not about the cell being read.
 type Unreadable struct{ Err error }
 
 func (u Unreadable) Error() string { return u.Err.Error() }
@@ -203,7 +204,7 @@ func (u Unreadable) Unwrap() error { return u.Err }
 
 // Dates reads a table's dates and times. It is safe for concurrent use.
 type Dates struct {
-	settle func() error
+	decide func() error
 	year   int
 	order  Order
 	proof  int
@@ -215,7 +216,7 @@ type Dates struct {
 func (t *Table) Dates(columns []int, flag Order, year int) *Dates {
 	orders := [2]Order{DayFirst, MonthFirst}
 	d := &Dates{year: year}
-	d.settle = sync.OnceValue(func() error {
+	d.decide = sync.OnceValue(func() error {
 		p, err := t.takePoll(columns, 0, func(c Cell, style int) bool {
 			if !mayProveOrder(c.Text) {
 				return true
@@ -231,8 +232,8 @@ func (t *Table) Dates(columns []int, flag Order, year int) *Dates {
 	return d
 }
 
-// mayProveOrder cheaply rules out 01/02/2024 and its like, which a search for
-// proof may meet by the million.
+// mayProveOrder quickly rules out dates such as 01/02/2024, which are valid in both orders. A search for
+// proof may read millions of them.
 func mayProveOrder(s string) bool {
 	return len(s) < 6 || !allDigits(s[:2]) || isDigit(s[2]) || !allDigits(s[3:5]) || s[:2] > "12" || s[3:5] > "12"
 }
@@ -242,7 +243,7 @@ func (d *Dates) Parse(s string) (Stamp, error) {
 	stamp, err := parseStamp(s, DayFirst, d.year)
 	if yearFirst := len(s) >= 4 && allDigits(s[:4]); !yearFirst {
 		if other, otherErr := parseStamp(s, MonthFirst, d.year); other != stamp || !errors.Is(otherErr, err) {
-			if err := d.settle(); err != nil {
+			if err := d.decide(); err != nil {
 				return Stamp{}, Unreadable{err}
 			}
 			if d.order == MonthFirst {

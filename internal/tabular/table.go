@@ -1,12 +1,11 @@
 // Package tabular turns files, as people save them, into rows of cells.
 //
-// Walk finds the tables in folders, archives and workbooks. For each,
-// Table.FindHeader settles the delimiter and steps over any title, and
-// Table.Rows streams what follows. Table.Numbers and Table.Dates read cells in
-// the style that the file proves, and refuse what stays ambiguous.
+// Walk finds the tables in folders, archives and workbooks. For each table, Table.FindHeader decides the
+// delimiter and skips any title, and Table.Rows streams the rows that follow. Table.Numbers and Table.Dates
+// read cells in the style that the file's own cells prove, and refuse what stays ambiguous.
 //
-// A table can be read any number of times, also concurrently. That is how proof
-// on a file's last line can settle its first without the file being held in memory.
+// A table can be read any number of times, also concurrently. So a file's last line can decide how its first
+// line is read, without holding the file in memory.
 package tabular
 
 import (
@@ -21,13 +20,13 @@ import (
 	"lineabase/internal/market"
 )
 
-// Limits, each well above any real file. Passing one gives an error that wraps ErrLimit.
+// The limits, each well above any real file. Exceeding one gives an error that wraps ErrLimit.
 const (
 	MaxLineBytes = 128 << 10
 	MaxColumns   = 1000
 	// MaxUnpackedBytes bounds all that is unpacked from one file.
 	MaxUnpackedBytes = 64 << 30
-	// MaxRatio bounds unpacked size over packed size, past the first freeUnpackedBytes.
+	// MaxRatio limits the ratio of unpacked to packed size, after the first freeUnpackedBytes.
 	MaxRatio   = 250
 	MaxMembers = 100_000
 	MaxNesting = 4
@@ -39,7 +38,7 @@ const (
 	freeUnpackedBytes = 64 << 20
 )
 
-// ErrLimit marks input that passes one of the limits.
+// ErrLimit marks input that exceeds one of the limits.
 var ErrLimit = errors.New("over the limit")
 
 // Format is what a file holds, known from its content and never from its name.
@@ -53,8 +52,8 @@ const (
 	Avro // an object container file; read it with Table.Open
 )
 
-// Table is a text file, a sheet of a workbook, or something else found in their
-// place. It is valid only during the call that Walk gave it to.
+// Table is a text file, a sheet of a workbook, or any other file that Walk found. It is valid only during the
+// call to Walk's visit function.
 type Table struct {
 	Path     string // for messages, such as xm.zip/2024-10/aenc1001.Tx2 or book.xlsx[Hoja1]
 	Location string // absolute, with slashes, through archives, and without the sheet
@@ -62,7 +61,7 @@ type Table struct {
 	Modified time.Time
 	Format   Format
 	Reason   string
-	Hidden   bool // Other, because its user does not see it either
+	Hidden   bool // a hidden file or sheet; its Format is Other
 	Encoding string
 
 	// Set by FindHeader.
@@ -126,9 +125,9 @@ func (t *Table) Column(names ...string) int {
 // Certain is a score that ends the search for the header.
 const Certain = math.MaxInt
 
-// FindHeader takes as the header the first of the rows that score highest, over
-// every delimiter, and reports whether any scored above zero. The score is given
-// the row's folded cells.
+// FindHeader scores the first rows with every possible delimiter, and takes the first row with the highest
+// score as the header. It reports whether any row scored above zero. score receives the row's cells as
+// market.Fold spells them.
 func (t *Table) FindHeader(score func(names []string) int) (bool, error) {
 	starts, err := t.starts()
 	if err != nil {

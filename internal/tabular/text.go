@@ -17,8 +17,8 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// sniffText settles the encoding and the line ends from the first bytes, or
-// gives the reason why this is not text.
+// sniffText detects the encoding and the line ends from the first bytes, or sets the reason why the file is
+// not text.
 func (t *Table) sniffText(first []byte) (err error) {
 	name, wide := wideEncoding(first)
 	if wide != nil {
@@ -51,14 +51,15 @@ func (t *Table) sniffText(first []byte) (err error) {
 	return nil
 }
 
-// binary reports a zero byte in the first line, or many near the start. One alone is a fault of its row.
+// binary reports whether there is a zero byte in the first line, or many near the start. A single one in a
+// later line is only an error in that row.
 func binary(head []byte) bool {
 	start := head[:min(len(head), 1024)]
 	return bytes.IndexByte(start[:lineLength(start)], 0) >= 0 || bytes.Count(start, []byte{0}) > 16
 }
 
-// wideEncoding knows UTF-16 and UTF-32 by their byte-order mark, and UTF-16
-// without one by the zero half of each Latin letter.
+// wideEncoding detects UTF-16 and UTF-32 by their byte-order mark. Without a mark, it detects UTF-16 by the
+// zero byte in each Latin letter.
 func wideEncoding(b []byte) (string, encoding.Encoding) {
 	var zeros [2]int
 	for i, c := range b {
@@ -107,7 +108,7 @@ var sepLine = regexp.MustCompile(`(?i)^"?sep=([[:ascii:]])"?[,;\t ]*\r?\n`)
 // textStarts returns head as a block for each delimiter that it might have.
 func textStarts(head []byte) []*Block {
 	text, line := bytes.TrimPrefix(head, []byte(byteOrderMark)), 1
-	delimiters := []byte(";\t|,") // a header of one column takes the first, which leaves decimal commas whole
+	delimiters := []byte(";\t|,") // a one-column header gets the first, so that decimal commas do not split its cells
 	if sep := sepLine.FindSubmatch(text); sep != nil && !bytes.ContainsAny(sep[1], "\" \r\n") {
 		text, line, delimiters = text[len(sep[0]):], 2, sep[1]
 	}
@@ -118,9 +119,9 @@ func textStarts(head []byte) []*Block {
 	return blocks
 }
 
-// Decode keeps what is UTF-8 in s, and reads every other byte as Windows-1252,
-// in which Spanish is in practice never valid UTF-8. Deciding cell by cell copes
-// with a first accent far into the file, and with joined files.
+// Decode keeps the valid UTF-8 in s, and reads every other byte as Windows-1252. Spanish accents in
+// Windows-1252 are in practice never valid UTF-8. Deciding for each cell handles concatenated files, and
+// files whose first accent is far from the start.
 func Decode(s string) string {
 	if utf8.ValidString(s) {
 		return s

@@ -77,8 +77,8 @@ func readHead(open opener, n int64) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(r, n))
 }
 
-// damaged explains the errors of a decompressor. It also keeps a stream that was
-// cut short from passing for one that ended.
+// damaged explains the errors of a decompressor. It also replaces io.ErrUnexpectedEOF, so that no caller
+// takes a truncated stream for a complete one.
 func damaged(err error) error {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return errors.New("the file is cut short")

@@ -34,8 +34,8 @@ func List(ctx context.Context, paths []string) (*Files, error) {
 	return l, nil
 }
 
-// Walk visits every table in the files. Whatever is not a table is visited too,
-// with the format Other, so that nothing is left out unseen.
+// Walk visits every table in the files. It also visits whatever is not a table, with the format Other, so
+// that the caller can report what it skips.
 func (l *Files) Walk(ctx context.Context, visit func(*Table) error) error {
 	var before int64
 	for _, f := range l.files {
@@ -179,8 +179,8 @@ func cause(err error) error {
 	return err
 }
 
-// source is a file on disk. Every read passes through it, so it is where
-// cancellation, progress and the allowance for unpacking are kept.
+// source is a file on disk. Every read passes through it, so it handles cancellation, progress and the limit
+// on unpacked bytes.
 type source struct {
 	ctx                 context.Context
 	file                io.ReaderAt
@@ -223,7 +223,7 @@ func newSpool(r io.Reader) (*spool, error) {
 	if err != nil {
 		return nil, err
 	}
-	_ = os.Remove(f.Name()) // where an open file can lose its name, even a kill leaves nothing behind
+	_ = os.Remove(f.Name()) // if the system can delete an open file, even a killed process leaves nothing behind
 	s := &spool{File: f}
 	if s.size, err = io.Copy(f, io.LimitReader(r, MaxUnpackedBytes+1)); err == nil {
 		err = checkUnpacked(s.size, s.size)

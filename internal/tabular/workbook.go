@@ -11,9 +11,8 @@ import (
 	"strings"
 )
 
-// Workbooks are read here and not by excelize, whose row iterator takes a
-// damaged sheet for a short one, and does not say whether 1.234 is a number or
-// a text that may mean 1234.
+// This package reads workbooks itself, without excelize, for two reasons. excelize's row iterator treats a
+// damaged sheet as a short one. It also does not say whether 1.234 is a number, or a text that may mean 1234.
 
 const (
 	workbookPart = "xl/workbook.xml"

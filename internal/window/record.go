@@ -23,12 +23,12 @@ func (s Statement) compare(t Statement) int {
 	return cmp.Or(cmp.Compare(s.Version, t.Version), cmp.Compare(s.IssuedAt, t.IssuedAt), cmp.Compare(s.Wh, t.Wh))
 }
 
-// Record is one day of one frontier: the hours that win, and what is needed to
-// rank a later statement against them. The zero Record has no statement.
+// Record is one day of one frontier: the energy of each hour, and what is needed to decide whether a new
+// statement replaces it. The zero Record has no statement.
 type Record struct {
 	Hours market.Hours
-	// Statements has one entry for each settlement version seen, lowest first.
-	// The last states Hours; with none, Hours is telemetry.
+	// Statements has one entry for each settlement version seen, lowest first. Hours comes from the last
+	// entry, or from telemetry if there is no entry.
 	Statements []Statement
 
 	present uint32 // bit h is set once hour h has a reading
@@ -70,7 +70,7 @@ type Change uint8
 // A change of a higher value includes the lower ones.
 const (
 	Unchanged Change = iota
-	Reranked         // the record must be kept, but its hours and versions stand
+	Reranked         // the record must be saved, but its hours and versions are the same
 	Revised          // an hour or a version is new or different
 )
 

@@ -1,7 +1,7 @@
-// Package window holds what is known of a frontier. A Record merges the
-// statements of one day; a Series keeps the totals of all days, and the 60-,
-// 105-, 120- and 210-day windows are views on it; a Frontier adds the
-// description, disconnections, notes and bills.
+// Package window holds what is known of a frontier. A Record merges the statements (readings and settlements)
+// of one day. A Series keeps the total of every day. A Frontier adds the description, disconnections, notes
+// and bills. [Sample], [FifteenWeeks], [Holidays] and [Quartiles] give the dates of the 60-, 105-, 120- and
+// 210-day windows.
 //
 // Every merge is commutative and idempotent: the state depends on the set of
 // events, not on their order or repeats.
@@ -23,8 +23,8 @@ type Day struct {
 	Source market.Version
 }
 
-// cell packs a Day into 8 bytes: from the low end, 2 bits of state, 8 each of
-// Version and Source, then the energy.
+// cell packs a Day into 8 bytes. From the lowest bit: 2 bits of state, 8 of Version, 8 of Source, and then
+// the energy.
 type cell uint64
 
 const (
@@ -117,8 +117,8 @@ func (s *Series) Set(d market.Date, day Day) { *s.reach(d) = pack(day) }
 // Start records that d has a statement. It leaves a complete day as it is.
 func (s *Series) Start(d market.Date) { *s.reach(d) |= started }
 
-// reach grows the series to hold d. It grows by an eighth, not by doubling,
-// because a node holds one series for each of its frontiers.
+// reach grows the series to hold d, and returns its cell. To save memory it grows by an eighth and not by
+// doubling: a node holds one series for each of its frontiers.
 func (s *Series) reach(d market.Date) *cell {
 	if len(s.cells) == 0 {
 		s.first = d
@@ -127,7 +127,7 @@ func (s *Series) reach(d market.Date) *cell {
 	size := max(len(s.cells)+before, int(d-s.first)+1)
 	if size > cap(s.cells) {
 		room := max(size+8, len(s.cells)+len(s.cells)/8+32)
-		s.cells = append(slices.Grow([]cell(nil), room), s.cells...) // unlike make, Grow keeps the allocator's rounding
+		s.cells = append(slices.Grow([]cell(nil), room), s.cells...) // unlike make, Grow uses all the space that the allocator gives
 	}
 	s.cells = s.cells[:size]
 	if before > 0 {
@@ -141,8 +141,9 @@ func (s *Series) reach(d market.Date) *cell {
 // Size returns the bytes of memory that the series holds.
 func (s *Series) Size() int { return 8 * cap(s.cells) }
 
-// Append writes the days of span: the first date, the number of days, and for
-// each (energy << 1 | tag follows), then its tag if that differs from the day before's.
+// Append writes the days of span: the first date, the number of days, and then each day's energy << 1. If a
+// day's tag (its state and versions) differs from the previous day's, the lowest bit is 1 and the tag
+// follows.
 func (s *Series) Append(b []byte, span market.Span) []byte {
 	cells := s.view(span)
 	b = wire.Uint(wire.Uint(b, max(span.From, s.first)), len(cells))
@@ -159,8 +160,8 @@ func (s *Series) Append(b []byte, span market.Span) []byte {
 	return b
 }
 
-// Read overwrites the days that Append wrote, and returns the span of those
-// whose completeness or energy it changed.
+// Read reads the days that Append wrote, and overwrites them in s. It returns the span of the days whose
+// completeness or energy changed.
 func (s *Series) Read(r *wire.Reader) (changed market.Span) {
 	from, n := market.Date(r.Uint()), r.Count()
 	if n == 0 {

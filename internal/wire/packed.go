@@ -6,11 +6,11 @@ import (
 	"slices"
 )
 
-// A day's 24 energies are alike in size, so they share one width. That takes no more
-// room than 24 varints, and each is written or read as one word, with no branch.
+// A day's 24 energies are of similar size, so all are written with the same number of bytes. That takes no
+// more space than 24 varints, and each is written or read as one machine word, with no branch.
 
-// Packed appends a byte with the number of bytes that the largest value needs, and
-// then each value in that many, little-endian. It may overwrite b's spare capacity.
+// Packed appends one byte, the width: how many bytes the largest value needs. Then it appends each value in
+// that width, little-endian. It may overwrite b's spare capacity.
 func Packed[T Integer](b []byte, values []T) []byte {
 	var all uint64
 	for _, v := range values {

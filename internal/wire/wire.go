@@ -102,8 +102,8 @@ func (r *Reader) Byte() byte {
 // Bool reads a flag.
 func (r *Reader) Bool() bool { return r.Byte() != 0 }
 
-// Count reads a number of items, each of which takes a byte or more. Damaged
-// bytes thus cannot ask for a huge allocation.
+// Count reads a number of items, each of which takes at least one byte. It fails if fewer bytes remain, so
+// that damaged data cannot cause a huge allocation.
 func (r *Reader) Count() int {
 	n := r.Uint()
 	if n > uint64(r.Len()) {

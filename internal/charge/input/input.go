@@ -32,8 +32,8 @@ type Data struct {
 	places      map[[2]string]string      // where each operator was met, by what was stated of it
 }
 
-// Read reads files, folders, archives and workbooks. Any faulty row refuses the
-// whole, since a charge from part of the operators would look as good as the right one.
+// Read reads files, folders, archives and workbooks. One wrong row makes it refuse all the input, because a
+// charge computed from only some of the operators would look correct.
 func Read(ctx context.Context, paths []string, decimal tabular.Mark) (*Data, error) {
 	d := &Data{byOperator: map[string]*charge.Inventory{}, own: map[string]*charge.Sample{}, places: map[[2]string]string{}}
 	if err := tabular.Walk(ctx, paths, func(t *tabular.Table) error { return d.visit(t, decimal) }); err != nil {
@@ -80,7 +80,7 @@ func (d *Data) visit(source *tabular.Table, decimal tabular.Mark) error {
 	return d.readRows(t, decimal)
 }
 
-// summaries are the labels of a spreadsheet's closing rows, which would pass for one more operator.
+// summaries matches the labels of total rows in a spreadsheet, which must not be read as operators.
 var summaries = words(`(sub|gran_|grand_)?total(es|s)?(_general)?|suma?|mean|average|promedio|media|desviacion(_estandar)?|std_dev`)
 
 func (d *Data) readRows(t *table, decimal tabular.Mark) error {

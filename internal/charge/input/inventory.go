@@ -114,7 +114,8 @@ func (d *Data) readAccount(r *row) {
 	d.once(r, "the operators' rows for "+g)
 }
 
-// agreed returns a figure of the whole operator, which may be on one of its rows or on several.
+// agreed returns a figure that belongs to the whole operator. It may be on one of the operator's rows, or be
+// repeated on several.
 func (r *row) agreed(f field, earlier float64) float64 {
 	x := r.amount(f)
 	if x != 0 && earlier != 0 && x != earlier {

@@ -41,7 +41,7 @@ type unit struct {
 	mean, sd float64
 }
 
-// unitOf falls back on the scores themselves where the values would all read alike.
+// unitOf labels the axis with standard scores if the values would all be printed the same.
 func unitOf(name string, m charge.Moments) unit {
 	if m.StdDev <= 1e-4*math.Abs(m.Mean) {
 		return unit{name + " (standard score)", 0, 1}

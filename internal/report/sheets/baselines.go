@@ -53,8 +53,8 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 	return report.Report{Tables: tables, Objects: report.Objects(results)}
 }
 
-// labelled returns t, saying in a last column if the method is
-// not regulatory, so that no row or sheet copied from it passes for an LBC.
+// labelled adds a last column to t if the method is not regulatory, so that nobody takes a copied row or
+// sheet for a regulatory baseline (LBC).
 func labelled(method baseline.Method, t report.Table) report.Table {
 	if method.Regulatory() {
 		return t

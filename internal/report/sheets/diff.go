@@ -133,8 +133,8 @@ func changes[R any](name string, list []replay.Change[R], keyColumns []report.Co
 	}
 }
 
-// baselineFigures returns the daily values. Where one stands, it returns that
-// day type's error and hours in its place, so that every change shows.
+// baselineFigures returns the daily values. If a day type's value did not change, it returns that type's
+// error and hours instead, so that every change is shown.
 func baselineFigures(c *replay.Change[baseline.Result]) (before, after []figure) {
 	was, is := orZero(c.Before), orZero(c.After)
 	add := func(name string, a, b *float64) {

@@ -32,7 +32,8 @@ func firstOf[T any](items []T, most, total int) string {
 	return strings.Join(words, ", ")
 }
 
-// mark returns yes, or an empty cell, which lets the eye find the few that are set.
+// mark returns yes if set is true. Otherwise it returns an empty cell, so that the few rows with yes stand
+// out.
 func mark(set bool) any {
 	if set {
 		return true
@@ -48,7 +49,7 @@ func orZero[T any](p *T) (value T) {
 	return value
 }
 
-// field returns a figure of *p, or nil if p is.
+// field returns a figure of *p, or nil if p is nil.
 func field[T any](p *T, get func(*T) float64) *float64 {
 	if p == nil {
 		return nil
