@@ -91,8 +91,8 @@ func TestErrorsByHand(t *testing.T) {
 		}
 		return []float64{180, 12, -1, 0, 90}[d-monday]
 	})
-	s.Frontiers[0].AddDisconnection(&event.Disconnection{Date: monday + 1, Programme: "DDV"})
-	s.Frontiers[0].AddDisconnection(&event.Disconnection{Date: monday, Programme: "DDV", Cancelled: true})
+	s.Frontiers[0].Merge(&event.Disconnection{Date: monday + 1, Programme: "DDV"})
+	s.Frontiers[0].Merge(&event.Disconnection{Date: monday, Programme: "DDV", Cancelled: true})
 	s.Hours = halfDays{Frontier: s.Frontiers[0]}
 	cv := 100 * math.Sqrt(20052.0/3) / 90
 	same(t, "scores", run(t, s, Plan{Since: monday, Methods: []baseline.Method{baseline.TenInTen}}), []Score{{

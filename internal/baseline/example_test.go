@@ -25,7 +25,7 @@ func Example() {
 		plant.Days.Set(d, day)
 	}
 	plant.Days.Set(cut, window.Day{Wh: 700_000, Version: market.TX2})
-	plant.AddDisconnection(&event.Disconnection{Date: cut, Programme: "DDV", Committed: 400_000})
+	plant.Merge(&event.Disconnection{Date: cut, Programme: "DDV", Committed: 400_000})
 	site := baseline.Site{Code: "PLANTA-1", Frontiers: []*window.Frontier{plant}}
 
 	result, days, err := calc.Explain(site, baseline.XM2023, through)

@@ -42,7 +42,7 @@ func state(f *window.Frontier, d market.Date, kwh float64, v market.Version) {
 
 // without returns a copy of f in which those days are missing.
 func without(f *window.Frontier, missing ...market.Span) *window.Frontier {
-	out := &window.Frontier{Code: f.Code, Disconnections: f.Disconnections}
+	out := &window.Frontier{Code: f.Code, Facts: event.Facts{Disconnections: f.Disconnections}}
 	for d := f.Days.Extent().From; f.Days.Extent().Has(d); d++ {
 		day, keep := f.Days.At(d)
 		for _, gap := range missing {
@@ -57,7 +57,7 @@ func without(f *window.Frontier, missing ...market.Span) *window.Frontier {
 
 func disconnect(f *window.Frontier, dates ...market.Date) {
 	for _, d := range dates {
-		f.AddDisconnection(&event.Disconnection{Date: d, Programme: "DDV"})
+		f.Merge(&event.Disconnection{Date: d, Programme: "DDV"})
 	}
 }
 

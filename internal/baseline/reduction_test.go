@@ -25,10 +25,10 @@ func TestReductionAddsFrontiersAndProgrammes(t *testing.T) {
 	a, b := frontier("A", toMarch16, byType), frontier("B", toMarch16, byType)
 	state(a, march16, 30, market.TX2)
 	state(b, march16, 80, market.TX2)
-	a.AddDisconnection(&event.Disconnection{Date: march16, Programme: "RD", Committed: 20_000})
-	a.AddDisconnection(&event.Disconnection{Date: march16, Programme: "DDV", Committed: 60_000})
-	b.AddDisconnection(&event.Disconnection{Date: march16, Programme: "DDV", Committed: 40_000})
-	b.AddDisconnection(&event.Disconnection{Date: march16, Programme: "TEST", Committed: 999_000, Cancelled: true})
+	a.Merge(&event.Disconnection{Date: march16, Programme: "RD", Committed: 20_000})
+	a.Merge(&event.Disconnection{Date: march16, Programme: "DDV", Committed: 60_000})
+	b.Merge(&event.Disconnection{Date: march16, Programme: "DDV", Committed: 40_000})
+	b.Merge(&event.Disconnection{Date: march16, Programme: "TEST", Committed: 999_000, Cancelled: true})
 	want := Reduction{
 		ID: "PLANTA/2026-03-16", Site: "PLANTA", Frontiers: []string{"A", "B"}, Date: march16, DayType: new(market.Weekday),
 		Status: OK, Basis: Settled, Programmes: []string{"DDV", "RD"},
@@ -71,7 +71,7 @@ func TestReductionWithoutABaseline(t *testing.T) {
 func TestNoReduction(t *testing.T) {
 	f := frontier("A", last120, byType)
 	disconnect(f, march16)
-	f.AddDisconnection(&event.Disconnection{Date: march15, Programme: "DDV", Cancelled: true})
+	f.Merge(&event.Disconnection{Date: march15, Programme: "DDV", Cancelled: true})
 	for name, d := range map[string]market.Date{"incomplete": march16, "cancelled": march15, "normal": march15 - 1} {
 		if got, ok := defaults.Reduction(siteOf(f), d); ok {
 			t.Errorf("%s day: got %+v", name, got)

@@ -247,6 +247,6 @@ func TestDisconnectionDays(t *testing.T) {
 	a, b := &window.Frontier{}, &window.Frontier{}
 	disconnect(a, march15, march15-2, march15+1, last60.From-1)
 	disconnect(b, march15, march15-9, last60.From)
-	a.AddDisconnection(&event.Disconnection{Date: march15 - 2, Programme: "DDV", Cancelled: true})
+	a.Merge(&event.Disconnection{Date: march15 - 2, Programme: "DDV", Cancelled: true})
 	same(t, "days", siteOf(a, b).DisconnectionDays(last60), []market.Date{last60.From, march15 - 9, march15})
 }

@@ -151,7 +151,7 @@ func TestBillsByCategoryCalendarAndNote(t *testing.T) {
 	expect(t, "five members", defaults.Monthly(f, may, c), "explained increase category")
 	defaults.UpdateFigures(&c, members[:4], market.Span{}, true)
 	expect(t, "four members", defaults.Monthly(f, may, c), "significant increase")
-	f.AddNote(&event.Note{Date: date("2026-04-01"), About: market.LoadIncrease})
+	f.Merge(&event.Note{Date: date("2026-04-01"), About: market.LoadIncrease})
 	expect(t, "note", defaults.Monthly(f, may, c), "explained increase field_note")
 
 	f.Bills = billed(may+2, 1, flatThen(12, 10, 30)...).Bills

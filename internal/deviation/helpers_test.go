@@ -67,7 +67,7 @@ func without(f *window.Frontier, days market.Span) *window.Frontier {
 }
 
 func addBill(f *window.Frontier, days market.Span, dailyKWh float64, issued market.Instant) {
-	f.AddBill(&event.Bill{Header: event.Header{IssuedAt: issued}, Span: days, Wh: wh(dailyKWh) * market.Wh(days.Len())})
+	f.Merge(&event.Bill{Header: event.Header{IssuedAt: issued}, Span: days, Wh: wh(dailyKWh) * market.Wh(days.Len())})
 }
 
 // billed has one daily energy for each bill of cycle months, the last of which ends with the month last.

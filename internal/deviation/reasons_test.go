@@ -54,7 +54,7 @@ func TestEachNoteKind(t *testing.T) {
 	for _, kind := range market.NoteKinds {
 		for direction, kwh := range moves {
 			f, want := metered(may, flatThen(12, 100, kwh)...), "significant "+direction
-			f.AddNote(&event.Note{Date: date("2026-05-10"), About: kind, Text: "acta 12"})
+			f.Merge(&event.Note{Date: date("2026-05-10"), About: kind, Text: "acta 12"})
 			v := defaults.Monthly(f, may, none)
 			if strings.Contains(explains[kind], direction) {
 				want = "explained " + direction + " field_note"
@@ -79,7 +79,7 @@ func TestANoteMustBeInReachAndStand(t *testing.T) {
 		{"2026-05-31", false, yes, yes}, {"2026-06-01", false, no, no}, {"2026-05-10", true, no, no},
 	} {
 		f := metered(may, flatThen(12, 100, 10)...)
-		f.AddNote(&event.Note{Date: date(c.date), About: market.Vacant, Cancelled: c.cancelled})
+		f.Merge(&event.Note{Date: date(c.date), About: market.Vacant, Cancelled: c.cancelled})
 		expect(t, c.date, defaults.Monthly(f, may, none), c.monthly)
 		expect(t, "rolling "+c.date, defaults.Rolling(f, may.Last(), none), c.rolling)
 	}
@@ -104,7 +104,7 @@ func TestReasonsAreTriedInOrder(t *testing.T) {
 	f := metered(july, flatThen(12, 100, 300)...)
 	fill(f, market.Ending(july.First(), 1), 100)
 	f.Description = event.Frontier{Category: market.Residential, Seasonal: true}
-	f.AddNote(&event.Note{Date: july.First(), About: market.Occupancy})
+	f.Merge(&event.Note{Date: july.First(), About: market.Occupancy})
 	c := deviation.Figures{Days: map[market.Date]float64{july.Last(): 200}}
 	check := func(want string) {
 		t.Helper()

@@ -15,7 +15,7 @@ import (
 
 func ExampleVerdict_SentenceIn() {
 	f := alternating(1, 40.25)
-	f.AddNote(&event.Note{Date: date("2026-04-28"), About: market.Vacant})
+	f.Merge(&event.Note{Date: date("2026-04-28"), About: market.Vacant})
 	v := deviation.DefaultSettings().Monthly(f, may, deviation.Figures{})
 	fmt.Println(v.ID, v.Status)
 	fmt.Println(v.Sentence)

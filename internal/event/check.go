@@ -13,10 +13,8 @@ const (
 	// MaxAheadDays is how far past the clock a date or issued_at may lie. One
 	// reading from a meter with a wrong clock must not move a window for ever.
 	MaxAheadDays = 2
+	// MaxNoteBytes limits each field of free text.
 	MaxNoteBytes = 4096
-	MaxBillDays  = 366
-	MaxCommitted = 24 * market.MaxHourly
-	MaxBilled    = MaxBillDays * 24 * market.MaxHourly
 )
 
 // Cause classifies bad input, for the rejects topic and its metric.
@@ -57,8 +55,8 @@ func invalid(cause Cause, field, format string, args ...any) error {
 	return &Invalid{cause, field, fmt.Errorf(format, args...)}
 }
 
-// Check applies the rules that parsing a single field does not: dates in range
-// at the time now, a bill's order and length, a note's size. Its error is an *Invalid.
+// Check applies the rules that parsing a field does not: dates must be in range
+// at the time now, texts must fit, and the kind's own rules must hold. Its error is an *Invalid.
 func Check(e Event, now market.Instant) error {
 	horizon := now + MaxAheadDays*24*60*60*1000
 	if issued := e.Head().IssuedAt; issued > horizon {
@@ -72,17 +70,24 @@ func Check(e Event, now market.Instant) error {
 		return checkDate("hour_start", e.Date, last)
 	case *Settlement:
 		return checkDate("date", e.Date, last)
-	case *Disconnection:
-		return checkDate("date", e.Date, last)
-	case *Note:
-		if len(e.Text) > MaxNoteBytes || !utf8.ValidString(e.Text) {
-			return invalid(BadField, "text", "want valid UTF-8 of at most %d bytes, got %d bytes", MaxNoteBytes, len(e.Text))
-		}
-		return checkDate("date", e.Date, last)
-	case *Bill:
-		return checkBill(e, last)
 	}
-	return nil
+	var badDates error
+	for _, f := range declared[e.Kind()].fields {
+		switch f.Form {
+		case FreeText:
+			if text := *f.value(e).(*string); len(text) > MaxNoteBytes || !utf8.ValidString(text) {
+				return invalid(BadField, f.Name, "want valid UTF-8 of at most %d bytes, got %d bytes", MaxNoteBytes, len(text))
+			}
+		case Day:
+			if day := *f.value(e).(*market.Date); day != 0 || f.Use.Needed() {
+				badDates = errors.Join(badDates, checkDate(f.Name, day, last))
+			}
+		}
+	}
+	if badDates != nil {
+		return badDates
+	}
+	return e.check()
 }
 
 func checkDate(field string, d, last market.Date) error {
@@ -91,21 +96,6 @@ func checkDate(field string, d, last market.Date) error {
 		return invalid(FutureDate, field, "%s is more than %d days in the future", d, MaxAheadDays)
 	case d < market.FirstDate:
 		return invalid(BadField, field, "%s is before %s, where the calendar starts", d, market.FirstDate)
-	}
-	return nil
-}
-
-func checkBill(b *Bill, last market.Date) error {
-	if err := errors.Join(checkDate("from", b.From, last), checkDate("to", b.To, last)); err != nil {
-		return err
-	}
-	switch {
-	case b.To < b.From:
-		return invalid(BadField, "to", "the bill is reversed: it ends on %s, before it starts on %s", b.To, b.From)
-	case b.Len() > MaxBillDays:
-		return invalid(BadField, "to", "the bill covers %d days; the limit is %d", b.Len(), MaxBillDays)
-	case b.Wh > market.Wh(b.Len())*24*market.MaxHourly:
-		return invalid(BadEnergy, "kwh", "energy %v kWh is absurd for %d days", b.Wh.KWh(), b.Len())
 	}
 	return nil
 }

@@ -7,20 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"lineabase/internal/avro"
 	"lineabase/internal/market"
 )
-
-// ownSchemas has the schema of each Kind.
-var ownSchemas = [...]*avro.Schema{
-	avro.Own("reading"), avro.Own("settlement"), avro.Own("frontier"),
-	avro.Own("disconnection"), avro.Own("note"), avro.Own("bill"),
-}
-
-// Schema returns the kind's Avro schema.
-func (k Kind) Schema() *avro.Schema { return ownSchemas[k] }
 
 // Catalog finds the schema that a framed record was written with, and returns it with the record's body.
 type Catalog interface {
@@ -118,20 +110,20 @@ func jsonFields(value []byte) (map[string]any, error) {
 func ReadContainer(r io.Reader, issuedAt market.Instant, emit func(Event, error) error) error {
 	return avro.ReadContainer(r, func(record avro.Record) error {
 		values := avroFields(record)
-		for _, sign := range kindSigns {
-			if _, ok := values[sign.field]; ok {
-				return emit(build(sign.kind, values, issuedAt))
+		has := func(name string) bool {
+			_, ok := values[name]
+			return ok
+		}
+		for _, d := range table {
+			if d.container.Fits(has) {
+				return emit(build(d.kind, values, issuedAt))
 			}
 		}
-		return errors.New("the container's schema is not that of readings, settlements, frontiers, disconnections, notes or bills")
+		var topics []string
+		for _, kind := range Kinds {
+			topics = append(topics, kind.String())
+		}
+		last := len(topics) - 1
+		return fmt.Errorf("the container's schema is not that of %s or %s", strings.Join(topics[:last], ", "), topics[last])
 	})
-}
-
-// kindSigns lists the field that tells each kind from those after it.
-var kindSigns = []struct {
-	field string
-	kind  Kind
-}{
-	{"hour_start", Readings}, {"programme", Disconnections}, {"from", Bills}, {"version", Settlements},
-	{"kind", Notes}, {"site", Frontiers}, {"category", Frontiers}, {"seasonal", Frontiers},
 }

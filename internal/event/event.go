@@ -1,35 +1,33 @@
-// Package event defines the six kinds of input, their limits, and their Avro
-// and JSON forms.
+// Package event defines the kinds of input. Each kind has one file, which holds
+// its struct and its declaration, and one row in kinds.go.
+//
+// A declaration lists the kind's fields (field.go), each with a type (types.go).
+// The rest is derived from that list: reading JSON and Avro (decode.go), writing
+// them (encode.go), validation (check.go), the journal's bytes (journal.go),
+// merging (facts.go), and the layouts of files (package meterfile).
+//
+// Readings and settlements are nearly all of the traffic, so their files also
+// hold hand-written code that does not allocate.
 package event
 
-import "lineabase/internal/market"
+import (
+	"cmp"
+	"reflect"
+	"slices"
 
-// Kind is a kind of event. Each has its own topic.
-type Kind uint8
-
-// The kinds of event.
-const (
-	Readings Kind = iota
-	Settlements
-	Frontiers
-	Disconnections
-	Notes
-	Bills
+	"lineabase/internal/avro"
+	"lineabase/internal/market"
 )
 
-// Kinds lists every kind of event.
-var Kinds = [...]Kind{Readings, Settlements, Frontiers, Disconnections, Notes, Bills}
-
-// String returns the kind's topic, without the prefix.
-func (k Kind) String() string {
-	return [...]string{"readings", "settlements", "frontiers", "disconnections", "notes", "bills"}[k]
-}
-
-// Event is a pointer to one of the six event types. Readers reuse the value
-// behind it, so whoever keeps an event past the call that gave it must copy it.
+// Event is a pointer to the struct of one kind. Readers reuse the value behind
+// it, so code that keeps an event after the call that gave it must Clone it.
 type Event interface {
 	Kind() Kind
 	Head() *Header
+	// Days returns the days that the event is about. It is empty for an event with no date.
+	Days() market.Span
+	// check applies the rules that involve more than one field.
+	check() error
 }
 
 // Header is what every event has.
@@ -41,70 +39,75 @@ type Header struct {
 // Head returns the event's header.
 func (h *Header) Head() *Header { return h }
 
-// Reading is one hour of telemetry.
-type Reading struct {
-	Header
-	Date market.Date
-	Hour int // 0–23, Colombian time
-	Wh   market.Wh
+func (*Header) check() error { return nil }
+
+// Clone returns a copy of e.
+func Clone(e Event) Event {
+	clone := e.Kind().New()
+	reflect.ValueOf(clone).Elem().Set(reflect.ValueOf(e).Elem())
+	return clone
 }
 
-// Settlement states a whole day. With the version market.Meter it stands for 24 readings.
-type Settlement struct {
-	Header
-	Date    market.Date
-	Version market.Version
-	Hours   market.Hours
+// Kind is a kind of event. Each has its own topic. Its number is also its tag in
+// the journal, so it never changes.
+type Kind uint8
+
+// declaration is all that the general code needs to know about a kind.
+type declaration struct {
+	kind      Kind
+	topic     string
+	schema    *avro.Schema
+	goType    reflect.Type
+	fields    []Field // in the order of the schema and of the journal
+	container Shape   // the fields by which an Avro container file is recognised
+	header    Shape   // the columns by which a table is recognised; zero for readings and settlements
+	place     place   // where Facts keeps it; zero for readings and settlements
+	// statesEnergy is true if the event measures its days, and so is known only after they end.
+	statesEnergy bool
+	// repeatsAreIdle is true if no result uses issued_at, so that the same content sent again marks nothing.
+	repeatsAreIdle bool
+
+	byUse []Field // fields, sorted by Use
 }
 
-// Frontier describes a frontier. It replaces any earlier description whole.
-type Frontier struct {
-	Header
-	Site     string // empty: a site of its own
-	Category market.Category
-	Seasonal bool // declared by the customer
+// Kinds lists every kind of event, in the order of their numbers.
+var Kinds, declared = func() (kinds [len(table)]Kind, byKind [len(table)]*declaration) {
+	for _, d := range table {
+		d.byUse = slices.SortedStableFunc(slices.Values(d.fields), func(a, b Field) int { return cmp.Compare(a.Use, b.Use) })
+		kinds[d.kind], byKind[d.kind] = d.kind, d
+	}
+	return kinds, byKind
+}()
+
+// String returns the kind's topic, without the prefix.
+func (k Kind) String() string { return declared[k].topic }
+
+// Schema returns the kind's Avro schema.
+func (k Kind) Schema() *avro.Schema { return declared[k].schema }
+
+// New returns an empty event of the kind.
+func (k Kind) New() Event { return reflect.New(declared[k].goType).Interface().(Event) }
+
+// Fields returns the kind's fields, sorted by Use. The caller must not change them.
+func (k Kind) Fields() []Field { return declared[k].byUse }
+
+// Columns returns the columns by which a table with one event in each row is recognised.
+func (k Kind) Columns() Shape { return declared[k].header }
+
+// IsFact reports whether events of the kind are merged into Facts, and not into a frontier's days.
+func (k Kind) IsFact() bool { return declared[k].place.merge != nil }
+
+// StatesEnergy reports whether an event of the kind measures its days, and so is known only after they end.
+func (k Kind) StatesEnergy() bool { return declared[k].statesEnergy }
+
+// Shape recognises a kind by the names of a file's columns or fields. The file
+// must have all of All, one or more of Any (if Any is given), and none of None.
+type Shape struct{ All, Any, None []string }
+
+// Fits reports whether a file has the shape. has says whether the file has a name.
+func (s Shape) Fits(has func(name string) bool) bool {
+	lacks := func(name string) bool { return !has(name) }
+	return !slices.ContainsFunc(s.All, lacks) && (s.Any == nil || slices.ContainsFunc(s.Any, has)) && !slices.ContainsFunc(s.None, has)
 }
 
-// Disconnection marks a day on which demand was cut. Frontier, date and
-// programme identify it.
-type Disconnection struct {
-	Header
-	Date      market.Date
-	Programme string    // as market.ParseCode spells it
-	Committed market.Wh // 0: not given
-	Cancelled bool
-}
-
-// Note is a finding from the field. Frontier, date and kind identify it.
-type Note struct {
-	Header
-	Date      market.Date
-	About     market.NoteKind
-	Text      string
-	Cancelled bool
-}
-
-// Bill is the energy of a frontier without telemetry, From to To inclusive.
-type Bill struct {
-	Header
-	market.Span
-	Wh market.Wh
-}
-
-// Kind returns Readings.
-func (*Reading) Kind() Kind { return Readings }
-
-// Kind returns Settlements.
-func (*Settlement) Kind() Kind { return Settlements }
-
-// Kind returns Frontiers.
-func (*Frontier) Kind() Kind { return Frontiers }
-
-// Kind returns Disconnections.
-func (*Disconnection) Kind() Kind { return Disconnections }
-
-// Kind returns Notes.
-func (*Note) Kind() Kind { return Notes }
-
-// Kind returns Bills.
-func (*Bill) Kind() Kind { return Bills }
+func oneDay(d market.Date) market.Span { return market.Span{From: d, To: d} }

@@ -10,9 +10,9 @@ import (
 )
 
 // fastDecoder reads readings and settlements written in the product's own
-// schemas, without allocating. It only ever says yes: whatever is odd about a
-// record, it returns nil and the goavro path names the cause. A property test
-// holds the two together.
+// schemas, without allocating. It never rejects a record: if anything is unusual
+// it returns nil, and the general path reads the record or names the fault. A
+// property test checks that the two paths agree.
 type fastDecoder struct {
 	headers    [Settlements + 1][][]byte // frames known to announce our schema
 	codes      market.Codes
@@ -55,9 +55,11 @@ func (d *fastDecoder) decode(kind Kind, value []byte, stamp market.Instant) Even
 	}
 	var e Event
 	if kind == Readings {
-		e = d.readReading(&in)
+		d.reading.readAvro(&in)
+		e = &d.reading
 	} else {
-		e = d.readSettlement(&in)
+		d.settlement.readAvro(&in)
+		e = &d.settlement
 	}
 	switch in.Byte() {
 	case 0:
@@ -71,34 +73,6 @@ func (d *fastDecoder) decode(kind Kind, value []byte, stamp market.Instant) Even
 	}
 	*e.Head() = Header{code, stamp}
 	return e
-}
-
-func (d *fastDecoder) readReading(in *wire.Reader) Event {
-	r := &d.reading
-	start := market.Instant(in.Int())
-	var onTheHour bool
-	if r.Date, r.Hour, onTheHour = start.Hour(); !onTheHour || start < firstInstant || start > lastInstant {
-		in.Fail()
-	}
-	r.Wh = readEnergy(in)
-	return r
-}
-
-func (d *fastDecoder) readSettlement(in *wire.Reader) Event {
-	s := &d.settlement
-	date := in.Int()
-	version, err := market.ParseVersion(string(in.Take(int(in.Int()))))
-	if err != nil || date < int64(market.Always.From) || date > int64(market.Always.To) || in.Int() != int64(len(s.Hours)) {
-		in.Fail()
-	}
-	s.Date, s.Version = market.Date(date), version
-	for h := range s.Hours {
-		s.Hours[h] = readEnergy(in)
-	}
-	if in.Byte() != 0 { // the end of the array
-		in.Fail()
-	}
-	return s
 }
 
 func readEnergy(in *wire.Reader) market.Wh {

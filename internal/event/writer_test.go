@@ -26,7 +26,7 @@ type column struct {
 
 func logical(name string) string { return `{"type":"long","logicalType":"` + name + `"}` }
 
-func record(name string, columns []column) (schema string, values map[string]any) {
+func writtenWith(name string, columns []column) (schema string, values map[string]any) {
 	var fields []string
 	values = map[string]any{}
 	for _, c := range columns {
@@ -41,7 +41,7 @@ func registered(t *testing.T) (*Decoder, func(name string, columns ...column) []
 	t.Cleanup(registry.Close)
 	decoder := NewDecoder(must(catalog.New(nil, must(sr.NewClient(sr.URLs(registry.URL()))))))
 	return decoder, func(name string, columns ...column) []byte {
-		schema, values := record(name, columns)
+		schema, values := writtenWith(name, columns)
 		id, _, err := registry.RegisterSchema("theirs", sr.Schema{Schema: schema})
 		if err != nil {
 			t.Fatal(err)
@@ -51,27 +51,29 @@ func registered(t *testing.T) (*Decoder, func(name string, columns ...column) []
 }
 
 var (
-	code    = column{"frontier", `"string"`, "frt1"}
-	start   = column{"hour_start", logical("timestamp-millis"), time.UnixMilli(midnight)}
-	twoKWh  = column{"kwh", `"double"`, 2.0}
-	onDay   = column{"date", `{"type":"int","logicalType":"date"}`, newYear.UTC()}
-	reading = &Reading{head, newYear, 0, 2000}
+	codeColumn = column{"frontier", `"string"`, "frt1"}
+	start      = column{"hour_start", logical("timestamp-millis"), time.UnixMilli(midnight)}
+	twoKWh     = column{"kwh", `"double"`, 2.0}
+	onDay      = column{"date", `{"type":"int","logicalType":"date"}`, newYear.UTC()}
+	reading    = &Reading{head, newYear, 0, 2000}
 )
 
 func TestWriterSchemasAreResolved(t *testing.T) {
 	const fiveHours = 5 * 60 * 60 * 1000
 	startAs := func(avroType string, value any) []column {
-		return []column{code, {"hour_start", avroType, value}, twoKWh}
+		return []column{codeColumn, {"hour_start", avroType, value}, twoKWh}
 	}
-	kwhAs := func(avroType string, value any) []column { return []column{code, start, {"kwh", avroType, value}} }
+	kwhAs := func(avroType string, value any) []column {
+		return []column{codeColumn, start, {"kwh", avroType, value}}
+	}
 	decoder, write := registered(t)
 	for name, c := range map[string]struct {
 		columns []column
 		want    Event
 	}{
-		"reordered, issued_at defaulted": {[]column{twoKWh, start, code}, reading},
+		"reordered, issued_at defaulted": {[]column{twoKWh, start, codeColumn}, reading},
 		"fields added": {[]column{
-			{"tags", `{"type":"map","values":["null","long"]}`, map[string]any{"a": goavro.Union("long", 1)}}, code, start,
+			{"tags", `{"type":"map","values":["null","long"]}`, map[string]any{"a": goavro.Union("long", 1)}}, codeColumn, start,
 			{"meter", `{"type":"record","name":"Meter","fields":[{"name":"kwh","type":"int"}]}`, map[string]any{"kwh": 9}}, twoKWh,
 		}, reading},
 		"int":                   {kwhAs(`"int"`, 2), reading},
@@ -87,18 +89,18 @@ func TestWriterSchemasAreResolved(t *testing.T) {
 		"local milliseconds":    {startAs(logical("local-timestamp-millis"), midnight-fiveHours), reading},
 		"nullable local micros": {startAs(`["null",`+logical("local-timestamp-micros")+`]`, goavro.Union("long", (midnight-fiveHours)*1000)), reading},
 		"time as text":          {startAs(`"string"`, "2026-01-01T00:00:00-05:00"), reading},
-		"enum, plain int and floats": {[]column{code, {"date", `"int"`, int32(newYear)},
+		"enum, plain int and floats": {[]column{codeColumn, {"date", `"int"`, int32(newYear)},
 			{"version", `{"type":"enum","name":"Version","symbols":["TX1","TX2"]}`, "TX2"}, {"kwh", `{"type":"array","items":"float"}`, []float32{23: 0.1}},
 		}, &Settlement{head, newYear, market.TX2, market.Hours{23: 100}}},
-		"optional fields left out": {[]column{code, onDay, {"programme", `"string"`, "ddv"}}, &Disconnection{Header: head, Date: newYear, Programme: "DDV"}},
-		"optional made required":   {[]column{code, {"seasonal", `"boolean"`, true}}, &Frontier{Header: head, Seasonal: true}},
+		"optional fields left out": {[]column{codeColumn, onDay, {"programme", `"string"`, "ddv"}}, &Disconnection{Header: head, Date: newYear, Programme: "DDV"}},
+		"optional made required":   {[]column{codeColumn, {"seasonal", `"boolean"`, true}}, &Frontier{Header: head, Seasonal: true}},
 	} {
 		got, err := decoder.Decode(t.Context(), c.want.Kind(), write("Theirs", c.columns...), stamp, now)
 		if diff := cmp.Diff(c.want, got); err != nil || diff != "" {
 			t.Errorf("%s: %v\n%s", name, err, diff)
 		}
 	}
-	_, err := decoder.Decode(t.Context(), Readings, write("Theirs", code, start), stamp, now)
+	_, err := decoder.Decode(t.Context(), Readings, write("Theirs", codeColumn, start), stamp, now)
 	wantInvalid(t, err, MissingField, "kwh")
 	_, err = decoder.Decode(t.Context(), Readings, write("Theirs", kwhAs(`"string"`, "2")...), stamp, now)
 	wantInvalid(t, err, BadField, "want a number")
@@ -108,7 +110,7 @@ func TestWriterSchemasAreResolved(t *testing.T) {
 func TestMicrosecondsNeverTakeTheFastPath(t *testing.T) {
 	decoder, write := registered(t)
 	issued := time.UnixMicro(1_000_000_000_000) // in 1970, or in 2001 if taken for milliseconds
-	value := write("lineabase.Reading", code, start, twoKWh,
+	value := write("lineabase.Reading", codeColumn, start, twoKWh,
 		column{"issued_at", `["null",` + logical("timestamp-micros") + `]`, goavro.Union("long.timestamp-micros", issued)})
 	for range 2 {
 		if e, err := decoder.Decode(t.Context(), Readings, value, stamp, now); err != nil || e.Head().IssuedAt != 1_000_000_000 {
@@ -145,8 +147,8 @@ func TestContainersOfEveryKind(t *testing.T) {
 }
 
 func TestAContainerGoesOnPastABadRecord(t *testing.T) {
-	schema, good := record("Theirs", []column{twoKWh, start, code})
-	_, bad := record("Theirs", []column{{"kwh", "", -1.0}, start, code})
+	schema, good := writtenWith("Theirs", []column{twoKWh, start, codeColumn})
+	_, bad := writtenWith("Theirs", []column{{"kwh", "", -1.0}, start, codeColumn})
 	got, invalid, err := readAll(container(schema, "null", bad, good))
 	if diff := cmp.Diff([]Event{reading}, got); err != nil || len(invalid) != 1 || diff != "" {
 		t.Fatalf("%v %v\n%s", err, invalid, diff)
@@ -156,7 +158,7 @@ func TestAContainerGoesOnPastABadRecord(t *testing.T) {
 
 func TestRefusedContainers(t *testing.T) {
 	good := containerOf(reading, "null")
-	other, values := record("Invoice", []column{code, twoKWh})
+	other, values := writtenWith("Invoice", []column{codeColumn, twoKWh})
 	for _, c := range []struct {
 		file []byte
 		says string

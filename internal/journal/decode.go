@@ -8,7 +8,6 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
-	"lineabase/internal/window"
 	"lineabase/internal/wire"
 )
 
@@ -18,14 +17,12 @@ var ErrForeign = errors.New("not a valid journal record; only processors may wri
 // Decoder reads journal records. The zero value is ready; it is not safe for concurrent use.
 type Decoder struct {
 	// Known, if set, returns a frontier's code if the handler has it, and else "".
-	// A handler that must look the frontier up anyway thus spares the decoder its own table.
+	// The handler looks the frontier up anyway, so the decoder then needs no cache of codes.
 	Known func(code []byte) string
 
-	codes      market.Codes
-	head       event.Header
-	hour       int64
-	reading    event.Reading
-	settlement event.Settlement
+	codes  market.Codes
+	head   event.Header
+	bodies event.BodyReader
 }
 
 // Record hands the entries of a record to h. partitions is the journal's present partition count.
@@ -53,7 +50,7 @@ func open(value []byte, partitions int) (entries []byte, err error) {
 
 // Entries hands to h what an Entries wrote.
 func (d *Decoder) Entries(entries []byte, h Handler) error {
-	d.head, d.hour = event.Header{}, 0
+	d.head, d.bodies.LastHour = event.Header{}, 0
 	in := wire.NewReader(entries)
 	for in.Len() > 0 {
 		var err error
@@ -95,27 +92,7 @@ func (d *Decoder) event(in *wire.Reader, tag byte) event.Event {
 		in.Fail()
 	}
 	d.head.IssuedAt += market.Instant(in.Int())
-	switch event.Kind(tag &^ sameFrontier) {
-	case event.Readings:
-		d.hour += in.Int()
-		d.reading = event.Reading{Header: d.head, Date: checkDate(in, uint64(d.hour/24)), Hour: int(d.hour % 24), Wh: market.Wh(in.Uint())}
-		return &d.reading
-	case event.Settlements:
-		d.settlement.Header, d.settlement.Date, d.settlement.Version = d.head, readDate(in), market.Version(in.Byte())
-		window.ReadHours(in, &d.settlement.Hours)
-		return &d.settlement
-	case event.Frontiers:
-		return &event.Frontier{Header: d.head, Site: in.Text(), Category: market.Category(in.Text()), Seasonal: in.Bool()}
-	case event.Disconnections:
-		return &event.Disconnection{Header: d.head, Date: readDate(in), Programme: in.Text(), Committed: market.Wh(in.Uint()), Cancelled: in.Bool()}
-	case event.Notes:
-		return &event.Note{Header: d.head, Date: readDate(in), About: market.NoteKind(in.Text()), Text: in.Text(), Cancelled: in.Bool()}
-	case event.Bills:
-		bill := readBill(in, d.head)
-		return &bill
-	}
-	in.Fail()
-	return nil
+	return d.bodies.Read(in, event.Kind(tag&^sameFrontier), d.head)
 }
 
 func (d *Decoder) code(raw []byte) string {
@@ -130,24 +107,12 @@ func (d *Decoder) code(raw []byte) string {
 	return code
 }
 
-func readDate(in *wire.Reader) market.Date { return checkDate(in, in.Uint()) }
-
-func checkDate(in *wire.Reader, days uint64) market.Date {
-	if days < uint64(market.Always.From) || days > uint64(market.Always.To) {
-		in.Fail()
-	}
-	return market.Date(days)
-}
-
-func readBill(in *wire.Reader, head event.Header) event.Bill {
-	return event.Bill{Header: head, Span: market.Span{From: readDate(in), To: readDate(in)}, Wh: market.Wh(in.Uint())}
-}
-
 // ReadMember reads what Member.Append wrote. Its Days point into the reader's bytes.
 func ReadMember(in *wire.Reader) *Member {
 	m := &Member{Category: market.Category(in.Text()), Frontier: in.Text(), Revision: int64(in.Uint()), Left: in.Bool(), Days: in.Bytes()}
 	for range in.Count() {
-		m.Bills = append(m.Bills, readBill(in, event.Header{Frontier: m.Frontier, IssuedAt: market.Instant(in.Int())}))
+		m.Bills = append(m.Bills, event.Bill{Header: event.Header{Frontier: m.Frontier, IssuedAt: market.Instant(in.Int())}})
+		event.ReadFact(in, &m.Bills[len(m.Bills)-1])
 	}
 	return m
 }

@@ -1,5 +1,5 @@
-// Package journal defines the records of the journal topic, the system's only
-// truth. A record is a format byte, the journal's partition count, and entries;
+// Package journal defines the records of the journal topic, from which all
+// results can be computed again. A record is a format byte, the journal's partition count, and entries;
 // docs/formats.md gives their bytes.
 package journal
 
@@ -18,7 +18,7 @@ import (
 // Format is the version of the records that this release writes, and the newest it reads.
 const Format = 1
 
-// An entry starts with its tag. The first six are the values of event.Kind.
+// An entry starts with its tag. An event's tag is its event.Kind, which must stay below tagMember.
 const (
 	tagMember   = 16
 	tagFigures  = 17
@@ -81,26 +81,7 @@ func (w *Entries) Event(e event.Event) {
 	}
 	b = wire.Int(b, head.IssuedAt-w.issued)
 	w.frontier, w.issued = head.Frontier, head.IssuedAt
-	switch e := e.(type) {
-	case *event.Reading:
-		hour := int64(e.Date)*24 + int64(e.Hour)
-		b, w.hour = wire.Uint(wire.Int(b, hour-w.hour), e.Wh), hour
-	case *event.Settlement:
-		b = wire.Packed(append(wire.Uint(b, e.Date), byte(e.Version)), e.Hours[:])
-	case *event.Frontier:
-		b = wire.Bool(wire.String(wire.String(b, e.Site), e.Category), e.Seasonal)
-	case *event.Disconnection:
-		b = wire.Bool(wire.Uint(wire.String(wire.Uint(b, e.Date), e.Programme), e.Committed), e.Cancelled)
-	case *event.Note:
-		b = wire.Bool(wire.String(wire.String(wire.Uint(b, e.Date), e.About), e.Text), e.Cancelled)
-	case *event.Bill:
-		b = appendBill(b, e)
-	}
-	w.Bytes = b
-}
-
-func appendBill(b []byte, bill *event.Bill) []byte {
-	return wire.Uint(wire.Uint(wire.Uint(b, bill.From), bill.To), bill.Wh)
+	w.Bytes = event.AppendBody(b, e, &w.hour)
 }
 
 // Member appends a frontier's news for its category.
@@ -113,7 +94,7 @@ func (m *Member) Append(b []byte) []byte {
 	b = append(wire.Uint(b, len(m.Days)), m.Days...)
 	b = wire.Uint(b, len(m.Bills))
 	for i := range m.Bills {
-		b = appendBill(wire.Int(b, m.Bills[i].IssuedAt), &m.Bills[i])
+		b = event.AppendBody(wire.Int(b, m.Bills[i].IssuedAt), &m.Bills[i], nil)
 	}
 	return b
 }

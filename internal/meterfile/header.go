@@ -14,10 +14,10 @@ const manyHours = 12
 
 // header is what the names in a row mean.
 type header struct {
-	names    []string       // folded
-	column   [roleCount]int // -1: none
-	rival    [roleCount]int // another column with as good a claim, or -1
-	rank     [roleCount]int
+	names    []string      // folded
+	column   [maxRoles]int // -1: none
+	rival    [maxRoles]int // another column with as good a claim, or -1
+	rank     [maxRoles]int
 	units    []unit // by column
 	numbered []hourColumn
 	unknown  []int

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/tabular"
 )
@@ -17,7 +18,8 @@ type layout struct {
 	optional []role
 	xm       bool // XM's own, so that a point is its usual decimal mark
 	ragged   bool // typed by hand, so that a row may leave off its optional last cells
-	// prepare, if not nil, settles what holds for the whole table.
+	noCode   bool // the frontier comes from another field, so no column holds its code
+	// prepare, if not nil, decides what holds for the whole table.
 	prepare func(*table) error
 	// parse completes a record from the parser's cells. It runs on any goroutine.
 	parse func(*parser, *record) error
@@ -27,22 +29,19 @@ type layout struct {
 
 // layout returns the layout that the header shows, or nil.
 func (h *header) layout() *layout {
-	timed := h.has(stampRoles...)
 	switch {
 	case len(h.numbered) >= manyHours:
 		return h.dayLayout()
 	case h.has(colFactor) && h.has(colDate):
 		return &tfroc
-	case h.has(colProgramme) && h.has(colDate) && !h.has(colEnergy):
-		return &disconnections
-	case h.has(colKind) && h.has(colDate) && h.has(colFrontier) && !h.has(colEnergy, colCommitted):
-		return &notes
-	case h.has(colEnergy) && h.has(colFrom) && h.has(colTo):
-		return &bills
-	case h.has(colEnergy) && timed:
+	}
+	for kind, l := range registries {
+		if l != nil && event.Kind(kind).Columns().Fits(func(name string) bool { return h.has(roleNamed(name)) }) {
+			return l
+		}
+	}
+	if h.has(colEnergy) && h.has(stampRoles...) {
 		return h.seriesLayout()
-	case h.has(colSite, colCategory, colSeasonal) && h.has(colFrontier) && !timed && !h.has(colEnergy):
-		return &frontiers
 	}
 	return nil
 }
@@ -80,7 +79,7 @@ type brokenHeader struct{ error }
 
 func brokenf(format string, args ...any) error { return brokenHeader{fmt.Errorf(format, args...)} }
 
-// bind ties the layout's roles to columns, and settles the code, the unit and the styles.
+// bind ties the layout's roles to columns, and decides the code, the unit and the styles.
 func (t *table) bind() error {
 	if len(t.Header) > tabular.MaxColumns {
 		return fmt.Errorf("the header is %w of %d columns", tabular.ErrLimit, tabular.MaxColumns)
@@ -90,7 +89,7 @@ func (t *table) bind() error {
 	if err := t.bindRoles(); err != nil {
 		return err
 	}
-	measured := t.columns(colEnergy, colCommitted, colFactor)
+	measured := append(t.columns(energyRoles...), t.columns(colFactor)...)
 	if len(t.numbered) >= manyHours {
 		hours, err := t.hours()
 		if err != nil {
@@ -108,7 +107,7 @@ func (t *table) bind() error {
 	}
 	o := &t.run.options
 	t.numbers = t.Numbers(measured, o.Decimal, t.layout.xm)
-	t.dates = t.Dates(t.columns(append([]role{colIssued}, stampRoles...)...), o.DateOrder, o.Year)
+	t.dates = t.Dates(t.columns(dateRoles...), o.DateOrder, o.Year)
 	if err := t.bindUnit(measured); err != nil {
 		return err
 	}
@@ -118,7 +117,10 @@ func (t *table) bind() error {
 // bindCode lets the user name the frontier of a table that can be of only one.
 func (t *table) bindCode(manyCodes bool) error {
 	o := &t.run.options
-	if t.has(colFrontier, colAgent) {
+	if t.layout.noCode {
+		t.code = t.run.codes.named("")
+	}
+	if t.layout.noCode || t.has(colFrontier, colAgent) {
 		return nil
 	}
 	if manyCodes {

@@ -28,29 +28,22 @@ const (
 	colUnit
 	colDirection
 	colFactor
-	colSite
-	colCategory
-	colSeasonal
-	colProgramme
-	colCommitted
-	colKind
-	colText
-	colCancelled
-	roleCount
+	fixedRoles // the fields of the event kinds add more roles: see registry.go
+
+	maxRoles = 64
 )
 
-// roleNames are the roles as --column and messages spell them.
-var roleNames = [roleCount]string{
+// fixedNames are the roles as --column and messages spell them.
+var fixedNames = [fixedRoles]string{
 	"ignore", "frontier", "agent", "market", "date", "time", "hour_start", "start", "end", "from", "to", "version",
-	"issued_at", "kwh", "unit", "direction", "loss_factor", "site", "category", "seasonal", "programme",
-	"committed_kwh", "kind", "text", "cancelled",
+	"issued_at", "kwh", "unit", "direction", "loss_factor",
 }
 
 func (r role) String() string { return roleNames[r] }
 
-// spellings lists each role's headers as bareName writes them. A header before a
+// fixedSpellings lists each role's headers as bareName writes them. A header before a
 // bar wins over one after it, when a file has both.
-var spellings = [roleCount]string{
+var fixedSpellings = [fixedRoles]string{
 	colFrontier: "frontier frontera codigofrontera codfrontera frontiercode frontierid idfrontera fronteracomercial codigofronteracomercial " +
 		"codigosic codsic codigosicfrontera sic frt valuescode | codigo code cod building edificio | " +
 		"meter meterid medidor idmedidor codigomedidor contador niu nic cuenta account | cliente customer | id",
@@ -71,14 +64,6 @@ var spellings = [roleCount]string{
 	colUnit:      "unit units unidad unidades unidadmedida",
 	colDirection: "impoexpo",
 	colFactor:    "factorperdidas lossfactor",
-	colSite:      "site predio codigopredio | sitio sede",
-	colCategory:  "category categoria | tipocliente tipousuario",
-	colSeasonal:  "seasonal estacional estacionalidad | temporada",
-	colProgramme: "programme program programa",
-	colCommitted: "committed comprometido comprometida comprometidos compromiso energiacomprometida committedenergy",
-	colKind:      "kind tiponovedad tiponota | tipo type clase | novedad",
-	colText:      "text texto | descripcion description detalle comentario comment observacion observaciones nota note",
-	colCancelled: "cancelled canceled cancelado cancelada anulado anulada",
 }
 
 // meaning is a header's role, and how sure it is: the lower the rank, the surer.
@@ -135,7 +120,7 @@ func meaningOf(words []string, u unit) meaning {
 	name := strings.Join(words, "")
 	m, known := meanings[name]
 	switch {
-	case u == noUnit, m.role == colCommitted:
+	case u == noUnit, m.role >= fixedRoles && slices.Contains(energyRoles, m.role):
 		return m
 	case name == "", known && m.role == colEnergy:
 		return meaning{colEnergy, -1}

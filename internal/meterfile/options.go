@@ -109,9 +109,9 @@ func (o *Options) setColumn(s string) error {
 func (o *Options) roles() (map[string]role, error) {
 	roles := map[string]role{}
 	for _, header := range slices.Sorted(maps.Keys(o.Columns)) {
-		r := slices.Index(roleNames[:], strings.ToLower(o.Columns[header]))
+		r := slices.Index(roleNames, strings.ToLower(o.Columns[header]))
 		if r < 0 {
-			return nil, fmt.Errorf("unknown role %q: want one of %s", o.Columns[header], strings.Join(roleNames[:], ", "))
+			return nil, fmt.Errorf("unknown role %q: want one of %s", o.Columns[header], strings.Join(roleNames, ", "))
 		}
 		roles[market.Fold(header)] = role(r)
 	}

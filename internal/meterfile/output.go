@@ -83,7 +83,6 @@ func (t *table) sendHour(r *record, hour int, wh market.Wh) error {
 // sendEvent sends an event of any kind.
 func (t *table) sendEvent(line int, e event.Event) error {
 	r := &record{line: line, code: t.run.codes.named(e.Head().Frontier), issued: e.Head().IssuedAt}
-	var what, value string
 	switch e := e.(type) {
 	case *event.Reading:
 		r.date = e.Date
@@ -91,23 +90,14 @@ func (t *table) sendEvent(line int, e event.Event) error {
 	case *event.Settlement:
 		r.date, r.version = e.Date, e.Version
 		return t.sendDay(r, &e.Hours)
-	case *event.Frontier:
-		what, value = "description", fmt.Sprint(*e)
-	case *event.Disconnection:
-		r.date, what, value = e.Date, fmt.Sprintf("disconnection %s of %s", e.Programme, e.Date), fmt.Sprint(*e)
-	case *event.Note:
-		r.date, what, value = e.Date, fmt.Sprintf("note %s of %s", e.About, e.Date), fmt.Sprint(*e)
-	case *event.Bill:
-		r.date, what, value = e.To, fmt.Sprintf("bill from %s to %s", e.From, e.To), fmt.Sprint(*e)
 	}
 	if err := event.Check(e, t.run.now); err != nil {
 		return t.refused(line, r.issued, err)
 	}
-	if t.run.ledger.contradicts(r, maphash.String(seed, what), 0, maphash.String(seed, value)) {
+	what := e.(event.Fact).Label()
+	r.date, t.span = e.Days().To, t.span.Join(e.Days())
+	if t.run.ledger.contradicts(r, maphash.String(seed, what), 0, maphash.Bytes(seed, event.AppendAvro(nil, e))) {
 		t.conflict(r, what)
-	}
-	if bill, ok := e.(*event.Bill); ok {
-		t.span = t.span.Join(bill.Span)
 	}
 	return t.emit(e, r.date)
 }

@@ -41,12 +41,12 @@ type rare struct {
 // parser turns rows into records. Each goroutine has its own.
 type parser struct {
 	*table
-	text   [roleCount]string // the row's cells; on the fast path, views that the next block overwrites
-	row    tabular.Row       // empty on the fast path
+	text   [maxRoles]string // the row's cells; on the fast path, views that the next block overwrites
+	row    tabular.Row      // empty on the fast path
 	joined []byte
 
 	codes    *memo[*code]
-	stamps   [roleCount]memo[tabular.Stamp]
+	stamps   [maxRoles]memo[tabular.Stamp]
 	clocks   memo[time.Duration] // negative: not a bare time of day
 	versions memo[market.Version]
 }

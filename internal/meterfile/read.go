@@ -174,7 +174,7 @@ func (t *table) chooseLayout() error {
 		return nil
 	}
 	t.layout = t.header.layout()
-	if t.layout == &bills && holdsIntervals(t.Table, t.header, &t.run.options) {
+	if t.layout == registries[event.Bills] && holdsIntervals(t.Table, t.header, &t.run.options) {
 		t.layout = &intervals
 	}
 	switch {

@@ -1,105 +1,122 @@
 package meterfile
 
 import (
-	"fmt"
+	"slices"
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
 )
 
-// The layouts with one event in each row that is not a meter's hours.
+// A registry is a table with one event in each row, of any kind but readings and
+// settlements. Its roles and its layout come from the kind's declaration in package event.
+
+// addedFields has a field for each role past the fixed ones. cancelled comes last, since kinds share it.
+var addedFields = func() (added []event.Field) {
+	for _, cancels := range []bool{false, true} {
+		for _, kind := range event.Kinds {
+			for _, f := range kind.Fields() {
+				known := slices.Contains(fixedNames[:], f.Name) || slices.ContainsFunc(added, func(g event.Field) bool { return g.Name == f.Name })
+				if !known && kind.IsFact() && cancels == (f.Use == event.Cancels) {
+					added = append(added, f)
+				}
+			}
+		}
+	}
+	return added
+}()
+
 var (
-	frontiers      = registryLayout("frontiers", parseFrontier, nil, colSite, colCategory, colSeasonal)
-	disconnections = registryLayout("disconnections", parseDisconnection, []role{colDate, colProgramme}, colCommitted, colCancelled)
-	notes          = registryLayout("notes", parseNote, []role{colDate, colKind}, colText, colCancelled)
-	bills          = registryLayout("bills", parseBill, []role{colFrom, colTo, colEnergy}, colUnit)
+	roleCount            = fixedRoles + role(len(addedFields))
+	roleNames, spellings = func() (names, spellings []string) {
+		names, spellings = fixedNames[:], fixedSpellings[:]
+		for _, f := range addedFields {
+			names, spellings = append(names, f.Name), append(spellings, f.Spellings)
+		}
+		return names, spellings
+	}()
+	energyRoles = append([]role{colEnergy}, addedRoles(event.Energy)...)
+	dateRoles   = slices.Concat([]role{colIssued}, stampRoles, addedRoles(event.Day))
 )
 
-func registryLayout(name string, parse func(*fields, event.Header) event.Event, required []role, optional ...role) layout {
-	return layout{
-		name: name, required: required, optional: append(optional, colIssued), ragged: true,
-		parse: func(p *parser, r *record) error {
-			f := fields{parser: p}
-			r.rare = &rare{event: parse(&f, r.head())}
-			return f.err
-		},
-		consume: func(t *table, r *record) error { return t.sendEvent(r.line, r.rare.event) },
+func addedRoles(form event.Form) (roles []role) {
+	for i, f := range addedFields {
+		if f.Form == form {
+			roles = append(roles, fixedRoles+role(i))
+		}
 	}
+	return roles
 }
 
-func parseFrontier(f *fields, h event.Header) event.Event {
-	e := &event.Frontier{Header: h, Category: field(f, colCategory, market.ParseCategory), Seasonal: field(f, colSeasonal, parseYesNo)}
-	if f.text[colSite] != "" {
-		e.Site = field(f, colSite, market.ParseCode)
+func roleNamed(name string) role { return role(slices.Index(roleNames, name)) }
+
+// registries has the layout of each kind, and nil for readings and settlements.
+var registries = func() (layouts [len(event.Kinds)]*layout) {
+	for _, kind := range event.Kinds {
+		if kind.IsFact() {
+			layouts[kind] = registryLayout(kind)
+		}
 	}
-	return e
-}
+	return layouts
+}()
 
-func parseDisconnection(f *fields, h event.Header) event.Event {
-	e := &event.Disconnection{Header: h, Date: f.dayOf(colDate), Programme: field(f, colProgramme, market.ParseCode), Cancelled: field(f, colCancelled, parseYesNo)}
-	if f.text[colCommitted] != "" {
-		e.Committed = f.wh(colCommitted, event.MaxCommitted)
+func registryLayout(kind event.Kind) *layout {
+	l := &layout{name: kind.String(), optional: []role{colIssued}, ragged: true, noCode: true}
+	var fields []event.Field
+	var roles []role
+	for _, f := range kind.Fields() {
+		r := roleNamed(f.Name)
+		switch {
+		case f.Use == event.InHeader:
+			l.noCode = l.noCode && r != colFrontier
+			continue
+		case f.Use.Needed():
+			l.required = append(l.required, r)
+		default:
+			l.optional = append(l.optional, r)
+		}
+		if r == colEnergy {
+			l.optional = append(l.optional, colUnit)
+		}
+		fields, roles = append(fields, f), append(roles, r)
 	}
-	return e
-}
-
-func parseNote(f *fields, h event.Header) event.Event {
-	return &event.Note{
-		Header: h, Date: f.dayOf(colDate), About: field(f, colKind, market.ParseNoteKind),
-		Text: f.text[colText], Cancelled: field(f, colCancelled, parseYesNo),
+	l.parse = func(p *parser, r *record) error {
+		e, c := kind.New(), &cell{parser: p}
+		*e.Head(), r.rare = r.head(), &rare{event: e}
+		for i := range fields {
+			c.role = roles[i]
+			if err := fields[i].Parse(e, c); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
+	l.consume = func(t *table, r *record) error { return t.sendEvent(r.line, r.rare.event) }
+	return l
 }
 
-func parseBill(f *fields, h event.Header) event.Event {
-	return &event.Bill{Header: h, Span: market.Span{From: f.dayOf(colFrom), To: f.dayOf(colTo)}, Wh: f.wh(colEnergy, event.MaxBilled)}
-}
-
-// fields reads a row's cells and keeps the first fault.
-type fields struct {
+// cell is the event.Cell of one role in the parser's current row.
+type cell struct {
 	*parser
-	err error
+	role role
 }
 
-func (f *fields) keep(err error) {
-	if f.err == nil {
-		f.err = err
-	}
-}
+func (c *cell) Text() string { return c.text[c.role] }
 
-func field[T any](f *fields, r role, parse func(string) (T, error)) T {
-	value, err := parse(f.text[r])
+func (c *cell) Fault(err error) error { return c.fault(c.role, err) }
+
+// Day returns the day that the cell falls on, whatever its time.
+func (c *cell) Day() (market.Date, error) {
+	stamp, err := c.stamp(c.role)
 	if err != nil {
-		f.keep(f.fault(r, err))
+		return 0, err
 	}
-	return value
+	return stamp.Day, nil
 }
 
-// dayOf returns the day that a cell falls on, whatever its time.
-func (f *fields) dayOf(r role) market.Date {
-	stamp, err := f.stamp(r)
-	if f.keep(err); err != nil {
-		return 0
+func (c *cell) Energy(limit market.Wh) (market.Wh, error) {
+	if c.Text() == "" {
+		return 0, c.Fault(errEmpty)
 	}
-	return stamp.Day
-}
-
-func (f *fields) wh(r role, limit market.Wh) market.Wh {
-	if f.text[r] == "" {
-		f.keep(f.fault(r, errEmpty))
-		return 0
-	}
-	e, err := f.energyAt(f.column[r], limit)
-	f.keep(err)
-	return e.round()
-}
-
-// parseYesNo takes an empty cell for no.
-func parseYesNo(s string) (bool, error) {
-	switch market.Fold(s) {
-	case "true", "t", "yes", "y", "verdadero", "v", "si", "s", "x", "1":
-		return true, nil
-	case "", "false", "f", "no", "n", "falso", "0":
-		return false, nil
-	}
-	return false, fmt.Errorf("%.40q is neither true (sí, 1) nor false (no, 0)", s)
+	e, err := c.energyAt(c.column[c.role], limit)
+	return e.round(), err
 }

@@ -33,7 +33,7 @@ func (p *Pipeline) Event(e event.Event) error {
 		}
 		return err
 	}
-	return p.fact(f, e)
+	return p.fact(f, e.(event.Fact))
 }
 
 // Settings adopts the journalled settings, and marks everything if they are new.
@@ -78,7 +78,7 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) err
 		return nil
 	}
 	day, complete := d.Day()
-	if !complete { // which computes nothing
+	if !complete { // no result uses an incomplete day
 		if !d.started {
 			d.started = true
 			f.Days.Start(d.date)
@@ -94,36 +94,29 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) err
 	return p.closeDay(f)
 }
 
-// fact merges a description, a disconnection, a note or a bill.
-func (p *Pipeline) fact(f *frontier, e event.Event) error {
-	site, category, seasonal := f.Site(), f.Description.Category, f.Description.Seasonal
-	if !f.merge(e) {
+// fact merges an event that is neither a reading nor a settlement.
+func (p *Pipeline) fact(f *frontier, e event.Fact) error {
+	site, category := f.Site(), f.Description.Category
+	won, marks := f.Merge(e)
+	if won {
+		p.frontiers.touch(f)
+	}
+	if marks == (event.Marks{}) {
 		return nil
 	}
-	p.frontiers.touch(f)
-	if d, ok := e.(*event.Frontier); ok && site == f.Site() && category == d.Category && seasonal == d.Seasonal {
-		return nil // a registry that is sent again whole
+	m := p.mark(f)
+	m.disconnections, m.verdicts, m.bills = m.disconnections.Join(marks.Site), m.verdicts.Join(marks.Verdicts), m.bills || marks.Bills
+	if marks.Description && !m.described {
+		m.described, m.wasSite, m.wasCategory = true, site, category
 	}
-	switch m := p.mark(f); e := e.(type) {
-	case *event.Disconnection:
-		m.disconnections = m.disconnections.Join(oneDay(e.Date))
-	case *event.Note:
-		m.verdicts = m.verdicts.Join(oneDay(e.Date))
-	case *event.Bill:
-		m.verdicts, m.bills = market.Always, true
-	case *event.Frontier:
-		if m.verdicts = market.Always; !m.described {
-			m.described, m.wasSite, m.wasCategory = true, site, category
-		}
-		if site != f.Site() {
-			return cmp.Or(p.setMember(site, f.Code, leaves), p.setMember(f.Site(), f.Code, joins))
-		}
+	if site != f.Site() {
+		return cmp.Or(p.setMember(site, f.Code, leaves), p.setMember(f.Site(), f.Code, joins))
 	}
 	return nil
 }
 
-// mark returns the frontier's mark. The frontier remembers it until the next tick,
-// since in a load of history looking it up for each day is a tenth of the work.
+// mark returns the frontier's mark. The frontier caches it until the next tick:
+// during a load of history, a lookup for each day would be a tenth of the work.
 func (p *Pipeline) mark(f *frontier) *frontierMark {
 	if f.mark == nil || f.markedAfter != p.ticks {
 		f.mark, f.markedAfter = p.marks.frontier(f.Code), p.ticks

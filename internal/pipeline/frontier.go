@@ -10,7 +10,7 @@ import (
 	"lineabase/internal/wire"
 )
 
-// frontier is a frontier at its home, or its copy at its site's.
+// frontier is a frontier in the partition that owns it, or the copy of it in the partition that owns its site.
 type frontier struct {
 	entry
 	open        *openDay
@@ -24,18 +24,7 @@ type frontier struct {
 
 func (f *frontier) append(b []byte) []byte {
 	facts := journal.Entries{Bytes: f.Days.Append(b, market.Always)}
-	if f.Description.Frontier != "" {
-		facts.Event(&f.Description)
-	}
-	for i := range f.Disconnections {
-		facts.Event(&f.Disconnections[i])
-	}
-	for i := range f.Notes {
-		facts.Event(&f.Notes[i])
-	}
-	for i := range f.Bills {
-		facts.Event(&f.Bills[i])
-	}
+	f.Each(facts.Event)
 	return facts.Bytes
 }
 
@@ -45,7 +34,11 @@ func (f *frontier) read(in *wire.Reader) {
 	f.saved = f.Days.Extent()
 	decoder := journal.Decoder{Known: func([]byte) string { return f.Code }}
 	err := decoder.Entries(in.Take(in.Len()), journal.Events(func(e event.Event) error {
-		f.merge(e)
+		fact, ok := e.(event.Fact)
+		if !ok {
+			return wire.ErrMalformed
+		}
+		f.Merge(fact)
 		return nil
 	}))
 	if err != nil {
@@ -53,26 +46,6 @@ func (f *frontier) read(in *wire.Reader) {
 	}
 }
 
-// merge takes any event but a reading or a settlement, and reports whether it won.
-func (f *frontier) merge(e event.Event) bool {
-	switch e := e.(type) {
-	case *event.Frontier:
-		return f.Describe(e)
-	case *event.Disconnection:
-		return f.AddDisconnection(e)
-	case *event.Note:
-		return f.AddNote(e)
-	case *event.Bill:
-		return f.AddBill(e)
-	}
-	return false
-}
-
 func (f *frontier) size() int {
-	const factBytes = 96
-	size := int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + factBytes*(len(f.Disconnections)+len(f.Notes)+len(f.Bills))
-	for _, note := range f.Notes {
-		size += len(note.Text)
-	}
-	return size
+	return int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + f.Facts.Size()
 }

@@ -18,12 +18,13 @@ type marks struct {
 	categories map[market.Category]categoryMark
 }
 
-// frontierMark is what has changed of a frontier. For a copy, only its site heeds it.
+// frontierMark is what has changed of a frontier. If the frontier is a copy
+// kept for its site, the mark affects the site's results only.
 type frontierMark struct {
 	site           string      // as of the last change
 	days           market.Span // complete days that are new or revised
 	disconnections market.Span
-	verdicts       market.Span // what the verdicts must be checked against
+	verdicts       market.Span // the verdicts that depend on these days are computed again
 	bills          bool
 
 	described   bool // the description changed, from one with:
@@ -60,7 +61,7 @@ func (p *Pipeline) Marked() (results, categories bool) {
 
 // SawHistory reports whether, since it was last asked, some frontier has had
 // more than one day changed before a tick. That is the sign of a load of
-// history, whose passing results are not worth publishing.
+// history, whose intermediate results are not worth publishing.
 func (p *Pipeline) SawHistory() bool {
 	saw := p.history
 	p.history = false

@@ -119,17 +119,8 @@ func (b *Book) Add(e event.Event) error {
 		return b.addReading(l, e)
 	case *event.Settlement:
 		return b.addSettlement(l, e)
-	case *event.Frontier:
-		l.Describe(e)
-	case *event.Disconnection:
-		l.AddDisconnection(e)
-	case *event.Note:
-		l.AddNote(e)
-	case *event.Bill:
-		l.AddBill(e)
-	default:
-		return fmt.Errorf("replay: unknown kind of event %T", e)
 	}
+	l.Merge(e.(event.Fact))
 	return nil
 }
 

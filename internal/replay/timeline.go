@@ -21,34 +21,25 @@ type entry struct {
 	event.Event
 }
 
-// Add keeps a copy of e. An hour is due when it ends, a settlement or a bill
-// when its last day does, a disconnection or a note when its day starts, and a
-// description at once. A day of telemetry is played as its 24 readings.
+// Add keeps a copy of e. An event that states energy is due when its period
+// ends, another when its first day starts, and one with no date at once. A day of
+// telemetry is played as its 24 readings.
 func (t *Timeline) Add(e event.Event) {
-	switch e := e.(type) {
-	case *event.Reading:
-		t.keep(e.Date.At(e.Hour+1), new(*e))
-	case *event.Settlement:
-		if e.Version != market.Meter {
-			t.keep((e.Date + 1).At(0), new(*e))
-			return
+	if s, ok := e.(*event.Settlement); ok && s.Version == market.Meter {
+		for hour, wh := range &s.Hours {
+			t.Add(&event.Reading{Header: s.Header, Date: s.Date, Hour: hour, Wh: wh})
 		}
-		for hour, wh := range &e.Hours {
-			t.Add(&event.Reading{Header: e.Header, Date: e.Date, Hour: hour, Wh: wh})
-		}
-	case *event.Bill:
-		t.keep((e.To + 1).At(0), new(*e))
-	case *event.Disconnection:
-		t.keep(e.Date.At(0), new(*e))
-	case *event.Note:
-		t.keep(e.Date.At(0), new(*e))
-	case *event.Frontier:
-		t.keep(0, new(*e))
+		return
 	}
-}
-
-func (t *Timeline) keep(at market.Instant, e event.Event) {
-	t.entries = append(t.entries, entry{at, e})
+	var due market.Instant
+	if r, ok := e.(*event.Reading); ok {
+		due = r.Date.At(r.Hour + 1)
+	} else if days := e.Days(); e.Kind().StatesEnergy() {
+		due = (days.To + 1).At(0)
+	} else if !days.Empty() {
+		due = days.From.At(0)
+	}
+	t.entries = append(t.entries, entry{due, event.Clone(e)})
 }
 
 // Len returns the number of events that Play will send.
@@ -79,7 +70,7 @@ func (t *Timeline) Play(ctx context.Context, speed float64, to Sink) error {
 	var origin market.Instant
 	start := time.Now()
 	for _, e := range t.entries {
-		if origin == 0 && slices.Contains([]event.Kind{event.Readings, event.Settlements, event.Bills}, e.Kind()) {
+		if origin == 0 && e.Kind().StatesEnergy() {
 			origin = e.at
 		}
 		if origin != 0 {

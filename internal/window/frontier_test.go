@@ -10,13 +10,18 @@ import (
 
 func at(issued market.Instant) event.Header { return event.Header{Frontier: "A", IssuedAt: issued} }
 
+func merged(f *Frontier, e event.Fact) bool {
+	won, _ := f.Merge(e)
+	return won
+}
+
 func TestTheLatestDescriptionWinsWhole(t *testing.T) {
 	f := Frontier{Code: "A"}
 	same(t, "with no site", f.Site(), "A")
-	same(t, "the first", f.Describe(&event.Frontier{Header: at(5), Site: "PLANTA", Seasonal: true}), true)
-	same(t, "an earlier one", f.Describe(&event.Frontier{Header: at(4), Site: "SEDE"}), false)
+	same(t, "the first", merged(&f, &event.Frontier{Header: at(5), Site: "PLANTA", Seasonal: true}), true)
+	same(t, "an earlier one", merged(&f, &event.Frontier{Header: at(4), Site: "SEDE"}), false)
 	same(t, "site", f.Site(), "PLANTA")
-	same(t, "a later one", f.Describe(&event.Frontier{Header: at(6)}), true)
+	same(t, "a later one", merged(&f, &event.Frontier{Header: at(6)}), true)
 	same(t, "description", f.Description, event.Frontier{Header: at(6)})
 }
 
@@ -27,8 +32,8 @@ func TestACancellationOutranksAllButALaterStatement(t *testing.T) {
 		cancelled, won bool
 	}{{5, false, true}, {5, true, true}, {5, false, false}, {4, false, false}, {6, false, true}, {5, true, false}} {
 		head := at(step.issued)
-		same(t, "disconnection", f.AddDisconnection(&event.Disconnection{Header: head, Date: today, Cancelled: step.cancelled}), step.won)
-		same(t, "note", f.AddNote(&event.Note{Header: head, Date: today, Cancelled: step.cancelled}), step.won)
+		same(t, "disconnection", merged(&f, &event.Disconnection{Header: head, Date: today, Cancelled: step.cancelled}), step.won)
+		same(t, "note", merged(&f, &event.Note{Header: head, Date: today, Cancelled: step.cancelled}), step.won)
 	}
 	same(t, "disconnections", f.Disconnections, []event.Disconnection{{Header: at(6), Date: today}})
 	same(t, "notes", f.Notes, []event.Note{{Header: at(6), Date: today}})
@@ -42,7 +47,7 @@ func TestBillsAreSortedAndRestatedBySpan(t *testing.T) {
 	}
 	var f Frontier
 	for i := range bills {
-		f.AddBill(&bills[i])
+		merged(&f, &bills[i])
 	}
 	same(t, "bills", f.Bills, bills[1:])
 }
@@ -60,10 +65,10 @@ func TestFrontierDependsOnTheSetOfEventsAlone(t *testing.T) {
 			note := event.Note{Header: head, Date: date, About: market.NoteKind(name()), Text: name(), Cancelled: flag()}
 			bill := event.Bill{Header: head, Span: market.Ending(date, 30+random.IntN(2)), Wh: wh}
 			merges = append(merges,
-				func(f *Frontier) bool { return f.Describe(&description) },
-				func(f *Frontier) bool { return f.AddDisconnection(&disconnection) },
-				func(f *Frontier) bool { return f.AddNote(&note) },
-				func(f *Frontier) bool { return f.AddBill(&bill) })
+				func(f *Frontier) bool { return merged(f, &description) },
+				func(f *Frontier) bool { return merged(f, &disconnection) },
+				func(f *Frontier) bool { return merged(f, &note) },
+				func(f *Frontier) bool { return merged(f, &bill) })
 		}
 		var want, got Frontier
 		for _, merge := range merges {

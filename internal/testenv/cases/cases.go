@@ -148,20 +148,20 @@ func (d *Data) add(r *row) {
 		}
 		d.addDay(f, &s)
 	case r.has("site"):
-		f.Describe(&event.Frontier{
+		f.Merge(&event.Frontier{
 			Header: head, Site: parse(r, "site", market.ParseCode),
 			Category: parse(r, "category", market.ParseCategory), Seasonal: parse(r, "seasonal", strconv.ParseBool),
 		})
 	case r.has("programme"):
-		f.AddDisconnection(&event.Disconnection{
+		f.Merge(&event.Disconnection{
 			Header: head, Date: date,
 			Programme: parse(r, "programme", market.ParseCode), Committed: parse(r, "committed_kwh", parseKWh),
 		})
 	case r.has("kind"):
-		f.AddNote(&event.Note{Header: head, Date: date, About: parse(r, "kind", market.ParseNoteKind), Text: r.cell("text")})
+		f.Merge(&event.Note{Header: head, Date: date, About: parse(r, "kind", market.ParseNoteKind), Text: r.cell("text")})
 	case r.has("from"):
 		span := market.Span{From: parse(r, "from", market.ParseDate), To: parse(r, "to", market.ParseDate)}
-		f.AddBill(&event.Bill{Header: head, Span: span, Wh: parse(r, "kwh", parseKWh)})
+		f.Merge(&event.Bill{Header: head, Span: span, Wh: parse(r, "kwh", parseKWh)})
 	default:
 		r.err = fmt.Errorf("unknown header %v", r.header)
 	}

@@ -18,7 +18,7 @@ type generator struct {
 	code   string
 }
 
-// Events returns events of all six kinds for some frontiers over some days, each
+// Events returns events of every kind, with every field in use, for some frontiers over some days, each
 // frontier's together. They hold gaps, zeros, level shifts, restatements, ties of
 // issued_at, cancellations, overlapping bills, and moves between sites and categories.
 // With 400 days or more and a dozen frontiers, every kind of result occurs.
@@ -129,6 +129,7 @@ func (g *generator) marks() {
 	for range g.IntN(3) {
 		g.events = append(g.events, &event.Note{
 			Header: g.header(), Date: Last - market.Date(20*g.IntN(3)), About: market.NoteKinds[g.IntN(len(market.NoteKinds))], Cancelled: g.chance(25),
+			Text: []string{"", "acta 12, «año»"}[len(g.events)%2],
 		})
 	}
 }

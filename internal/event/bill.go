@@ -1,0 +1,63 @@
+package event
+
+import (
+	"fmt"
+	"reflect"
+
+	"lineabase/internal/avro"
+	"lineabase/internal/market"
+)
+
+// Bills is the kind of Bill.
+const Bills Kind = 5
+
+// The limits of a bill.
+const (
+	MaxBillDays = 366
+	MaxBilled   = MaxBillDays * 24 * market.MaxHourly
+)
+
+// Bill is the energy of a frontier without telemetry, From to To inclusive.
+type Bill struct {
+	Header
+	market.Span
+	Wh market.Wh
+}
+
+var bills = declaration{
+	kind: Bills, topic: "bills", schema: avro.Own("bill"), goType: reflect.TypeFor[Bill](),
+	fields: []Field{
+		frontierField,
+		field("from", Identity, date, func(b *Bill) *market.Date { return &b.From }),
+		field("to", Identity, date, func(b *Bill) *market.Date { return &b.To }),
+		field("kwh", Required, energy(MaxBilled), func(b *Bill) *market.Wh { return &b.Wh }),
+		issuedField,
+	},
+	container:    Shape{All: []string{"from"}},
+	header:       Shape{All: []string{"kwh", "from", "to"}},
+	place:        inList(func(f *Facts) *[]Bill { return &f.Bills }),
+	statesEnergy: true,
+}
+
+// Kind returns Bills.
+func (*Bill) Kind() Kind { return Bills }
+
+// Days returns the days billed.
+func (b *Bill) Days() market.Span { return b.Span }
+
+// Label names the bill in messages.
+func (b *Bill) Label() string { return fmt.Sprintf("bill from %s to %s", b.From, b.To) }
+
+func (*Bill) marks() Marks { return Marks{Verdicts: market.Always, Bills: true} }
+
+func (b *Bill) check() error {
+	switch {
+	case b.To < b.From:
+		return invalid(BadField, "to", "the bill is reversed: it ends on %s, before it starts on %s", b.To, b.From)
+	case b.Len() > MaxBillDays:
+		return invalid(BadField, "to", "the bill covers %d days; the limit is %d", b.Len(), MaxBillDays)
+	case b.Wh > market.Wh(b.Len())*24*market.MaxHourly:
+		return invalid(BadEnergy, "kwh", "energy %v kWh is absurd for %d days", b.Wh.KWh(), b.Len())
+	}
+	return nil
+}

@@ -1,0 +1,58 @@
+package event
+
+import "lineabase/internal/wire"
+
+// AppendBody appends the journal's bytes for the fields of e, without its header.
+// A reading's hour is written relative to lastHour, which AppendBody updates.
+// For the other kinds lastHour may be nil.
+func AppendBody(b []byte, e Event, lastHour *int64) []byte {
+	switch e := e.(type) {
+	case *Reading:
+		return e.appendBody(b, lastHour)
+	case *Settlement:
+		return e.appendBody(b)
+	}
+	for _, f := range declared[e.Kind()].fields {
+		if f.Use != InHeader {
+			b = f.write(b, e)
+		}
+	}
+	return b
+}
+
+// BodyReader reads what AppendBody wrote. The zero value is ready.
+type BodyReader struct {
+	LastHour   int64
+	reading    Reading
+	settlement Settlement
+}
+
+// Read returns the next event, which is valid until the next call. The caller must check in.Err first.
+func (r *BodyReader) Read(in *wire.Reader, kind Kind, head Header) Event {
+	switch {
+	case kind == Readings:
+		r.reading.readBody(in, head, &r.LastHour)
+		return &r.reading
+	case kind == Settlements:
+		r.settlement.readBody(in, head)
+		return &r.settlement
+	case int(kind) >= len(Kinds):
+		in.Fail()
+		return nil
+	}
+	e := kind.New()
+	*e.Head() = head
+	ReadFact(in, e)
+	return e
+}
+
+// ReadFact reads what AppendBody wrote into e, which is neither a reading nor a settlement.
+func ReadFact(in *wire.Reader, e Event) {
+	own := *in // a copy, so that the caller's reader is not moved to the heap
+	for _, f := range declared[e.Kind()].fields {
+		if f.Use != InHeader {
+			f.read(e, &own)
+		}
+	}
+	*in = own
+}
