@@ -13,13 +13,14 @@ import (
 	"lineabase/internal/cluster"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 )
 
 // BenchmarkPortfolio takes one node with 100,000 frontiers, all in one category,
 // through a load of history, two midnights, a restart, live input and restatements.
 func BenchmarkPortfolio(b *testing.B) {
-	loaded := func(frontiers, days int, profile string) (*portfolio, *stream, float64) {
-		p, s := newPortfolio(scaled(frontiers), days, 1), newStream(b)
+	loaded := func(frontiers, days int, profile string) (*workload, *stream, float64) {
+		p, s := newWorkload(scaled(frontiers), days, 1), newStream(b)
 		s.send(p.descriptions, p.settlements)
 		return p, s, s.load(profile)
 	}
@@ -69,7 +70,7 @@ func BenchmarkPortfolio(b *testing.B) {
 func oneDay(date market.Date) market.Span { return market.Span{From: date, To: date} }
 
 // midnight sends a day's first 23 hours, and times the last: from its first reading being sent until caught up.
-func (s *stream) midnight(p *portfolio, date market.Date) float64 {
+func (s *stream) midnight(p *workload, date market.Date) float64 {
 	s.send(p.readings(oneDay(date), 0, 22))
 	s.caughtUp(time.Now())
 	began := time.Now()
@@ -86,7 +87,7 @@ type arrival struct {
 // watch consumes the baselines topic from its present end, until stop is called.
 func (s *stream) watch() (arrivals <-chan arrival, stop func()) {
 	ctx, stop := context.WithCancel(s.b.Context())
-	ranges, err := s.Client.Offsets(ctx, s.Client.Topic(cluster.Baselines))
+	ranges, err := s.Client.Offsets(ctx, s.Client.Topic(portfolio.Baselines.Topic))
 	s.Must(err)
 	chunks, out := make(chan *cluster.Chunk), make(chan arrival, 1<<20)
 	for part, offsets := range ranges {
@@ -122,7 +123,7 @@ func (s *stream) next(arrivals <-chan arrival) arrival {
 // live sends 1,000 readings a second for 30 s, every one the last of its day,
 // and returns the seconds from when each was due until its site's baseline was consumed.
 // Meanwhile a client for each of the queries asks it without pause.
-func (s *stream) live(p *portfolio, date market.Date, queries ...string) (latencies []float64) {
+func (s *stream) live(p *workload, date market.Date, queries ...string) (latencies []float64) {
 	const batch, every = 10, 10 * time.Millisecond
 	s.send(p.readings(oneDay(date), 0, 22))
 	s.caughtUp(time.Now())
@@ -176,7 +177,7 @@ func (s *stream) ask(paths []string) (stop func()) {
 }
 
 // restate sends one restated day at a time, and returns the median seconds until its baseline is consumed.
-func (s *stream) restate(p *portfolio) float64 {
+func (s *stream) restate(p *workload) float64 {
 	arrivals, stop := s.watch()
 	defer stop()
 	var seconds []float64

@@ -4,7 +4,6 @@ package bench
 
 import (
 	"bufio"
-	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -14,9 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"
@@ -29,7 +28,7 @@ func BenchmarkReplayer(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
-	p, book := newPortfolio(scaled(10_000), 210, 1), replay.NewBook(replay.Filter{})
+	p, book := newWorkload(scaled(10_000), 210, 1), replay.NewBook(replay.Filter{})
 	input, output := filepath.Join(b.TempDir(), "days.csv"), filepath.Join(b.TempDir(), "baselines.json")
 	file, err := os.Create(input)
 	must(err)
@@ -73,14 +72,12 @@ func BenchmarkReplayer(b *testing.B) {
 	must(err)
 	var printed, computed oracle.Published
 	for line := range strings.Lines(string(text)) {
-		var r baseline.Result
-		must(json.Unmarshal([]byte(line), &r))
-		must(printed.Add(&r))
+		must(printed.AddJSON(portfolio.Baselines, []byte(line)))
 	}
 	results, err := book.Baselines(b.Context(), config.Default(), replay.BaselineQuery{})
 	must(err)
 	for i := range results {
-		must(computed.Add(&results[i]))
+		must(computed.Add(portfolio.Baselines, &results[i]))
 	}
 	oracle.Equal(b, printed.Standing(), computed.Standing())
 }

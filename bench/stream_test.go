@@ -100,11 +100,8 @@ func (s *stream) load(profile string) float64 {
 	return s.caughtUp(began)
 }
 
-func (s *stream) derivedTopics() (topics []string) {
-	for _, name := range []string{cluster.Journal, cluster.Baselines, cluster.Forecasts, cluster.Alerts, cluster.Reductions, cluster.Rejects} {
-		topics = append(topics, s.Client.Topic(name))
-	}
-	return topics
+func (s *stream) derivedTopics() []string {
+	return s.Client.Topics()[len(event.Kinds):]
 }
 
 // reset leaves only the input, as if no processor had run.

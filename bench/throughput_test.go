@@ -14,7 +14,7 @@ import (
 
 // BenchmarkThroughput feeds 20 million readings to the processor, to Kafka Streams and to kafka-go alone, in turns.
 func BenchmarkThroughput(b *testing.B) {
-	p, s := newPortfolio(scaled(4000), 210, 5), newStream(b)
+	p, s := newWorkload(scaled(4000), 210, 5), newStream(b)
 	s.send(p.descriptions, p.readings(p.history, 0, 23))
 	readings, topic := s.count-len(p.codes), s.Client.Inputs()[event.Readings]
 	var wattHours float64

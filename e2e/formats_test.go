@@ -10,7 +10,7 @@ import (
 
 	"lineabase/internal/config"
 	"lineabase/internal/event"
-	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
 	"lineabase/internal/replay"
 	"lineabase/internal/testenv/generate"
@@ -60,7 +60,7 @@ func TestADataFolderOfFormat1StillOpens(t *testing.T) {
 
 			// The output topics hold what the release that wrote the fixture computed from the same journal.
 			book := replay.NewBook(replay.Filter{})
-			_, err := journal.Scan(t.Context(), c.Client, book.Add)
+			_, err := journaltopic.Scan(t.Context(), c.Client, book.Add)
 			c.Must(err)
 			if got := len(book.Frontiers()); got != fixtureFrontiers {
 				t.Fatalf("the journal has %d frontiers, want %d", got, fixtureFrontiers)

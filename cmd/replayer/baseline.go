@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/baseline"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"
 	"lineabase/internal/report/sheets"
@@ -37,12 +38,9 @@ days, or of the last 4 other days.`,
 			return c.run(cmd, paths, func(book *replay.Book) (report.Report, error) {
 				query.Selection, query.Method = c.selection, cmp.Or(query.Method, c.settings.Baseline.Method)
 				if query.Through == 0 {
-					sites, _, _ := book.Select(c.selection) // the calculation reports the error
 					var undated []string
-					for _, site := range sites {
-						if _, ok := site.Newest(); !ok {
-							undated = append(undated, site.Code)
-						}
+					for _, site := range book.Undated(c.selection, portfolio.OfSite) {
+						undated = append(undated, site.Code)
 					}
 					c.note("no complete day, so no baseline without --through", undated...)
 				}

@@ -14,7 +14,7 @@ import (
 	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
-	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
 	"lineabase/internal/meterfile"
 	"lineabase/internal/replay"
@@ -187,7 +187,7 @@ func (c *calculation) loadJournal(cmd *cobra.Command, add func(event.Event) erro
 	defer client.Close()
 	var running []byte
 	err = withProgress(cmd, "Reading the journal", func(set func(done, total int64)) error {
-		running, err = journal.Scan(cmd.Context(), client, counted(add, func(n int64) { set(n, 0) }))
+		running, err = journaltopic.Scan(cmd.Context(), client, counted(add, func(n int64) { set(n, 0) }))
 		return err
 	})
 	if err != nil || c.configPath != "" {

@@ -8,6 +8,7 @@ import (
 
 	"lineabase/internal/cli"
 	"lineabase/internal/deviation"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"
 	"lineabase/internal/report/sheets"
@@ -38,10 +39,9 @@ that a frontier has, and the rolling verdict at its newest complete day.`,
 				query.Selection = c.selection
 				verdicts, err := book.Verdicts(cmd.Context(), c.settings, query)
 				if query.Month == 0 && query.Through == 0 && query.Kind != deviation.Monthly {
-					_, frontiers, _ := book.Select(c.selection) // Verdicts has reported the error
 					var undated []string
-					for _, f := range frontiers {
-						if _, ok := f.Days.Newest(); !ok && (len(f.Bills) == 0 || query.Kind == deviation.Rolling) {
+					for _, f := range book.Undated(c.selection, portfolio.OfFrontier) {
+						if len(f.Frontier.Bills) == 0 || query.Kind == deviation.Rolling {
 							undated = append(undated, f.Code)
 						}
 					}

@@ -11,7 +11,7 @@ import (
 	"lineabase/internal/broker"
 	"lineabase/internal/cluster"
 	"lineabase/internal/event"
-	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/meterfile"
 	"lineabase/internal/testenv"
 )
@@ -25,7 +25,7 @@ func journalOf(t *testing.T, folder, settings string) string {
 	defer client.Close()
 	topic, producer := client.Topic(cluster.Journal), client.NewProducer()
 	must(client.EnsureTopics(t.Context(), cluster.Layout{Partitions: partitions}, topic))
-	packer := journal.Into(producer, topic, partitions)
+	packer := journaltopic.Into(producer, topic, partitions)
 	packer.To(0).Settings([]byte(settings))
 	must(meterfile.Read(t.Context(), []string{folder}, meterfile.Options{}, func(e event.Event) error { packer.Event(e); return nil }))
 	packer.Flush()

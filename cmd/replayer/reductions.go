@@ -27,7 +27,7 @@ through the day before, less the energy measured. It is not XM's verification.`,
 			}
 			return c.run(cmd, paths, func(book *replay.Book) (report.Report, error) {
 				query.Selection = c.selection
-				pending, err := book.Pending(query)
+				pending, err := book.Pending(cmd.Context(), query)
 				if err != nil {
 					return report.Report{}, err
 				}

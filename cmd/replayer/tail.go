@@ -3,29 +3,31 @@ package main
 import (
 	"bufio"
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/feed"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/safe"
 )
 
 func tailCommand() *cobra.Command {
 	var options feed.TailOptions
-	connection := localCluster()
+	connection, topics := localCluster(), strings.Join(portfolio.Topics(), ", ")+" or rejects"
 	cmd := &cobra.Command{
 		Use:   "tail TOPIC",
 		Short: "Print an output topic as JSON lines",
 		Long: `Print a topic from its start, one JSON object a line, whether it holds Avro or JSON.
-TOPIC is baselines, forecasts, alerts, reductions or rejects, with or without the prefix.
+TOPIC is ` + topics + `, with or without the prefix.
 It joins no consumer group.`,
 		Example: `  replayer tail baselines --latest
   replayer tail alerts --follow
   replayer tail rejects --brokers 127.0.0.1:9092 --topic-prefix trial`,
-		ValidArgs: []string{"baselines", "forecasts", "alerts", "reductions", "rejects"},
+		ValidArgs: append(portfolio.Topics(), "rejects"),
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
-				return errors.New("give one topic: baselines, forecasts, alerts, reductions or rejects")
+				return errors.New("give one topic: " + topics)
 			}
 			return nil
 		},

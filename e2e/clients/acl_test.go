@@ -95,11 +95,7 @@ func (k *apacheKafka) userWith(t *testing.T, c *rig.Cluster, acls ...acl) []stri
 // withTopics returns a prefix whose topics an administrator has created.
 func (k *apacheKafka) withTopics(t *testing.T) *rig.Cluster {
 	c := rig.On(t, k.plain)
-	topics := c.Client.Inputs()
-	for _, name := range []string{cluster.Journal, cluster.Baselines, cluster.Forecasts, cluster.Alerts, cluster.Reductions, cluster.Rejects} {
-		topics = append(topics, c.Client.Topic(name))
-	}
-	_, err := c.Client.EnsureTopics(t.Context(), cluster.Layout{Partitions: 1}, topics...)
+	_, err := c.Client.EnsureTopics(t.Context(), cluster.Layout{Partitions: 1}, c.Client.Topics()...)
 	must(t, err)
 	return c
 }

@@ -3,7 +3,6 @@
 package clients
 
 import (
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,11 +14,10 @@ import (
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 
 	"lineabase/internal/avro"
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"
@@ -79,9 +77,7 @@ func testClient(t *testing.T, program []string, registry string) {
 			}
 			continue
 		}
-		result := map[string]any{"baselines": new(baseline.Result), "alerts": new(deviation.Verdict), "reductions": new(baseline.Reduction)}[topic]
-		must(t, json.Unmarshal([]byte(text), result))
-		must(t, published.Add(result))
+		must(t, published.AddJSON(portfolio.ByTopic(topic), []byte(text)))
 	}
 	if len(seen) != 4 || seen["fingerprint"] < 9 {
 		t.Errorf("the client printed %v, want every fingerprint and results of three kinds", seen)

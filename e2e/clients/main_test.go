@@ -17,7 +17,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"lineabase/internal/event"
-	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
 	"lineabase/internal/testenv/rig"
 )
@@ -63,7 +63,7 @@ func franz(t testing.TB, broker string, options ...kgo.Opt) *kgo.Client {
 func journalled(c *rig.Cluster) map[string][]event.Reading {
 	c.T.Helper()
 	found := map[string][]event.Reading{}
-	_, err := journal.Scan(c.T.Context(), c.Client, func(e event.Event) error {
+	_, err := journaltopic.Scan(c.T.Context(), c.Client, func(e event.Event) error {
 		if r, ok := e.(*event.Reading); ok && !slices.Contains(found[r.Frontier], *r) {
 			found[r.Frontier] = append(found[r.Frontier], *r)
 		}

@@ -4,12 +4,12 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"
 )
@@ -36,9 +36,9 @@ func identity(e event.Event) string { return string(event.AppendAvro([]byte{byte
 func (a *auditor) check(n *rig.Node, acknowledged []event.Event) {
 	a.T.Helper()
 	n.AwaitCaughtUp()
-	follow(a, cluster.Alerts, a.countVerdict)
-	follow(a, cluster.Baselines, func(*baseline.Result) {})
-	follow(a, cluster.Reductions, func(*baseline.Reduction) {})
+	for _, kind := range portfolio.Kinds {
+		a.follow(kind)
+	}
 	var decoder journal.Decoder
 	note := journal.Events(func(e event.Event) error {
 		a.journalled[identity(e)] = true
@@ -86,15 +86,17 @@ func (a *auditor) countVerdict(v *deviation.Verdict) {
 	a.verdicts[v.ID] = *v
 }
 
-func follow[T any](a *auditor, topic string, saw func(*T)) {
+func (a *auditor) follow(kind portfolio.Kind) {
 	a.T.Helper()
-	a.readOn(topic, func(value []byte) error {
-		result := new(T)
+	a.readOn(kind.Info().Topic, func(value []byte) error {
+		result := kind.New()
 		if err := json.Unmarshal(value, result); err != nil {
 			return err
 		}
-		saw(result)
-		return a.published.Add(result)
+		if v, ok := result.(*deviation.Verdict); ok {
+			a.countVerdict(v)
+		}
+		return a.published.Add(kind, result)
 	})
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"lineabase/internal/cluster"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/rig"
 )
 
@@ -53,7 +54,7 @@ func TestTheEmbeddedModeSurvivesKills(t *testing.T) {
 
 func topicSettings(c *rig.Cluster) map[string]string {
 	all := map[string]string{}
-	for _, topic := range []string{cluster.Journal, cluster.Baselines, cluster.Alerts, cluster.Reductions, cluster.Rejects} {
+	for _, topic := range []string{cluster.Journal, portfolio.Baselines.Topic, portfolio.Verdicts.Topic, portfolio.Reductions.Topic, cluster.Rejects} {
 		settings, _, err := c.Client.Settings(c.T.Context(), c.Client.Topic(topic))
 		c.Must(err)
 		for name, value := range settings {

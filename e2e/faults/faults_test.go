@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"lineabase/internal/cluster"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/rig"
 )
 
@@ -107,7 +108,7 @@ func (s *system) aim(f fault) (int, *write) {
 	if f.name == fullDisk {
 		i = 0
 	}
-	topic := []string{cluster.Journal, cluster.Journal, cluster.Alerts, cluster.Alerts, cluster.Baselines}[s.IntN(5)]
+	topic := []string{cluster.Journal, cluster.Journal, portfolio.Verdicts.Topic, portfolio.Verdicts.Topic, portfolio.Baselines.Topic}[s.IntN(5)]
 	rig.Eventually(s.T, "the store has a file", func() bool {
 		if s.nodes[i].Exited() {
 			s.T.Fatalf("the node at %s ended by itself", s.nodes[i].URL)

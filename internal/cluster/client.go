@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -15,6 +16,7 @@ import (
 	"lineabase/internal/avro"
 	"lineabase/internal/event"
 	"lineabase/internal/kafka/catalog"
+	"lineabase/internal/portfolio"
 )
 
 const (
@@ -24,14 +26,10 @@ const (
 	metadataTTL    = 3 * time.Second
 )
 
-// The topics beside the inputs, without the prefix.
+// The topics that hold neither events nor results, without the prefix.
 const (
-	Journal    = "journal"
-	Baselines  = "baselines"
-	Forecasts  = "forecasts"
-	Alerts     = "alerts"
-	Reductions = "reductions"
-	Rejects    = "rejects"
+	Journal = "journal"
+	Rejects = "rejects"
 )
 
 // Client talks to one Kafka cluster about the topics of one prefix. It is safe for concurrent use.
@@ -73,10 +71,7 @@ func Connect(config Config, log *zap.Logger) (*Client, error) {
 	c := &Client{Catalog: schemas, config: config, log: log}
 	c.transport = &kafka.Transport{
 		ClientID: clientID, DialTimeout: dialTimeout, TLS: tlsConfig, SASL: mechanism,
-		MetadataTTL: metadataTTL, MetadataTopics: c.Inputs(),
-	}
-	for _, name := range []string{Journal, Baselines, Forecasts, Alerts, Reductions, Rejects} {
-		c.transport.MetadataTopics = append(c.transport.MetadataTopics, c.Topic(name))
+		MetadataTTL: metadataTTL, MetadataTopics: c.Topics(),
 	}
 	c.kafka = &kafka.Client{Addr: kafka.TCP(config.Brokers...), Transport: c.transport}
 	return c, nil
@@ -85,7 +80,7 @@ func Connect(config Config, log *zap.Logger) (*Client, error) {
 // Close releases the connections.
 func (c *Client) Close() { c.transport.CloseIdleConnections() }
 
-// Topic returns the full name of a topic such as Baselines.
+// Topic returns the full name of a topic such as Journal.
 func (c *Client) Topic(name string) string { return c.config.Prefix + "." + name }
 
 // Inputs returns the full names of the input topics, indexed by event.Kind.
@@ -95,6 +90,19 @@ func (c *Client) Inputs() []string {
 		names[kind] = c.Topic(kind.String())
 	}
 	return names
+}
+
+// Outputs returns the full names of the topics of results, in the order of portfolio.Kinds.
+func (c *Client) Outputs() (names []string) {
+	for _, name := range portfolio.Topics() {
+		names = append(names, c.Topic(name))
+	}
+	return names
+}
+
+// Topics returns the full names of all the product's topics.
+func (c *Client) Topics() []string {
+	return slices.Concat(c.Inputs(), c.Outputs(), []string{c.Topic(Journal), c.Topic(Rejects)})
 }
 
 // Group returns the name of the processors' consumer group.
@@ -108,22 +116,4 @@ func (c *Client) Header(ctx context.Context, topic string, s *avro.Schema) (head
 		return err
 	})
 	return header, err
-}
-
-// Partition returns the partition, of n, to which Java's producer would send key.
-func Partition[K string | []byte](key K, n int) int {
-	const seed, m = 0x9747b28c, 0x5bd1e995 // murmur2, written out because kafka-go's needs a Message
-	h := seed ^ uint32(len(key))
-	for ; len(key) >= 4; key = key[4:] {
-		k := (uint32(key[0]) | uint32(key[1])<<8 | uint32(key[2])<<16 | uint32(key[3])<<24) * m
-		h = h*m ^ (k^k>>24)*m
-	}
-	for i := range len(key) {
-		h ^= uint32(key[i]) << (8 * i)
-	}
-	if len(key) > 0 {
-		h *= m
-	}
-	h = (h ^ h>>13) * m
-	return int((h ^ h>>15) & 0x7fffffff % uint32(n))
 }

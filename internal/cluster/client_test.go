@@ -13,6 +13,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"lineabase/internal/wire"
+
 	"github.com/segmentio/kafka-go"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -53,7 +55,7 @@ func TestPartitionIsJavas(t *testing.T) {
 			partitions[i] = i
 		}
 		want := kafka.Murmur2Balancer{Consistent: true}.Balance(kafka.Message{Key: key}, partitions...)
-		if got := Partition(key, len(partitions)); got != want || Partition(string(key), len(partitions)) != want {
+		if got := wire.Partition(key, len(partitions)); got != want || wire.Partition(string(key), len(partitions)) != want {
 			t.Fatalf("key %x of %d partitions: %d, want %d", key, len(partitions), got, want)
 		}
 	}

@@ -7,7 +7,10 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
+
+	"lineabase/internal/portfolio"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/listoffsets"
@@ -30,16 +33,16 @@ func (c *Client) topicSettings(topic string, replicas int) (entries []kafka.Conf
 		entries = append(entries, kafka.ConfigEntry{ConfigName: name, ConfigValue: value})
 	}
 	days := func(n time.Duration) string { return strconv.FormatInt((n * 24 * time.Hour).Milliseconds(), 10) }
-	switch topic {
-	case c.Topic(Journal), c.Topic(Alerts), c.Topic(Reductions):
-		set("cleanup.policy", "delete")
-		set("retention.ms", "-1")
-		set("retention.bytes", "-1")
-	case c.Topic(Baselines), c.Topic(Forecasts):
+	switch kind := portfolio.ByTopic(strings.TrimPrefix(topic, c.Topic(""))); {
+	case kind != nil && kind.Info().Compacted:
 		// Compaction keeps the last write, which need not be the highest revision.
 		set("cleanup.policy", "compact")
 		set("min.compaction.lag.ms", days(7))
-	case c.Topic(Rejects):
+	case kind != nil, topic == c.Topic(Journal):
+		set("cleanup.policy", "delete")
+		set("retention.ms", "-1")
+		set("retention.bytes", "-1")
+	case topic == c.Topic(Rejects):
 		set("retention.ms", days(30))
 	}
 	if replicas > 1 {

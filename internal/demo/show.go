@@ -16,6 +16,7 @@ import (
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/node"
+	"lineabase/internal/portfolio"
 )
 
 // Show feeds the portfolio to a running node through its topics, and prints what it reads back from them.
@@ -133,8 +134,8 @@ func (s *Show) resultsOf(ctx context.Context, events []event.Event) (r results, 
 		return r, err
 	}
 	client := s.node.Client()
-	err = errors.Join(latest(ctx, client, cluster.Baselines, &r.baselines), latest(ctx, client, cluster.Alerts, &r.alerts),
-		latest(ctx, client, cluster.Reductions, &r.reductions))
+	err = errors.Join(latest(ctx, client, portfolio.Baselines.Topic, &r.baselines), latest(ctx, client, portfolio.Verdicts.Topic, &r.alerts),
+		latest(ctx, client, portfolio.Reductions.Topic, &r.reductions))
 	return r, err
 }
 

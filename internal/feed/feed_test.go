@@ -17,7 +17,9 @@ import (
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/rig"
+	"lineabase/internal/wire"
 )
 
 var (
@@ -54,7 +56,7 @@ func TestADayOfTelemetryGoesAs24Readings(t *testing.T) {
 		if err != nil || len(lines) != 24 || lines[23] != last {
 			t.Fatalf("%+v: %v %v", options, lines, err)
 		}
-		p := cluster.Partitioned{Topic: c.Client.Topic("readings"), Partition: cluster.Partition("Frt1", 3)}
+		p := cluster.Partitioned{Topic: c.Client.Topic("readings"), Partition: wire.Partition("Frt1", 3)}
 		held, err := c.Client.Range(t.Context(), p)
 		if err != nil || held.End != 24 {
 			t.Fatalf("the key's partition holds %v, error %v", held, err)
@@ -74,7 +76,7 @@ func result(key string, revision int) string {
 
 // withAlerts returns a function that writes a result to the alerts.
 func withAlerts(c *rig.Cluster) func(key string, revision int) {
-	topic := c.Client.Topic(cluster.Alerts)
+	topic := c.Client.Topic(portfolio.Verdicts.Topic)
 	_, err := c.Client.EnsureTopics(c.T.Context(), cluster.Layout{Partitions: 1}, topic)
 	c.Must(err)
 	return func(key string, revision int) {

@@ -8,6 +8,7 @@ import (
 	"lineabase/internal/cluster"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/wire"
 )
 
 // PublishOptions says how events are written.
@@ -66,7 +67,7 @@ func (p *Publisher) add(ctx context.Context, e event.Event) (err error) {
 	} else if p.buffer, err = event.AppendJSON(p.buffer, e); err != nil {
 		return err
 	}
-	to := cluster.Partitioned{Topic: topic, Partition: cluster.Partition(code, p.partitions[topic])}
+	to := cluster.Partitioned{Topic: topic, Partition: wire.Partition(code, p.partitions[topic])}
 	p.producer.Add(to, p.buffer[:len(code)], p.buffer[len(code):])
 	return p.producer.FlushIfFull(ctx)
 }

@@ -16,6 +16,7 @@ import (
 
 	"lineabase/internal/avro"
 	"lineabase/internal/cluster"
+	"lineabase/internal/portfolio"
 )
 
 // TailOptions says which records Tail gives.
@@ -28,7 +29,7 @@ type TailOptions struct {
 // line's end. topic is a name such as "baselines", with or without the prefix.
 func Tail(ctx context.Context, c *cluster.Client, topic string, o TailOptions, emit func(jsonLine []byte) error) error {
 	name := strings.TrimPrefix(topic, c.Topic(""))
-	results := []string{cluster.Baselines, cluster.Forecasts, cluster.Alerts, cluster.Reductions}
+	results := portfolio.Topics()
 	switch isResult := slices.Contains(results, name); {
 	case !isResult && name != cluster.Rejects && !slices.Contains(c.Inputs(), c.Topic(name)):
 		return fmt.Errorf("unknown topic %q: want %s, rejects or an input topic, under the --topic-prefix %q", topic, strings.Join(results, ", "), c.Group())

@@ -14,6 +14,7 @@ import (
 	"lineabase/internal/cluster"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
 )
 
@@ -45,7 +46,7 @@ func newLane(in *Ingest, committer Committer) *lane {
 	producer := in.Client.NewProducer()
 	return &lane{
 		Ingest: in, committer: committer, decoder: event.NewDecoder(in.Client.Catalog), producer: producer,
-		packer: journal.Into(producer, in.Client.Topic(cluster.Journal), in.JournalPartitions), inputs: in.Client.Inputs(),
+		packer: journaltopic.Into(producer, in.Client.Topic(cluster.Journal), in.JournalPartitions), inputs: in.Client.Inputs(),
 		reached: map[cluster.Partitioned]int64{}, rejected: map[event.Cause]int{},
 	}
 }

@@ -1,7 +1,6 @@
 package journal
 
 import (
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
 	"lineabase/internal/wire"
 )
@@ -24,15 +23,8 @@ func NewPacker(partitions int, emit func(partition int, record []byte)) *Packer 
 	return &Packer{open: make([]Entries, partitions), emit: emit}
 }
 
-// Into returns a Packer that queues its records in a producer for the journal topic.
-func Into(producer *cluster.Producer, topic string, partitions int) *Packer {
-	return NewPacker(partitions, func(partition int, record []byte) {
-		producer.Add(cluster.Partitioned{Topic: topic, Partition: partition}, nil, record)
-	})
-}
-
 // Home returns the partition, of n, that owns a frontier, a site or a category.
-func Home[K ~string](key K, n int) int { return cluster.Partition(string(key), n) }
+func Home[K ~string](key K, n int) int { return wire.Partition(key, n) }
 
 // Event appends an event for its frontier's own partition.
 func (p *Packer) Event(e event.Event) { p.To(Home(e.Head().Frontier, len(p.open))).Event(e) }

@@ -7,6 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"lineabase/internal/event"
+	"lineabase/internal/pipeline"
+	"lineabase/internal/portfolio"
 )
 
 // Metrics is one node's metrics.
@@ -64,6 +66,14 @@ func New() *Metrics {
 	}
 	for _, kind := range event.Kinds {
 		m.Events.WithLabelValues(kind.String())
+	}
+	names := []string{pipeline.Categories}
+	for _, kind := range portfolio.Kinds {
+		names = append(names, kind.Info().Name)
+	}
+	for _, name := range names {
+		m.Recomputations.WithLabelValues(name)
+		m.Published.WithLabelValues(name)
 	}
 	return m
 }

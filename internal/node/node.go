@@ -18,7 +18,7 @@ import (
 	"lineabase/internal/config"
 	"lineabase/internal/consumer"
 	"lineabase/internal/ingest"
-	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/metrics"
 	"lineabase/internal/output"
 	"lineabase/internal/owner"
@@ -132,7 +132,7 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 	if err != nil {
 		return err
 	}
-	partitions, err := journal.Check(ctx, n.client, n.log)
+	partitions, err := journaltopic.Check(ctx, n.client, n.log)
 	if err != nil {
 		return err
 	}
@@ -144,8 +144,8 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 	}
 	n.ingest.JournalPartitions, n.ingest.RejectPartitions = partitions, counts[n.client.Topic(cluster.Rejects)]
 	shared := owner.Shared{
-		Client: n.client, Destination: destination, Store: s, Wanted: n.config.Settings.Text(),
-		Partitions: partitions, InputBehindAt: n.ingest.BehindAt, Metrics: n.Metrics, Log: n.log,
+		Wanted: n.config.Settings.Text(), Topic: n.client.Topic(cluster.Journal), Partitions: partitions,
+		Now: time.Now, InputBehindAt: n.ingest.BehindAt, Metrics: n.Metrics, Logger: n.log,
 	}
 	var claimed atomic.Pointer[consumer.Claim] // kafka-go may ask after the store has closed
 	claimed.Store(n.claim(s, partitions))
@@ -158,7 +158,7 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 			}
 		}
 		defer func() { claimed.Store(n.claim(s, partitions)) }()
-		return n.serve(generation, g, shared)
+		return n.serve(generation, g, s, destination, shared)
 	})
 }
 
@@ -176,7 +176,7 @@ func (n *Node) refuseOrphanedResults(ctx context.Context) error {
 		return false, err
 	}
 	// The results first: another node may be starting too, and it journals before it publishes.
-	published, err := written(n.client.Topic(cluster.Baselines), n.client.Topic(cluster.Alerts), n.client.Topic(cluster.Reductions))
+	published, err := written(n.client.Outputs()...)
 	if !published {
 		return err
 	}
@@ -200,7 +200,7 @@ func (n *Node) claim(s *store.Store, partitions int) *consumer.Claim {
 }
 
 // serve runs one generation.
-func (n *Node) serve(ctx context.Context, g *consumer.Generation, shared owner.Shared) error {
+func (n *Node) serve(ctx context.Context, g *consumer.Generation, s *store.Store, destination *output.Destination, shared owner.Shared) error {
 	if last := len(g.Journal) - 1; last >= 0 && g.Journal[last].Partition >= shared.Partitions {
 		return fmt.Errorf("partitions were added to the journal, whose count of %d cannot change; see docs/operations.md", shared.Partitions)
 	}
@@ -208,17 +208,18 @@ func (n *Node) serve(ctx context.Context, g *consumer.Generation, shared owner.S
 	if err != nil {
 		return err
 	}
-	shared.Group, shared.CacheBytes = g, n.config.CacheMB<<20/max(1, len(g.Journal))
-	current := &serving{store: shared.Store, partitions: shared.Partitions}
+	shared.CacheBytes = n.config.CacheMB << 20 / max(1, len(g.Journal))
+	current := &serving{store: s, partitions: shared.Partitions}
 	var numbers []int
 	group, ctx := errgroup.WithContext(ctx)
 	for _, p := range g.Journal {
-		o := owner.New(&shared, p, committed[p])
+		log := partition{p, n.client, g}
+		o := owner.New(&shared, p.Partition, log, destination.NewSink(shared.Partitions, g.Confirm), committed[p])
 		current.owners, numbers = append(current.owners, o), append(numbers, p.Partition)
-		group.Go(func() error { return o.Run(ctx) })
+		group.Go(func() error { return log.run(ctx, o, s) })
 	}
 	group.Go(func() error { return n.ingest.Run(ctx, g.Inputs, g) })
-	group.Go(func() error { return n.watch(ctx, shared.Store) })
+	group.Go(func() error { return n.watch(ctx, s) })
 	if len(g.Journal) > 0 && g.Journal[0].Partition == 0 { // one node is enough
 		group.Go(func() error { return n.guardJournal(ctx) })
 	}
@@ -276,7 +277,7 @@ func (n *Node) guardJournal(ctx context.Context) error {
 			return ctx.Err()
 		case <-ticker.C:
 		}
-		if _, err := journal.Check(ctx, n.client, zap.NewNop()); err != nil && ctx.Err() == nil {
+		if _, err := journaltopic.Check(ctx, n.client, zap.NewNop()); err != nil && ctx.Err() == nil {
 			n.log.Error("JOURNAL AT RISK: no node will start until this is mended", zap.String("error", err.Error()))
 		}
 	}

@@ -1,21 +1,19 @@
-// Package output encodes results for the output topics.
+// Package output writes results to the output topics.
 package output
 
 import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
 	"strconv"
 
-	"github.com/cespare/xxhash/v2"
 	"github.com/segmentio/kafka-go"
 
-	"lineabase/internal/avro"
-	"lineabase/internal/baseline"
 	"lineabase/internal/cluster"
-	"lineabase/internal/deviation"
+	"lineabase/internal/journal"
+	"lineabase/internal/kafka/journaltopic"
+	"lineabase/internal/portfolio"
+	"lineabase/internal/wire"
 )
 
 // Format is the encoding of the output topics.
@@ -27,43 +25,17 @@ const (
 	JSON Format = "json"
 )
 
-// Topic is an output topic and the type of its results.
-type Topic[T any] struct {
-	Name    string // without the prefix
-	Schema  *avro.Schema
-	encoder avro.Encoder[T]
-	shorten func(T) T // cuts the result's unbounded lists
-}
-
-// The topics of results.
-var (
-	Baselines  = newTopic[baseline.Result](cluster.Baselines, "baseline", shortenBaseline)
-	Forecasts  = newTopic[baseline.Result](cluster.Forecasts, "baseline", shortenBaseline)
-	Alerts     = newTopic[deviation.Verdict](cluster.Alerts, "alert", shortenVerdict)
-	Reductions = newTopic[baseline.Reduction](cluster.Reductions, "reduction", shortenReduction)
-)
-
-func newTopic[T any](name, schemaName string, shorten func(T) T) *Topic[T] {
-	schema := avro.Own(schemaName)
-	encoder, err := avro.NewEncoder[T](schema)
-	if err != nil {
-		panic(err) // both are compiled in
-	}
-	return &Topic[T]{name, schema, encoder, shorten}
-}
-
-// Digest returns a hash of the result's content, never 0. scratch is reused between calls.
-func (t *Topic[T]) Digest(result *T, scratch *[]byte) uint64 {
-	*scratch = t.encoder.Append((*scratch)[:0], result)
-	return xxhash.Sum64(*scratch) | 1
-}
-
-// Destination is what every Writer of a node shares: each topic's partition count and Avro header.
+// Destination is what every Sink of a node shares: each topic's partition count and Avro header.
 type Destination struct {
-	client     *cluster.Client
-	format     Format
-	partitions map[string]int
-	headers    map[string][]byte
+	client *cluster.Client
+	format Format
+	topics []topic // in the order of portfolio.Kinds
+}
+
+type topic struct {
+	name       string
+	partitions int
+	header     []byte
 }
 
 // Prepare creates the missing topics and, for Avro with a registry, registers their schemas.
@@ -71,59 +43,81 @@ func Prepare(ctx context.Context, c *cluster.Client, layout cluster.Layout, form
 	if format != Avro && format != JSON {
 		return nil, fmt.Errorf("unknown output format %q: want avro or json", format)
 	}
-	schemas := map[string]*avro.Schema{
-		c.Topic(Baselines.Name): Baselines.Schema, c.Topic(Forecasts.Name): Forecasts.Schema,
-		c.Topic(Alerts.Name): Alerts.Schema, c.Topic(Reductions.Name): Reductions.Schema,
-	}
-	partitions, err := c.EnsureTopics(ctx, layout, slices.Sorted(maps.Keys(schemas))...)
-	if err != nil {
-		return nil, err
-	}
-	d := &Destination{client: c, format: format, partitions: partitions, headers: map[string][]byte{}}
-	if format == JSON {
-		return d, nil
-	}
-	for topic, schema := range schemas {
-		if d.headers[topic], err = c.Header(ctx, topic, schema); err != nil {
-			return nil, err
+	partitions, err := c.EnsureTopics(ctx, layout, c.Outputs()...)
+	d := &Destination{client: c, format: format}
+	for i, name := range c.Outputs() {
+		t := topic{name: name, partitions: partitions[name]}
+		if err == nil && format == Avro {
+			t.header, err = c.Header(ctx, name, portfolio.Kinds[i].Info().Schema)
 		}
+		d.topics = append(d.topics, t)
 	}
-	return d, nil
+	return d, err
 }
 
-// Writer queues results in a producer. It is not safe for concurrent use.
-type Writer struct {
+// Sink writes a tick's results to the output topics, and its entries to the
+// journal. It is not safe for concurrent use.
+type Sink struct {
 	*Destination
-	Producer *cluster.Producer
+	producer *cluster.Producer
+	packer   *journal.Packer
 	buffer   []byte
 }
 
-// Write queues a result under its key, and writes the queue when it is full.
-func (t *Topic[T]) Write(ctx context.Context, w *Writer, key string, result *T) error {
-	topic := w.client.Topic(t.Name)
-	var headers []kafka.Header
-	err := t.encode(w, topic, key, result)
-	if err == nil && len(w.buffer) > cluster.MaxRecordBytes {
-		headers = []kafka.Header{{Key: "truncated", Value: strconv.AppendInt(nil, int64(len(w.buffer)), 10)}}
-		short := t.shorten(*result)
-		err = t.encode(w, topic, key, &short)
-	}
-	if err != nil {
-		return fmt.Errorf("encoding %s for %s: %w", key, topic, err)
-	}
-	to := cluster.Partitioned{Topic: topic, Partition: cluster.Partition(key, w.partitions[topic])}
-	w.Producer.Add(to, w.buffer[:len(key)], w.buffer[len(key):], headers...)
-	return w.Producer.FlushIfFull(ctx)
+// NewSink returns a sink that calls guard before each write, which can stop the write.
+func (d *Destination) NewSink(journalPartitions int, guard func(context.Context) error) *Sink {
+	producer := d.client.NewProducer()
+	producer.Guard = guard
+	return &Sink{Destination: d, producer: producer, packer: journaltopic.Into(producer, d.client.Topic(cluster.Journal), journalPartitions)}
 }
 
-// encode leaves the key and then the value in the writer's buffer.
-func (t *Topic[T]) encode(w *Writer, topic, key string, result *T) error {
-	w.buffer = append(w.buffer[:0], key...)
-	if w.format == Avro {
-		w.buffer = t.encoder.Append(append(w.buffer, w.headers[topic]...), result)
+// Result queues a result under its key, and writes the queue when it is full.
+func (s *Sink) Result(ctx context.Context, kind portfolio.Kind, result any) error {
+	t, key := &s.topics[kind.Info().Tag], kind.Summary(result).Key
+	var headers []kafka.Header
+	err := s.encode(kind, key, result)
+	if err == nil && len(s.buffer) > cluster.MaxRecordBytes {
+		headers = []kafka.Header{{Key: "truncated", Value: strconv.AppendInt(nil, int64(len(s.buffer)), 10)}}
+		err = s.encode(kind, key, kind.Shorten(result))
+	}
+	if err != nil {
+		return fmt.Errorf("encoding %s for %s: %w", key, t.name, err)
+	}
+	to := cluster.Partitioned{Topic: t.name, Partition: wire.Partition(key, t.partitions)}
+	s.producer.Add(to, s.buffer[:len(key)], s.buffer[len(key):], headers...)
+	return s.producer.FlushIfFull(ctx)
+}
+
+// encode leaves the key and then the value in the buffer.
+func (s *Sink) encode(kind portfolio.Kind, key string, result any) error {
+	s.buffer = append(s.buffer[:0], key...)
+	if s.format == Avro {
+		s.buffer = kind.AppendAvro(append(s.buffer, s.topics[kind.Info().Tag].header...), result)
 		return nil
 	}
 	text, err := json.Marshal(result)
-	w.buffer = append(w.buffer, text...)
+	s.buffer = append(s.buffer, text...)
 	return err
+}
+
+// Journal returns the record to which one entry for a partition is to be appended.
+func (s *Sink) Journal(partition int) *journal.Entries { return s.packer.To(partition) }
+
+// Yield writes the queue if it is full.
+func (s *Sink) Yield(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return s.producer.FlushIfFull(ctx)
+}
+
+// Flush returns once everything queued is acknowledged.
+func (s *Sink) Flush(ctx context.Context) error {
+	s.packer.Flush()
+	return s.producer.Flush(ctx)
+}
+
+// Written returns the offset after the last record that the sink wrote to a journal partition.
+func (s *Sink) Written(partition int) int64 {
+	return s.producer.Written(cluster.Partitioned{Topic: s.client.Topic(cluster.Journal), Partition: partition})
 }

@@ -1,5 +1,6 @@
-// Package owner runs one journal partition: it feeds the records to a pipeline,
-// decides when to append a tick, publishes, saves and commits.
+// Package owner is the protocol of a journal partition's owner: it applies the
+// records to a pipeline, decides when to append a tick, saves and commits. It knows
+// Kafka only through Log and Sink, so tests can drive it one step at a time.
 //
 // An offset is committed only when nothing is marked, so a commit says that every
 // result of the records before it has been acknowledged. A rebuild can therefore
@@ -8,44 +9,62 @@ package owner
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 	"sync/atomic"
 	"time"
 
 	"github.com/cespare/xxhash/v2"
-	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
-	"golang.org/x/sync/errgroup"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/journal"
+	"lineabase/internal/market"
 	"lineabase/internal/metrics"
-	"lineabase/internal/output"
 	"lineabase/internal/pipeline"
-	"lineabase/internal/store"
 )
 
-// Group is the node's membership; *consumer.Generation is the real one.
-type Group interface {
-	Commit(p cluster.Partitioned, next int64)
-	Confirm(context.Context) error
+// Record is a record of the journal.
+type Record struct {
+	Offset    int64
+	Timestamp market.Instant
+	Value     []byte
+}
+
+// Log is the owner's partition of the journal.
+type Log interface {
+	// End returns the offset after the last record.
+	End(context.Context) (int64, error)
+	// Read visits the record at an offset, if there is one.
+	Read(ctx context.Context, offset int64, visit func(Record)) error
+	// Commit tells the consumer group that everything before next is published.
+	Commit(next int64)
+	String() string
+}
+
+// Sink takes the owner's results and journal entries.
+type Sink interface {
+	pipeline.Sink
+	// Written returns the offset after the last record that the sink wrote to a journal partition.
+	Written(partition int) int64
+}
+
+// State is the partition's part of the local store.
+type State interface {
+	pipeline.Store
+	Clear() error
 }
 
 // Shared is what all the owners of a node have in common.
 type Shared struct {
-	Client      *cluster.Client
-	Destination *output.Destination
-	Store       *store.Store
-	Group       Group
-	Wanted      []byte // the settings, as config.Settings.Text writes them
-	Partitions  int
-	CacheBytes  int // for each partition
+	Wanted     []byte // the settings, as config.Settings.Text writes them
+	Topic      string // the journal's, for metrics
+	Partitions int
+	CacheBytes int // for each partition
+	Now        func() time.Time
 	// InputBehindAt says when the node's ingest last left input unread.
 	InputBehindAt func() time.Time
 	Metrics       *metrics.Metrics
-	Log           *zap.Logger
+	Logger        *zap.Logger
 }
 
 // Progress is how far an owner has come.
@@ -56,15 +75,17 @@ type Progress struct {
 	Restored  float64 `json:"restored"` // from 0 to 1; at 1 the partition is served
 }
 
-// Owner is one partition's goroutine.
+// Owner owns one partition during one generation of the group. Call Resume, then
+// Apply for each record, and Between whenever no record is waiting. After an error it must be dropped.
 type Owner struct {
 	*Shared
 	*pipeline.Pipeline
-	part     cluster.Partitioned
-	progress atomic.Pointer[Progress]
+	partition int
+	log       Log
+	progress  atomic.Pointer[Progress]
 
 	decoder journal.Decoder
-	sink    *sink
+	sink    Sink
 	pace    pace
 	tick    *journal.Tick // the entry of the record being applied, if it is a tick
 
@@ -79,56 +100,32 @@ type Owner struct {
 }
 
 // New returns the owner of a partition. published is the group's committed offset for it.
-func New(shared *Shared, part cluster.Partitioned, published int64) *Owner {
-	o := &Owner{Shared: shared, part: part, committed: published, reportedAt: time.Now()}
-	o.progress.Store(&Progress{Partition: part.Partition})
+func New(shared *Shared, partition int, log Log, sink Sink, published int64) *Owner {
+	o := &Owner{Shared: shared, partition: partition, log: log, sink: sink, committed: published, reportedAt: shared.Now()}
+	o.progress.Store(&Progress{Partition: partition})
 	return o
 }
 
 // Progress may be called from any goroutine.
 func (o *Owner) Progress() Progress { return *o.progress.Load() }
 
-// Run owns the partition until ctx ends.
-func (o *Owner) Run(ctx context.Context) error {
-	state := o.Store.Partition(o.part.Partition)
-	defer state.Close()
-	err := o.resume(ctx, state)
-	if err == nil {
-		group, ctx := errgroup.WithContext(ctx)
-		chunks, from := make(chan *cluster.Chunk), o.Position.Next
-		group.Go(func() error {
-			_, err := o.Client.Stream(ctx, o.part, from, chunks)
-			return err
-		})
-		group.Go(func() error { return o.loop(ctx, chunks) })
-		err = group.Wait()
-	}
-	if errors.Is(err, pipeline.ErrBadState) {
-		err = fmt.Errorf("%w: %w", store.ErrCorrupt, err)
-	}
-	return fmt.Errorf("%s: %w", o.part, err)
-}
-
-// resume opens the stored state, or discards it if it did not come from this journal.
-func (o *Owner) resume(ctx context.Context, state *store.Partition) error {
-	held, err := o.Client.Range(ctx, o.part)
+// Resume opens the stored state, or discards it if it did not come from this journal.
+// The next record to apply is then the one at Position.Next.
+func (o *Owner) Resume(ctx context.Context, state State) error {
+	end, err := o.log.End(ctx)
 	if err != nil {
 		return err
 	}
-	config := pipeline.Config{Partition: o.part.Partition, Partitions: o.Partitions, CacheBytes: o.CacheBytes}
+	config := pipeline.Config{Partition: o.partition, Partitions: o.Partitions, CacheBytes: o.CacheBytes}
 	if o.Pipeline, err = pipeline.Open(state, config); err != nil {
 		return err
 	}
 	matches := o.Position.Next == 0
-	if !matches && o.Position.Next <= held.End {
-		last := cluster.Offsets{Start: o.Position.Next - 1, End: o.Position.Next}
-		err = o.Client.Read(ctx, o.part, last, func(r *cluster.Record) error {
-			matches = checksum(r) == o.Position.Check
-			return nil
-		})
+	if !matches && o.Position.Next <= end {
+		err = o.log.Read(ctx, o.Position.Next-1, func(r Record) { matches = checksum(r) == o.Position.Check })
 	}
 	if err == nil && !matches {
-		o.Log.Error("the stored state does not match the journal, which was replaced or lost its end; rebuilding it", zap.Stringer("partition", o.part))
+		o.Logger.Error("the stored state does not match the journal, which was replaced or lost its end; rebuilding it", zap.Stringer("partition", o.log))
 		o.Metrics.StoreResets.Inc()
 		if err = state.Clear(); err == nil {
 			o.Pipeline, err = pipeline.Open(state, config)
@@ -137,23 +134,23 @@ func (o *Owner) resume(ctx context.Context, state *store.Partition) error {
 	if err != nil {
 		return err
 	}
-	if o.committed > held.End {
-		o.Log.Error("JOURNAL LOST: it ends before the committed offset; send the recent input again", zap.Stringer("partition", o.part),
-			zap.Int64("committed", o.committed), zap.Int64("end", held.End))
+	if o.committed > end {
+		o.Logger.Error("JOURNAL LOST: it ends before the committed offset; send the recent input again", zap.Stringer("partition", o.log),
+			zap.Int64("committed", o.committed), zap.Int64("end", end))
 		o.committed = 0
 	}
 	o.Position.Published = max(o.Position.Published, o.committed)
-	o.began, o.saved, o.end, o.endAtStart = o.Position.Next, o.Position.Next, held.End, held.End
-	o.sink, o.decoder.Known = newSink(o.Shared), o.Known
-	return o.settleIfDue(ctx)
+	o.began, o.saved, o.end, o.endAtStart = o.Position.Next, o.Position.Next, end, end
+	o.decoder.Known = o.Known
+	return o.restoreIfDue(ctx)
 }
 
-// settleIfDue ends a rebuild, once the position is that up to which results are known to be published.
-func (o *Owner) settleIfDue(ctx context.Context) error {
+// restoreIfDue ends a rebuild, once the position is that up to which results are known to be published.
+func (o *Owner) restoreIfDue(ctx context.Context) error {
 	if o.Position.Next != o.Position.Published {
 		return nil
 	}
-	report, err := o.Settle(ctx)
+	report, err := o.Restore(ctx)
 	if err != nil {
 		return err
 	}
@@ -162,42 +159,19 @@ func (o *Owner) settleIfDue(ctx context.Context) error {
 	return o.save()
 }
 
-func checksum(r *cluster.Record) uint64 { return xxhash.Sum64(r.Value) ^ uint64(r.Timestamp) }
+func checksum(r Record) uint64 { return xxhash.Sum64(r.Value) ^ uint64(r.Timestamp) }
 
-func (o *Owner) loop(ctx context.Context, chunks <-chan *cluster.Chunk) error {
-	finishing, cancel := cluster.Lingering(ctx)
-	defer cancel()
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	for ctx.Err() == nil {
-		select {
-		case <-ctx.Done():
-			continue
-		case <-timer.C:
-		case chunk := <-chunks:
-			o.end = max(o.end, chunk.End)
-			err := chunk.Each(func(r *cluster.Record) error { return o.apply(finishing, r) })
-			chunk.Release()
-			if err != nil {
-				return err
-			}
-		}
-		wait, err := o.between(finishing)
-		if err != nil {
-			return err
-		}
-		timer.Reset(wait)
-	}
-	return errors.Join(ctx.Err(), o.save())
-}
+// SawEnd tells the owner that the partition has grown to end.
+func (o *Owner) SawEnd(end int64) { o.end = max(o.end, end) }
 
-// Tick notes the record's tick; with the embedded pipeline's other methods it makes the Owner a journal.Handler.
+// Tick notes that the record is a tick. Together with the methods of the pipeline, it makes the Owner a journal.Handler.
 func (o *Owner) Tick(t journal.Tick) error {
 	o.tick = &t
 	return nil
 }
 
-func (o *Owner) apply(ctx context.Context, r *cluster.Record) error {
+// Apply applies the next record, and runs it if it is a tick.
+func (o *Owner) Apply(ctx context.Context, r Record) error {
 	o.tick = nil
 	if err := o.decoder.Record(r.Value, o.Partitions, o); err != nil {
 		return fmt.Errorf("offset %d: %w", r.Offset, err)
@@ -214,7 +188,7 @@ func (o *Owner) apply(ctx context.Context, r *cluster.Record) error {
 		o.pace.oldestFact = r.Timestamp.Time()
 	}
 	o.Position.Next, o.Position.Check = r.Offset+1, checksum(r)
-	if err := o.settleIfDue(ctx); err != nil {
+	if err := o.restoreIfDue(ctx); err != nil {
 		return err
 	}
 	if ticked || o.Full() {
@@ -234,23 +208,23 @@ func (o *Owner) runTick(ctx context.Context, t journal.Tick) error {
 		return err
 	}
 	o.count(report)
-	if !o.pace.oldestFact.IsZero() && report.Published != (pipeline.Work{}) {
-		o.Metrics.PublishLatency.Observe(time.Since(o.pace.oldestFact).Seconds())
+	if !o.pace.oldestFact.IsZero() && len(report.Published) > 0 {
+		o.Metrics.PublishLatency.Observe(o.Now().Sub(o.pace.oldestFact).Seconds())
 	}
-	o.pace.ticked(time.Now())
+	o.pace.ticked(o.Now())
 	if _, marked := o.Marked(); !marked || !t.Categories {
 		return nil
 	}
-	began := time.Now()
+	began := o.Now()
 	report, err = o.TickCategories(ctx, o.sink)
 	o.count(report)
-	o.pace.categoriesAt, o.pace.categoriesCost = time.Now(), time.Since(began)
+	o.pace.categoriesAt, o.pace.categoriesCost = o.Now(), o.Now().Sub(began)
 	return err
 }
 
-// between does what is due between chunks, and returns how long nothing more will be.
-func (o *Owner) between(ctx context.Context) (time.Duration, error) {
-	now := time.Now()
+// Between commits, saves or appends a tick if one is due. It returns how long the owner can wait before the next call.
+func (o *Owner) Between(ctx context.Context) (time.Duration, error) {
+	now := o.Now()
 	o.report(now)
 	if o.Position.Next < max(o.Position.Published, o.endAtStart, o.awaited) {
 		return idle, nil
@@ -279,53 +253,53 @@ func (o *Owner) between(ctx context.Context) (time.Duration, error) {
 
 // append writes a record of one entry to the owner's own partition.
 func (o *Owner) append(ctx context.Context, write func(*journal.Entries)) error {
-	write(o.sink.Journal(o.part.Partition))
+	write(o.sink.Journal(o.partition))
 	if err := o.sink.Flush(ctx); err != nil {
 		return err
 	}
-	o.awaited = o.sink.writer.Producer.Written(o.part)
+	o.awaited = o.sink.Written(o.partition)
 	return nil
 }
 
 func (o *Owner) save() error {
-	o.saved, o.pace.savedAt = o.Position.Next, time.Now()
+	o.saved, o.pace.savedAt = o.Position.Next, o.Now()
 	return o.Save()
 }
 
 func (o *Owner) commit() {
 	if results, categories := o.Marked(); !results && !categories && o.Position.Next > o.committed {
 		o.committed = o.Position.Next
-		o.Group.Commit(o.part, o.committed)
+		o.log.Commit(o.committed)
 	}
 }
 
 func (o *Owner) count(report pipeline.Report) {
-	for counters, work := range map[*prometheus.CounterVec]pipeline.Work{o.Metrics.Recomputations: report.Computed, o.Metrics.Published: report.Published} {
-		counters.WithLabelValues("baseline").Add(float64(work.Baselines))
-		counters.WithLabelValues("verdict").Add(float64(work.Verdicts))
-		counters.WithLabelValues("reduction").Add(float64(work.Reductions))
-		counters.WithLabelValues("category").Add(float64(work.Categories))
+	for name, n := range report.Computed {
+		o.Metrics.Recomputations.WithLabelValues(name).Add(float64(n))
+	}
+	for name, n := range report.Published {
+		o.Metrics.Published.WithLabelValues(name).Add(float64(n))
 	}
 }
 
 // report publishes the owner's progress, and logs that of a rebuild.
 func (o *Owner) report(now time.Time) {
-	p := Progress{Partition: o.part.Partition, Position: o.Position.Next, End: o.end, Restored: 1}
+	p := Progress{Partition: o.partition, Position: o.Position.Next, End: o.end, Restored: 1}
 	switch behind := o.Position.Published - o.began; {
 	case p.Position < o.Position.Published:
 		p.Restored = float64(p.Position-o.began) / float64(behind)
 		if now.Sub(o.reportedAt) > 5*time.Second {
 			o.reportedAt = now
-			o.Log.Info("rebuilding from the journal", zap.Int("partition", p.Partition), zap.String("done", fmt.Sprintf("%.0f%%", 100*p.Restored)))
+			o.Logger.Info("rebuilding from the journal", zap.Int("partition", p.Partition), zap.String("done", fmt.Sprintf("%.0f%%", 100*p.Restored)))
 		}
 	case !o.restored && o.SettingsText() != string(o.Wanted):
-		p.Restored = 0.999 // or the node could pass for caught up under the old settings
+		p.Restored = 0.999 // otherwise the node would look caught up while it still has the old settings
 	case !o.restored && behind > 0:
-		o.Log.Info("rebuilt from the journal", zap.Int("partition", p.Partition), zap.Int64("from", o.began), zap.Int64("to", o.Position.Published))
+		o.Logger.Info("rebuilt from the journal", zap.Int("partition", p.Partition), zap.Int64("from", o.began), zap.Int64("to", o.Position.Published))
 	}
 	o.restored = p.Restored == 1
 	o.progress.Store(&p)
 	label := strconv.Itoa(p.Partition)
 	o.Metrics.Rebuild.WithLabelValues(label).Set(p.Restored)
-	o.Metrics.Lag.WithLabelValues(o.part.Topic, label).Set(float64(max(0, p.End-p.Position)))
+	o.Metrics.Lag.WithLabelValues(o.Topic, label).Set(float64(max(0, p.End-p.Position)))
 }

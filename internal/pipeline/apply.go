@@ -5,6 +5,7 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
 
@@ -96,7 +97,7 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) err
 
 // fact merges an event that is neither a reading nor a settlement.
 func (p *Pipeline) fact(f *frontier, e event.Fact) error {
-	site, category := f.Site(), f.Description.Category
+	site, category := f.site(), portfolio.CategoryOf(&f.Frontier)
 	won, marks := f.Merge(e)
 	if won {
 		p.frontiers.touch(f)
@@ -109,8 +110,8 @@ func (p *Pipeline) fact(f *frontier, e event.Fact) error {
 	if marks.Description && !m.described {
 		m.described, m.wasSite, m.wasCategory = true, site, category
 	}
-	if site != f.Site() {
-		return cmp.Or(p.setMember(site, f.Code, leaves), p.setMember(f.Site(), f.Code, joins))
+	if site != f.site() {
+		return cmp.Or(p.setMember(site, f.Code, leaves), p.setMember(f.site(), f.Code, joins))
 	}
 	return nil
 }
@@ -121,7 +122,7 @@ func (p *Pipeline) mark(f *frontier) *frontierMark {
 	if f.mark == nil || f.markedAfter != p.ticks {
 		f.mark, f.markedAfter = p.marks.frontier(f.Code), p.ticks
 	}
-	f.mark.site = f.Site()
+	f.mark.site = f.site()
 	return f.mark
 }
 

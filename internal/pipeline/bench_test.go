@@ -16,7 +16,7 @@ func BenchmarkReading(b *testing.B) {
 	schemas, err := catalog.New(nil, nil)
 	w := newWorld(b, 1, 1<<28)
 	w.must(err)
-	o, decoder := w.owners[0], event.NewDecoder(schemas)
+	o, decoder := w.parts[0], event.NewDecoder(schemas)
 	unpacker := journal.Decoder{Known: o.Known}
 	packer := journal.NewPacker(1, func(_ int, record []byte) {
 		if w.must(unpacker.Record(record, 1, o)); o.Full() {

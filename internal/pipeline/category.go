@@ -5,6 +5,7 @@ import (
 
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 	"lineabase/internal/wire"
 )
@@ -22,8 +23,8 @@ type category struct {
 // maxBillsSent is centuries of bills. It keeps a flood of them for one frontier within a Kafka record.
 const maxBillsSent = 20_000
 
-// member is a frontier as its category knows it: days and bills. One that has
-// left is kept empty, so that its revision outranks a late repeat.
+// member is a frontier as its category knows it: days and bills. A member that has
+// left is kept, empty, so that an old message that arrives again cannot bring it back.
 type member struct {
 	window.Frontier
 	revision int64
@@ -122,10 +123,10 @@ func (p *Pipeline) Member(news *journal.Member) error {
 
 // tellCategory sends a frontier's changed days and bills to its category, and all of them to a new one.
 func (t *tick) tellCategory(f *frontier, mark frontierMark) {
-	news := journal.Member{Category: f.Description.Category, Frontier: f.Code, Revision: t.revision}
+	news := journal.Member{Category: portfolio.CategoryOf(&f.Frontier), Frontier: f.Code, Revision: t.round.Revision}
 	if mark.described && mark.wasCategory != news.Category {
 		if mark.days, mark.bills = market.Always, true; mark.wasCategory != "" {
-			leave := journal.Member{Category: mark.wasCategory, Frontier: f.Code, Revision: t.revision, Left: true}
+			leave := journal.Member{Category: mark.wasCategory, Frontier: f.Code, Revision: t.round.Revision, Left: true}
 			t.sink.Journal(t.home(string(leave.Category))).Member(&leave)
 		}
 	}
@@ -145,12 +146,12 @@ func (t *tick) runCategory(_ context.Context, name market.Category, mark categor
 	if err != nil {
 		return err
 	}
-	t.Computed.Categories++
-	if !t.settings.Deviation.UpdateFigures(&c.figures.Figures, c.pool, mark.days, mark.bills) {
+	t.round.Computed[Categories]++
+	if !t.portfolio.UpdateFigures(&c.figures.Figures, c.pool, mark.days, mark.bills) {
 		return nil
 	}
-	t.Published.Categories++
-	c.figures.Revision, c.changed = t.revision, true
+	t.round.Published[Categories]++
+	c.figures.Revision, c.changed = t.round.Revision, true
 	for partition := range t.config.Partitions {
 		t.sink.Journal(partition).Figures(&c.figures)
 	}

@@ -5,9 +5,8 @@
 //
 // Applying a fact merges it into the state and marks what depends on it. Nothing
 // is computed until a tick, a record that the partition's owner appends to the
-// journal. The tick computes what is marked, compares each result with the digest
-// of the one last published, and hands those that differ to a Sink under the tick's
-// offset as their revision.
+// journal. The tick asks package portfolio for the results of what is marked, and
+// hands those that have changed to a Sink. The tick's offset is their revision.
 //
 // # Who computes what
 //

@@ -6,6 +6,7 @@ import (
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 	"lineabase/internal/wire"
 )
@@ -21,6 +22,8 @@ type frontier struct {
 	markedAfter int // the Pipeline.ticks for which mark holds
 	window.Frontier
 }
+
+func (f *frontier) site() string { return portfolio.SiteOf(&f.Frontier) }
 
 func (f *frontier) append(b []byte) []byte {
 	facts := journal.Entries{Bytes: f.Days.Append(b, market.Always)}
@@ -47,5 +50,5 @@ func (f *frontier) read(in *wire.Reader) {
 }
 
 func (f *frontier) size() int {
-	return int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + f.Size()
+	return int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + f.Facts.Size()
 }

@@ -3,10 +3,10 @@ package pipeline
 import (
 	"fmt"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/wire"
 )
 
@@ -25,7 +25,7 @@ type Position struct {
 	Check uint64
 	Tick  int64 // the offset of the last tick passed
 	// Published is the offset before which ticks are being passed over. It is kept
-	// so that a rebuild which is cut short still ends in its Settle.
+	// so that a rebuild which is cut short still ends with Restore.
 	Published int64
 }
 
@@ -38,8 +38,8 @@ type Pipeline struct {
 	config       Config
 	store        Store
 	settingsText string
-	settings     config.Settings
-	calculator   baseline.Calculator
+	facts        facts
+	portfolio    *portfolio.Portfolio
 	restatements []Restatement
 
 	frontiers      table[frontier, *frontier]
@@ -73,6 +73,7 @@ func open(s Store, c Config) (*Pipeline, error) {
 		frontiers: newTable[frontier](s, keyFrontier), sites: newTable[site](s, keySite),
 		alerts: newTable[alerts](s, keyAlerts), figures: newTable[figures](s, keyFigures),
 	}
+	p.facts.Pipeline = p
 	var text string
 	found, err := load(s, []byte{keyPosition}, func(in *wire.Reader) {
 		p.Position = Position{Next: int64(in.Uint()), Check: in.Uint(), Tick: int64(in.Uint()), Published: int64(in.Uint())}
@@ -91,7 +92,7 @@ func (p *Pipeline) useSettings(text string) error {
 	if err != nil {
 		return fmt.Errorf("the journalled settings do not suit this release; is it older than the one that wrote them? %w", err)
 	}
-	p.settingsText, p.settings, p.calculator = text, settings, settings.Calculator()
+	p.settingsText, p.portfolio = text, portfolio.New(&p.facts, settings)
 	return nil
 }
 

@@ -6,12 +6,17 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"lineabase/internal/baseline"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
+	"lineabase/internal/replay"
 	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/oracle"
 )
@@ -19,7 +24,8 @@ import (
 var seeds = flag.Uint64("seeds", 16, "how many seeds the order-independence property runs")
 
 // Any order, duplication, batching, partition count, cache size, tick schedule,
-// restart, lost store and repeat by a former owner ends in the replayer's results.
+// restart, lost store and repeat by a former owner ends in the replayer's results,
+// on the topics and in the API.
 func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 	var all strings.Builder
 	for seed := range *seeds {
@@ -33,10 +39,20 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 			}
 			w := newWorld(t, 1+random.IntN(5), []int{1 << 14, 1 << 26}[random.IntN(2)])
 			disturb(w, random, reorder(random, events), settings)
-			want := oracle.Expected(t, settings, events)
+			book := replay.NewBook(replay.Filter{})
+			for _, e := range events {
+				w.must(book.Add(e))
+			}
+			want := oracle.FromBook(t, settings, book)
 			oracle.Equal(t, w.published.Standing(), want)
+			compareAPI(t, w, book, settings)
 			fmt.Fprint(&all, want)
 		})
+	}
+	for _, kind := range portfolio.Kinds {
+		if !t.Failed() && !strings.Contains(all.String(), " "+kind.Info().Topic+" ") && !strings.Contains(all.String(), "["+kind.Info().Topic+" ") {
+			t.Errorf("no seed ended with a result on the topic %s, so the property does not cover that kind", kind.Info().Topic)
+		}
 	}
 	for _, outcome := range []string{
 		`"kind":"monthly"`, `"kind":"rolling"`, `"status":"significant"`, `"source":"bills"`, `"reason":"seasonal","direction"`,
@@ -73,43 +89,43 @@ func reorder(random *rand.Rand, events []event.Event) []event.Event {
 }
 
 func disturb(w *world, random *rand.Rand, events []event.Event, settings config.Settings) {
+	configureAll := sync.OnceFunc(func() {
+		for p := range w.parts {
+			w.configure(p, settings)
+		}
+	})
 	for len(events) > 0 {
 		n := 1 + random.IntN(len(events)/12+1) // ever smaller, down to one at a time
 		w.send(events[:n]...)
-		events = events[n:]
+		if events = events[n:]; len(events) < 400 { // leave the last events to the incremental path
+			configureAll()
+		}
 		for range 6 {
-			p := random.IntN(len(w.owners))
-			o := w.owners[p]
+			p := random.IntN(len(w.parts))
+			part := w.parts[p]
 			switch choice := random.IntN(40); {
-			case choice < 14:
-				w.appendTick(p, choice < 7)
-			case choice < 17:
-				w.must(o.Save())
-			case choice < 19:
+			case choice < 4: // a former owner's tick arrives late
+				w.packer.To(p).Tick(journal.Tick{Categories: choice < 2})
+				w.packer.Flush()
+			case choice < 7:
+				w.must(part.Save())
+			case choice < 9:
 				w.restart(p)
-			case choice == 19 && random.IntN(3) == 0:
+			case choice == 9 && random.IntN(3) == 0:
 				w.deleteStore(p)
-			case choice < 22:
+			case choice < 12:
 				w.dieAfter = 1 + random.IntN(4)
-			case choice < 24 && len(o.log) > 0: // a former owner, or a retry, writes an old record again
-				o.log = append(o.log, o.log[random.IntN(len(o.log))])
-			case choice == 24 && random.IntN(4) == 0:
+			case choice < 14 && len(part.log) > 0: // a former owner, or a retry, writes an old record again
+				w.write(p, part.log[random.IntN(len(part.log))].Value)
+			case choice == 14 && len(events) >= 400:
 				w.configure(p, []config.Settings{settings, settings, config.Default()}[random.IntN(3)])
 			}
-			for steps := random.IntN(60); steps > 0 && w.step(p); steps-- {
-				if random.IntN(3) == 0 {
-					w.commit(p)
+			for steps := random.IntN(60); steps > 0; steps-- {
+				if !w.step(p) || random.IntN(3) == 0 {
+					w.pause(p, []time.Duration{0, time.Millisecond, 20 * time.Millisecond, 300 * time.Millisecond}[random.IntN(4)])
 				}
 			}
 		}
-		if len(events) > 40 && len(events) < 400 { // leave the last events to the incremental path
-			for p := range w.owners {
-				w.configure(p, settings)
-			}
-		}
-	}
-	for p := range w.owners {
-		w.configure(p, settings)
 	}
 	w.drain()
 }

@@ -3,40 +3,38 @@ package pipeline
 import (
 	"context"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 )
 
 // Sink takes what a tick produces. What it is given is valid only during the call.
 type Sink interface {
-	Baseline(context.Context, *baseline.Result) error
-	Verdict(context.Context, *deviation.Verdict) error
-	Reduction(context.Context, *baseline.Reduction) error
+	// Result takes a result of any kind, as a pointer.
+	Result(ctx context.Context, kind portfolio.Kind, result any) error
 	// Journal returns the record to which one entry for a partition is to be appended.
 	Journal(partition int) *journal.Entries
-	// Yield is called between frontiers, sites and categories, to bound what the sink holds.
+	// Yield is called between frontiers, sites and categories, so that the sink can write out what it holds.
 	Yield(context.Context) error
 	// Flush returns once everything is acknowledged.
 	Flush(context.Context) error
 }
 
-// Work counts by kind of result.
-type Work struct{ Baselines, Verdicts, Reductions, Categories int }
+// Categories is the name under which a Report counts the categories whose figures were computed.
+const Categories = "category"
 
 // Report says how many results a tick computed, and how many of those had changed.
-type Report struct{ Computed, Published Work }
+type Report struct{ Computed, Published portfolio.Work }
 
 // tick is one tick in progress.
 type tick struct {
 	*Pipeline
-	Report
-	sink     Sink
-	silent   bool
-	revision int64
-	hours    savedDays
+	sink   Sink
+	silent bool
+	round  portfolio.Round
 }
+
+func (t *tick) report() Report { return Report{t.round.Computed, t.round.Published} }
 
 // Tick computes the marked results, with Position.Tick as their revision, and
 // returns once the sink has flushed them. It saves first, so Position.Next must
@@ -44,30 +42,27 @@ type tick struct {
 func (p *Pipeline) Tick(ctx context.Context, sink Sink) (Report, error) {
 	t := p.newTick(sink)
 	err := t.run(ctx, t.save, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, sink.Flush)
-	return t.Report, err
+	return t.report(), err
 }
 
 // TickCategories follows Tick at once if the tick asks for the marked categories too.
 func (p *Pipeline) TickCategories(ctx context.Context, sink Sink) (Report, error) {
 	t := p.newTick(sink)
 	err := t.run(ctx, t.runCategories, sink.Flush)
-	return t.Report, err
+	return t.report(), err
 }
 
-// Settle brings the state to where the ticks passed over would have left it,
-// and publishes nothing. It is for a position at which every mark is known to have been published.
-func (p *Pipeline) Settle(ctx context.Context) (Report, error) {
-	results, err := p.Tick(ctx, discard{})
-	if err != nil {
-		return Report{}, err
-	}
-	categories, err := p.TickCategories(ctx, discard{})
-	results.Computed.Categories = categories.Computed.Categories
-	return Report{Computed: results.Computed}, err
+// Restore ends a rebuild. It brings the state to where the ticks passed over would have
+// left it, and publishes nothing. Every mark must be known to have been published.
+func (p *Pipeline) Restore(ctx context.Context) (Report, error) {
+	t := p.newTick(Discard{})
+	err := t.run(ctx, t.save, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, t.runCategories)
+	return Report{Computed: t.round.Computed}, err
 }
 
 func (p *Pipeline) newTick(sink Sink) *tick {
-	return &tick{Pipeline: p, sink: sink, silent: sink == discard{}, revision: p.Position.Tick, hours: savedDays{Pipeline: p}}
+	round := portfolio.Round{Revision: p.Position.Tick, Computed: portfolio.Work{}, Published: portfolio.Work{}}
+	return &tick{Pipeline: p, sink: sink, silent: sink == Discard{}, round: round}
 }
 
 func (*tick) run(ctx context.Context, steps ...func(context.Context) error) error {
@@ -123,7 +118,7 @@ func (t *tick) runFrontiers(ctx context.Context) error {
 			}
 			t.tellCategory(f, *mark)
 		}
-		return t.runVerdicts(ctx, f, mark.verdicts)
+		return t.runFrontier(ctx, f, mark.verdicts)
 	})
 }
 
@@ -144,8 +139,8 @@ func (t *tick) markEverything(context.Context) error {
 	})
 }
 
-// markSites passes each frontier's changed days on to its site. If it has moved
-// meanwhile, both its sites are marked whole already.
+// markSites passes each frontier's changed days on to its site. If the frontier has
+// moved since, all the days of its old and its new site are marked already.
 func (t *tick) markSites(context.Context) error {
 	for _, mark := range t.marks.frontiers {
 		if changed := mark.days.Join(mark.disconnections); !changed.Empty() {
@@ -162,12 +157,17 @@ func (t *tick) markVerdicts(code string, changed market.Span) {
 	}
 }
 
-// discard is the sink of a silent tick.
-type discard struct{}
+// Discard is the sink of a tick that publishes nothing.
+type Discard struct{}
 
-func (discard) Baseline(context.Context, *baseline.Result) error     { return nil }
-func (discard) Verdict(context.Context, *deviation.Verdict) error    { return nil }
-func (discard) Reduction(context.Context, *baseline.Reduction) error { return nil }
-func (discard) Journal(int) *journal.Entries                         { return new(journal.Entries) }
-func (discard) Yield(ctx context.Context) error                      { return ctx.Err() }
-func (discard) Flush(context.Context) error                          { return nil }
+// Result drops the result.
+func (Discard) Result(context.Context, portfolio.Kind, any) error { return nil }
+
+// Journal returns a record that is never written.
+func (Discard) Journal(int) *journal.Entries { return new(journal.Entries) }
+
+// Yield reports whether ctx has ended.
+func (Discard) Yield(ctx context.Context) error { return ctx.Err() }
+
+// Flush does nothing.
+func (Discard) Flush(context.Context) error { return nil }

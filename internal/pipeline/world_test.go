@@ -5,42 +5,53 @@ import (
 	"context"
 	"errors"
 	"testing"
+	"time"
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/market"
+	"lineabase/internal/metrics"
+	"lineabase/internal/owner"
 	"lineabase/internal/pipeline"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/store"
 	"lineabase/internal/testenv/oracle"
 )
 
-// world is a cluster without Kafka: the journal's partitions as slices, a real
-// store, and owners that follow package owner's protocol a step at a time.
+// world is a cluster without Kafka. It has real owners and a real store; the
+// journal's partitions are slices, and the clock moves only when a test moves it.
+// It is the owners' sink, and the API's query.Source.
 type world struct {
 	t          testing.TB
 	store      *store.Store
+	metrics    *metrics.Metrics
 	cacheBytes int
-	owners     []*simulated
+	now        time.Time
+	parts      []*part
 	packer     *journal.Packer
 	published  oracle.Published
-	work       pipeline.Report
-	dieAfter   int // results until the process dies in mid-tick; 0 for never
+	counted    pipeline.Report // as of the last drain
+	dieAfter   int             // results until the process dies in mid-tick; 0 for never
 }
 
-type simulated struct {
-	*pipeline.Pipeline
+// part is a journal partition and its owner. It is the owner's owner.Log.
+type part struct {
+	*owner.Owner
 	state     *store.Partition
-	log       [][]byte
+	settings  config.Settings
+	log       []owner.Record
 	committed int64
-	tick      *journal.Tick
 }
 
-func (s *simulated) Tick(t journal.Tick) error {
-	s.tick = &t
+func (p *part) End(context.Context) (int64, error) { return int64(len(p.log)), nil }
+func (p *part) Commit(next int64)                  { p.committed = next }
+func (p *part) String() string                     { return "the journal" }
+
+func (p *part) Read(_ context.Context, offset int64, visit func(owner.Record)) error {
+	visit(p.log[offset])
 	return nil
 }
 
@@ -51,27 +62,28 @@ func newWorld(t testing.TB, partitions, cacheBytes int) *world {
 	if err != nil {
 		t.Fatal(err)
 	}
-	w := &world{t: t, store: s, cacheBytes: cacheBytes, owners: make([]*simulated, partitions)}
-	for p := range w.owners {
-		w.owners[p] = &simulated{state: s.Partition(p)}
-	}
-	for p := range w.owners {
-		w.restart(p)
+	w := &world{t: t, store: s, metrics: metrics.New(), cacheBytes: cacheBytes, now: time.Unix(1_800_000_000, 0)}
+	for p := range partitions {
+		w.parts = append(w.parts, &part{state: s.Partition(p), settings: config.Default()})
 	}
 	w.newPacker()
+	for p := range w.parts {
+		w.restart(p)
+	}
 	t.Cleanup(func() {
-		for _, o := range w.owners {
-			o.state.Close()
+		for _, p := range w.parts {
+			p.state.Close()
 		}
 		w.must(s.Close())
 	})
 	return w
 }
 
-func (w *world) newPacker() {
-	w.packer = journal.NewPacker(len(w.owners), func(p int, record []byte) {
-		w.owners[p].log = append(w.owners[p].log, bytes.Clone(record))
-	})
+func (w *world) newPacker() { w.packer = journal.NewPacker(len(w.parts), w.write) }
+
+func (w *world) write(partition int, record []byte) {
+	p := w.parts[partition]
+	p.log = append(p.log, owner.Record{Offset: int64(len(p.log)), Timestamp: market.InstantOf(w.now), Value: bytes.Clone(record)})
 }
 
 func (w *world) must(err error) {
@@ -81,28 +93,27 @@ func (w *world) must(err error) {
 	}
 }
 
-// restart loses all that the partition has not saved.
-func (w *world) restart(p int) {
-	o := w.owners[p]
-	o.state.Close()
-	o.state = w.store.Partition(p)
-	var err error
-	o.Pipeline, err = pipeline.Open(o.state, pipeline.Config{Partition: p, Partitions: len(w.owners), CacheBytes: w.cacheBytes})
-	w.must(err)
-	o.Position.Published = max(o.Position.Published, o.committed)
-	w.settleIfDue(o)
-}
-
-func (w *world) deleteStore(p int) {
-	w.must(w.owners[p].state.Clear())
-	w.restart(p)
-}
-
-func (w *world) settleIfDue(o *simulated) {
-	if o.Position.Next == o.Position.Published {
-		_, err := o.Settle(w.t.Context())
-		w.must(errors.Join(err, o.Save()))
+// restart gives the partition a new owner, and loses all that the old one had not saved.
+func (w *world) restart(partition int) {
+	p := w.parts[partition]
+	p.state.Close()
+	p.state = w.store.Partition(partition)
+	shared := &owner.Shared{
+		Wanted: p.settings.Text(), Partitions: len(w.parts), CacheBytes: w.cacheBytes, Metrics: w.metrics, Logger: zap.NewNop(),
+		Now: func() time.Time { return w.now }, InputBehindAt: func() time.Time { return time.Time{} },
 	}
+	p.Owner = owner.New(shared, partition, p, w, p.committed)
+	w.must(p.Resume(w.t.Context(), p.state))
+}
+
+func (w *world) deleteStore(partition int) {
+	w.must(w.parts[partition].state.Clear())
+	w.restart(partition)
+}
+
+func (w *world) configure(partition int, s config.Settings) {
+	w.parts[partition].settings = s
+	w.restart(partition)
 }
 
 func (w *world) send(events ...event.Event) {
@@ -112,107 +123,102 @@ func (w *world) send(events ...event.Event) {
 	w.packer.Flush()
 }
 
-func (w *world) configure(p int, s config.Settings) {
-	w.packer.To(p).Settings(s.Text())
-	w.packer.Flush()
-}
-
-func (w *world) appendTick(p int, categories bool) {
-	w.packer.To(p).Tick(journal.Tick{Categories: categories})
-	w.packer.Flush()
-}
-
 // step applies the partition's next record, if there is one.
-func (w *world) step(p int) bool {
-	o := w.owners[p]
-	offset := o.Position.Next
-	if offset == int64(len(o.log)) {
+func (w *world) step(partition int) bool {
+	p := w.parts[partition]
+	if p.Position.Next == int64(len(p.log)) {
 		return false
 	}
-	o.tick = nil
-	w.must((&journal.Decoder{Known: o.Known}).Record(o.log[offset], len(w.owners), o))
-	if o.tick != nil {
-		o.Position.Tick = offset
-	}
-	if o.tick != nil && offset >= o.Position.Published {
-		report, err := o.Pipeline.Tick(w.t.Context(), w)
-		if err == nil && o.tick.Categories {
-			_, err = o.TickCategories(w.t.Context(), w)
-		}
-		if errors.Is(err, errDied) {
-			w.newPacker() // what it had not yet written is lost
-			w.restart(p)
-			return true
-		}
+	p.SawEnd(int64(len(p.log)))
+	if err := p.Apply(w.t.Context(), p.log[p.Position.Next]); errors.Is(err, errDied) {
+		w.newPacker() // what the owner had not yet written is lost
+		w.restart(partition)
+	} else {
 		w.must(err)
-		add(&w.work.Computed, report.Computed)
-		add(&w.work.Published, report.Published)
-	}
-	o.Position.Next++
-	w.settleIfDue(o)
-	if o.Full() {
-		w.must(o.Save())
 	}
 	return true
 }
 
-func add(sum *pipeline.Work, w pipeline.Work) {
-	*sum = pipeline.Work{Baselines: sum.Baselines + w.Baselines, Verdicts: sum.Verdicts + w.Verdicts,
-		Reductions: sum.Reductions + w.Reductions, Categories: sum.Categories + w.Categories}
+// pause lets some time pass, and has the owner do what is then due.
+func (w *world) pause(partition int, d time.Duration) {
+	w.now = w.now.Add(d)
+	_, err := w.parts[partition].Between(w.t.Context())
+	w.must(err)
 }
 
-func (w *world) commit(p int) {
-	if o := w.owners[p]; !w.marked(p) {
-		o.committed = max(o.committed, o.Position.Next)
-	}
-}
-
-func (w *world) marked(p int) bool {
-	results, categories := w.owners[p].Marked()
-	return results || categories
-}
-
-// drain runs until nothing is left to do, and returns the work done since the last drain.
+// drain runs until every record is committed, and returns the work done since the last drain.
 func (w *world) drain() pipeline.Report {
 	w.dieAfter = 0
 	for busy := true; busy; {
-		busy = false
-		for p := range w.owners {
+		for p := range w.parts {
 			for w.step(p) {
-				busy = true
+				continue
 			}
 		}
-		for p := range w.owners {
-			if w.commit(p); !busy && w.marked(p) {
-				w.appendTick(p, true)
-			}
+		busy = false
+		for p := range w.parts {
+			w.pause(p, time.Minute)
 		}
-		for p, o := range w.owners {
-			busy = busy || w.marked(p) || o.Position.Next < int64(len(o.log))
+		for _, p := range w.parts {
+			busy = busy || p.committed < int64(len(p.log))
 		}
 	}
-	for _, o := range w.owners {
-		w.must(o.Save())
+	for _, p := range w.parts {
+		w.must(p.Save())
 	}
-	work := w.work
-	w.work = pipeline.Report{}
-	return work
+	return pipeline.Report{Computed: w.since(&w.counted.Computed, "recomputations"), Published: w.since(&w.counted.Published, "published")}
 }
 
-func (w *world) publish(result any) error {
+// since returns what one of the owners' counters has gained, by kind.
+func (w *world) since(before *portfolio.Work, counter string) portfolio.Work {
+	families, err := w.metrics.Registry.Gather()
+	w.must(err)
+	total, gained := portfolio.Work{}, portfolio.Work{}
+	for _, family := range families {
+		for _, m := range family.Metric {
+			if family.GetName() == "lineabase_"+counter+"_total" {
+				kind := m.Label[0].GetValue()
+				if total[kind] = int(m.Counter.GetValue()); total[kind] > (*before)[kind] {
+					gained[kind] = total[kind] - (*before)[kind]
+				}
+			}
+		}
+	}
+	*before = total
+	return gained
+}
+
+func (w *world) Result(_ context.Context, kind portfolio.Kind, result any) error {
 	if w.dieAfter--; w.dieAfter == 0 {
 		return errDied
 	}
-	return w.published.Add(result)
+	return w.published.Add(kind, result)
 }
 
-func (w *world) Baseline(_ context.Context, r *baseline.Result) error     { return w.publish(r) }
-func (w *world) Verdict(_ context.Context, v *deviation.Verdict) error    { return w.publish(v) }
-func (w *world) Reduction(_ context.Context, r *baseline.Reduction) error { return w.publish(r) }
-func (w *world) Journal(p int) *journal.Entries                           { return w.packer.To(p) }
-func (w *world) Yield(ctx context.Context) error                          { return w.Flush(ctx) }
+func (w *world) Journal(p int) *journal.Entries  { return w.packer.To(p) }
+func (w *world) Written(p int) int64             { return int64(len(w.parts[p].log)) }
+func (w *world) Yield(ctx context.Context) error { return w.Flush(ctx) }
 
 func (w *world) Flush(context.Context) error {
 	w.packer.Flush()
 	return nil
+}
+
+func (w *world) Owners(context.Context) (map[int]string, error) { return nil, nil }
+
+func (w *world) Partitions() (count int, owned []int, _ error) {
+	for p := range w.parts {
+		owned = append(owned, p)
+	}
+	return len(owned), owned, nil
+}
+
+func (w *world) View(partition int, use func(*pipeline.View) error) error {
+	snapshot := w.store.Snapshot(partition)
+	defer snapshot.Close()
+	view, err := pipeline.OpenView(snapshot, partition, len(w.parts))
+	if err != nil {
+		return err
+	}
+	return use(view)
 }

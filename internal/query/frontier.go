@@ -8,14 +8,12 @@ import (
 	"lineabase/internal/deviation"
 	"lineabase/internal/market"
 	"lineabase/internal/pipeline"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/stats"
 	"lineabase/internal/window"
 )
 
-const (
-	recentDays, historyDays = 30, 180 // the stretches that a verdict's quartiles compare
-	listedMonths            = 25
-)
+const listedMonths = 25
 
 // FrontierQuestion names a frontier, and the month whose evidence is wanted.
 type FrontierQuestion struct {
@@ -73,15 +71,16 @@ func (s *Service) Frontier(ctx context.Context, q FrontierQuestion) (Frontier, e
 }
 
 var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ context.Context, v *pipeline.View, q FrontierQuestion) (Frontier, error) {
-	f, err := v.Frontier(q.Frontier)
+	s, ledger, err := v.Subject(portfolio.OfFrontier, q.Frontier)
 	if errors.Is(err, ErrNotFound) {
 		err = Fail(ErrNotFound, "there is no frontier %s", q.Frontier)
 	}
 	if err != nil {
 		return Frontier{}, err
 	}
+	f := s.Frontier
 	answer := Frontier{
-		Frontier: f.Code, Site: f.Site(), Category: f.Description.Category, Seasonal: f.Description.Seasonal,
+		Frontier: f.Code, Site: portfolio.SiteOf(f), Category: portfolio.CategoryOf(f), Seasonal: f.Description.Seasonal,
 		Days: []Day{}, Notes: []deviation.Note{},
 	}
 	for _, n := range f.Notes {
@@ -89,10 +88,10 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 			answer.Notes = append(answer.Notes, deviation.Note{Date: n.Date, Kind: n.About, Text: n.Text})
 		}
 	}
-	if answer.Verdicts, err = verdicts(v, f, q.Month); err != nil {
+	if answer.Verdicts, err = stamped(portfolio.Verdicts, s, ledger, 0, listedVerdicts(s, ledger, q.Month)...); err != nil {
 		return answer, err
 	}
-	through, ok := f.Days.Newest()
+	through, ok := s.Newest()
 	if !ok {
 		return answer, nil
 	}
@@ -100,14 +99,13 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 		through = q.Month.Last()
 	}
 	answer.Through = through
-	answer.History, answer.Recent = box(f, market.Ending(through-recentDays, historyDays)), box(f, market.Ending(through, recentDays))
-	calendar := v.Settings().Calculator().Calendar
-	err = v.Records(f.Code, market.Ending(through, historyDays+recentDays), func(date market.Date, r *window.Record) {
+	answer.History, answer.Recent = box(f, window.History(through)), box(f, window.Recent(through))
+	err = v.Records(f.Code, window.Quartiles(through), func(date market.Date, r *window.Record) {
 		total, complete := r.Day()
 		if !complete {
 			return
 		}
-		day := Day{Date: date, DayType: calendar.DayType(date), KWh: total.Wh.KWh(), Version: total.Version}
+		day := Day{Date: date, DayType: s.Calculator.Calendar.DayType(date), KWh: total.Wh.KWh(), Version: total.Version}
 		for _, s := range r.Statements {
 			if s.Wh != total.Wh {
 				day.Earlier = append(day.Earlier, Statement{s.Version, s.Wh.KWh()})
@@ -118,28 +116,18 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	return answer, err
 }}
 
-func verdicts(v *pipeline.View, f *window.Frontier, wanted market.Month) ([]deviation.Verdict, error) {
-	months, err := v.AlertMonths(f.Code)
-	if err != nil {
-		return nil, err
-	}
-	all := v.Settings().Deviation.Months(f, market.Always)
-	if months = append(months, all[max(0, len(all)-listedMonths):]...); wanted != 0 {
-		months = append(months, wanted)
+// listedVerdicts returns the slots of Frontier.Verdicts.
+func listedVerdicts(s *portfolio.Subject, ledger portfolio.Ledger, wanted market.Month) []portfolio.Slot {
+	isCurrent := func(slot portfolio.Slot) bool { return slot == portfolio.Current }
+	months := slices.DeleteFunc(portfolio.Verdicts.Slots(s), isCurrent)
+	months = append(months[max(0, len(months)-listedMonths):], portfolio.Slot(wanted))
+	for _, p := range ledger.Of(portfolio.Verdicts) {
+		months = append(months, p.Slot)
 	}
 	slices.Sort(months)
-	if _, ok := f.Days.Newest(); ok {
-		months = append(months, 0) // the rolling verdict
-	}
-	list := []deviation.Verdict{}
-	for _, month := range slices.Backward(slices.Compact(months)) {
-		verdict, err := v.Verdict(f.Code, month)
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, verdict)
-	}
-	return list, nil
+	months = append(slices.DeleteFunc(slices.Compact(months), isCurrent), portfolio.Current)
+	slices.Reverse(months)
+	return months
 }
 
 // box uses quartiles of grouped data, so that its median is the verdict's own.

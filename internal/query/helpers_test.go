@@ -8,8 +8,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
@@ -45,16 +43,6 @@ func (f *fake) View(partition int, use func(*pipeline.View) error) error {
 	return use(view)
 }
 
-// discard is a pipeline.Sink that publishes nothing.
-type discard struct{}
-
-func (discard) Baseline(context.Context, *baseline.Result) error     { return nil }
-func (discard) Verdict(context.Context, *deviation.Verdict) error    { return nil }
-func (discard) Reduction(context.Context, *baseline.Reduction) error { return nil }
-func (discard) Journal(int) *journal.Entries                         { return new(journal.Entries) }
-func (discard) Yield(context.Context) error                          { return nil }
-func (discard) Flush(context.Context) error                          { return nil }
-
 func code(n int) string { return fmt.Sprintf("Frt%06d", n) }
 
 func must(t testing.TB, err error) {
@@ -88,7 +76,7 @@ func generated(t testing.TB, frontiers, alertEvery int) *fake {
 			}
 		}
 		p.Position.Tick = 1
-		_, err = p.Tick(t.Context(), discard{})
+		_, err = p.Tick(t.Context(), pipeline.Discard{})
 		must(t, err)
 		must(t, p.Save())
 		state.Close()

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"lineabase/internal/deviation"
 	"lineabase/internal/market"
 	"lineabase/internal/pipeline"
+	"lineabase/internal/portfolio"
 )
 
 // AlertFilter chooses among the standing alerts. An empty field allows any.
@@ -37,26 +39,52 @@ func (s *Service) Alerts(ctx context.Context, f AlertFilter) (list Alerts, err e
 	return list, err
 }
 
+// alertRow is a standing alert as last published.
+type alertRow struct {
+	Frontier, Site string
+	Category       market.Category
+	Month          market.Month // 0 for the rolling verdict
+	Through        market.Date
+	Reason         deviation.Reason // empty: significant
+	Direction      deviation.Direction
+}
+
+func eachAlert(ctx context.Context, v *pipeline.View, visit func(alertRow)) error {
+	return v.Frontiers(func(f pipeline.Listed) error {
+		for _, p := range f.Ledger.Of(portfolio.Verdicts) {
+			visit(alertRow{f.Code, f.Site, f.Category, market.Month(p.Slot), p.Through, deviation.Reason(p.Labels[0]), deviation.Direction(p.Labels[1])})
+		}
+		return ctx.Err()
+	})
+}
+
 var askAlerts = question[AlertFilter, share[deviation.Verdict]]{"alerts",
 	func(ctx context.Context, v *pipeline.View, f AlertFilter) (share[deviation.Verdict], error) {
-		var found share[pipeline.AlertSummary]
+		var found share[alertRow]
 		holds := searcher(f.Search)
-		err := v.Alerts(func(a pipeline.AlertSummary) error {
+		err := eachAlert(ctx, v, func(a alertRow) {
 			if f.allows(a) && (holds(a.Frontier) || holds(a.Site)) {
 				found.add(f.Paging, alertKey(a), a)
 			}
-			return ctx.Err()
 		})
 		if err != nil {
 			return share[deviation.Verdict]{}, err
 		}
-		return expand(ctx, found, f.Paging, func(a pipeline.AlertSummary) (deviation.Verdict, error) {
+		return expand(ctx, found, f.Paging, func(a alertRow) (deviation.Verdict, error) {
 			defer v.Forget()
-			return v.Verdict(a.Frontier, a.Month)
+			s, ledger, err := v.Subject(portfolio.OfFrontier, a.Frontier)
+			if err != nil {
+				return deviation.Verdict{}, err
+			}
+			verdicts, err := stamped(portfolio.Verdicts, s, ledger, 0, portfolio.Slot(a.Month))
+			if len(verdicts) == 0 {
+				return deviation.Verdict{}, cmp.Or(err, Fail(ErrUnavailable, "an alert of %s is being withdrawn", a.Frontier))
+			}
+			return verdicts[0], nil
 		})
 	}}
 
-func (f *AlertFilter) allows(a pipeline.AlertSummary) bool {
+func (f *AlertFilter) allows(a alertRow) bool {
 	status, kind := deviation.Significant, deviation.Monthly
 	if a.Reason != "" {
 		status = deviation.Explained
@@ -71,7 +99,7 @@ func (f *AlertFilter) allows(a pipeline.AlertSummary) bool {
 // is reports whether a value is the one wanted, if any is.
 func is[T comparable](wanted, value T) bool { return wanted == *new(T) || wanted == value }
 
-func alertKey(a pipeline.AlertSummary) string {
+func alertKey(a alertRow) string {
 	return fmt.Sprintf("%d%07d%s\x00%d", min(1, len(a.Reason)), market.Always.To-a.Through, a.Frontier, a.Month)
 }
 
@@ -114,41 +142,44 @@ func (s *Service) Sites(ctx context.Context, f SiteFilter) (list Sites, err erro
 	return list, err
 }
 
+// eachSite visits each site's row with what its published baseline says, which is all but the last three fields.
+func eachSite(ctx context.Context, v *pipeline.View, visit func(SiteRow)) error {
+	return v.Sites(func(s pipeline.Listed) error {
+		row := SiteRow{Site: s.Code, Frontiers: s.Frontiers, Status: NoData}
+		for _, p := range s.Ledger.Of(portfolio.Baselines) {
+			row.Through, row.Status, row.Basis = p.Through, baseline.Status(p.Labels[0]), baseline.Basis(p.Labels[1])
+		}
+		visit(row)
+		return ctx.Err()
+	})
+}
+
 var askSites = question[SiteFilter, share[SiteRow]]{"sites",
 	func(ctx context.Context, v *pipeline.View, f SiteFilter) (share[SiteRow], error) {
-		var found share[pipeline.SiteSummary]
+		var found share[SiteRow]
 		holds := searcher(f.Search)
-		err := v.Sites(func(s pipeline.SiteSummary) error {
-			if s.Status == "" {
-				s.Status = NoData
-			}
+		err := eachSite(ctx, v, func(s SiteRow) {
 			wanted := is(f.Status, s.Status) || f.Status == NoBaseline && s.Status != baseline.OK
-			if len(s.Frontiers) > 0 && wanted && is(f.Basis, s.Basis) && (holds(s.Site) || slices.ContainsFunc(s.Frontiers, holds)) {
+			if wanted && is(f.Basis, s.Basis) && (holds(s.Site) || slices.ContainsFunc(s.Frontiers, holds)) {
 				found.add(f.Paging, s.Site, s)
 			}
-			return ctx.Err()
 		})
 		if err != nil {
-			return share[SiteRow]{}, err
+			return found, err
 		}
-		calculator := v.Settings().Calculator()
-		return expand(ctx, found, f.Paging, func(s pipeline.SiteSummary) (SiteRow, error) {
-			defer v.Forget()
-			return siteRow(v, calculator, s)
-		})
+		return expand(ctx, found, f.Paging, func(row SiteRow) (SiteRow, error) { return completeRow(v, row) })
 	}}
 
-func siteRow(v *pipeline.View, c baseline.Calculator, s pipeline.SiteSummary) (SiteRow, error) {
-	row := SiteRow{Site: s.Site, Frontiers: s.Frontiers, Status: s.Status, Through: s.Through, Basis: s.Basis}
-	if s.Status == NoData {
-		return row, nil
-	}
-	whole, err := v.Site(s.Site)
-	if err != nil {
+func completeRow(v *pipeline.View, row SiteRow) (SiteRow, error) {
+	defer v.Forget()
+	s, _, err := v.Subject(portfolio.OfSite, row.Site)
+	if err != nil || row.Status == NoData {
 		return row, err
 	}
-	whole.Hours = nil // a list shows no profile, and reading hours is most of a baseline's cost
-	result, err := c.Baseline(whole, c.Settings.Method, s.Through)
+	result, err := portfolio.Baselines.Compute(s.WithoutHours(), portfolio.Current, row.Through)
+	if result == nil {
+		return row, err
+	}
 	row.Reason, row.Missing = result.Reason, result.Missing
 	if weekday := result.DayTypes.Of(market.Weekday); weekday != nil {
 		row.WeekdayKWh = &weekday.KWh

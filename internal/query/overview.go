@@ -45,26 +45,22 @@ func (s *Service) Overview(ctx context.Context) (Overview, error) {
 }
 
 var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Context, v *pipeline.View, _ struct{}) (o Overview, err error) {
-	err = v.Sites(func(s pipeline.SiteSummary) error {
-		if len(s.Frontiers) == 0 { // its last frontier has left, and the next tick withdraws it
-			return nil
-		}
+	err = eachSite(ctx, v, func(s SiteRow) {
 		o.Sites, o.Frontiers, o.Through = o.Sites+1, o.Frontiers+len(s.Frontiers), max(o.Through, s.Through)
 		switch {
-		case s.Status == "":
+		case s.Status == NoData:
 			o.NoData++
 		case s.Status == baseline.InsufficientData:
 			o.InsufficientData++
 		case s.Basis == baseline.Provisional:
 			o.Provisional++
 		}
-		return ctx.Err()
 	})
 	if err != nil {
 		return o, err
 	}
 	seen := map[market.Category]bool{"": true}
-	err = v.Alerts(func(a pipeline.AlertSummary) error {
+	err = eachAlert(ctx, v, func(a alertRow) {
 		if a.Reason == "" {
 			o.Significant++
 		} else {
@@ -73,7 +69,6 @@ var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Cont
 		if !seen[a.Category] {
 			seen[a.Category], o.AlertCategories = true, append(o.AlertCategories, a.Category)
 		}
-		return ctx.Err()
 	})
 	return o, err
 }}

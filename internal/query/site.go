@@ -1,12 +1,14 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"lineabase/internal/baseline"
 	"lineabase/internal/market"
 	"lineabase/internal/pipeline"
+	"lineabase/internal/portfolio"
 )
 
 // SiteQuestion names a site and one of its baselines.
@@ -47,68 +49,68 @@ func (s *Service) Site(ctx context.Context, q SiteQuestion) (Site, error) {
 	return askSite.ofHome(ctx, s, q.Site, q)
 }
 
-func findSite(v *pipeline.View, code string) (baseline.Site, error) {
-	whole, err := v.Site(code)
-	if !errors.Is(err, ErrNotFound) {
-		return whole, err
+// findSite returns a site, with baselines by the method asked for, and its ledger.
+func findSite(v *pipeline.View, q SiteQuestion) (*portfolio.Subject, portfolio.Ledger, error) {
+	s, ledger, err := v.Subject(portfolio.OfSite, q.Site)
+	if err == nil {
+		s.Portfolio = s.Using(q.Method)
+	} else if errors.Is(err, ErrNotFound) {
+		err = Fail(ErrNotFound, "there is no site %s", q.Site)
+		if f, _, unknown := v.Subject(portfolio.OfFrontier, q.Site); unknown == nil {
+			err = Fail(ErrNotFound, "there is no site %s: that frontier belongs to the site %s", q.Site, portfolio.SiteOf(f.Frontier))
+		}
 	}
-	if f, err := v.Frontier(code); err == nil {
-		return whole, Fail(ErrNotFound, "there is no site %s: that frontier belongs to the site %s", code, f.Site())
+	return s, ledger, err
+}
+
+// stamped computes the results in the slots. One that equals the published result has its revision, and any other has 0.
+func stamped[R any](kind *portfolio.KindOf[R], s *portfolio.Subject, ledger portfolio.Ledger, through market.Date, slots ...portfolio.Slot) ([]R, error) {
+	results, err := kind.Results(s, slots, through)
+	for i := range results {
+		ledger.Stamp(kind, &results[i])
 	}
-	return whole, Fail(ErrNotFound, "there is no site %s", code)
+	return results, err
 }
 
 var askBaseline = question[SiteQuestion, baseline.Result]{"baseline", func(_ context.Context, v *pipeline.View, q SiteQuestion) (baseline.Result, error) {
-	if _, err := findSite(v, q.Site); err != nil {
+	s, ledger, err := findSite(v, q)
+	if err != nil {
 		return baseline.Result{}, err
 	}
-	result, _, err := v.Baseline(q.Site, q.Method, q.Through)
-	if errors.Is(err, ErrNotFound) {
-		err = Fail(ErrNotFound, "the site %s has no complete day, and so no baseline", q.Site)
+	results, err := stamped(portfolio.Baselines, s, ledger, q.Through, portfolio.Current)
+	if len(results) == 0 {
+		return baseline.Result{}, cmp.Or(err, Fail(ErrNotFound, "the site %s has no complete day, and so no baseline", q.Site))
 	}
-	return result, err
+	return results[0], nil
 }}
 
-var askSite = question[SiteQuestion, Site]{"site", func(_ context.Context, v *pipeline.View, q SiteQuestion) (Site, error) {
-	whole, err := findSite(v, q.Site)
+var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v *pipeline.View, q SiteQuestion) (Site, error) {
+	s, ledger, err := findSite(v, q)
 	if err != nil {
 		return Site{}, err
 	}
-	site := Site{Site: whole.Code, Audit: []baseline.AuditDay{}, Reductions: []baseline.Reduction{}}
+	site := Site{Site: s.Code, Audit: []baseline.AuditDay{}, Reductions: []baseline.Reduction{}}
 	var extent market.Span
-	for _, f := range whole.Frontiers {
+	for _, f := range s.Site.Frontiers {
 		site.Frontiers, extent = append(site.Frontiers, f.Code), extent.Join(f.Days.Extent())
 	}
-	newest, ok := whole.Newest()
+	newest, ok := s.Newest()
 	if !ok {
 		return site, nil
 	}
-	result, audit, err := v.Baseline(q.Site, q.Method, q.Through)
+	result, err := askBaseline.answer(ctx, v, q)
 	if err != nil {
 		return site, err
 	}
-	calculator := v.Settings().Calculator()
-	adaptive, err := calculator.Baseline(whole, baseline.Adaptive, result.Through)
-	if err != nil {
-		return site, err
-	}
-	reductions, err := v.Reductions(q.Site)
+	adaptive, err := askBaseline.answer(ctx, v, SiteQuestion{q.Site, baseline.Adaptive, result.Through})
+	audit, auditErr := portfolio.Audit(s, &result)
+	reductions, reductionsErr := stamped(portfolio.Reductions, s, ledger, 0, portfolio.Reductions.Slots(s)...)
 	next := result.Through + 1
 	site.First, site.Newest, site.Baseline, site.Adaptive = extent.From, newest, &result, &adaptive
-	site.NextDay = &NextDay{next, calculator.Calendar.DayType(next), measured(whole, next)}
-	site.Audit, site.Reductions = append(site.Audit, audit...), append(site.Reductions, reductions...)
-	return site, err
-}}
-
-// measured returns a site's energy on a day, or nil unless all its frontiers have the day complete.
-func measured(s baseline.Site, date market.Date) *float64 {
-	var total market.Wh
-	for _, f := range s.Frontiers {
-		day, complete := f.Days.At(date)
-		if !complete {
-			return nil
-		}
-		total += day.Wh
+	site.NextDay = &NextDay{Date: next, DayType: s.Calculator.Calendar.DayType(next)}
+	if measured, complete := portfolio.Measured(s, next); complete {
+		site.NextDay.MeasuredKWh = new(measured.KWh())
 	}
-	return new(total.KWh())
-}
+	site.Audit, site.Reductions = append(site.Audit, audit...), reductions
+	return site, cmp.Or(err, auditErr, reductionsErr)
+}}

@@ -6,8 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"lineabase/internal/config"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
 
@@ -66,7 +68,9 @@ func TestBookEqualsAMapOfRecords(t *testing.T) {
 		}
 	}
 	days := 0
-	for _, site := range book.Sites() {
+	for _, f := range book.Frontiers() {
+		subject, _ := book.Portfolio(config.Default()).Subject(portfolio.OfSite, f.Code)
+		site := subject.Site
 		err := site.Hours.Hours(site.Code, market.Always, func(date market.Date, hours *market.Hours) {
 			days++
 			want := plain[key{site.Code, date}]

@@ -3,17 +3,18 @@ package replay
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"lineabase/internal/baseline"
 	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
+	"lineabase/internal/window"
 )
 
 // restatedOn returns the frontiers of a site that were restated, by day.
-func (c *comparison) restatedOn(sites [2]baseline.Site) map[market.Date][]string {
+func (c *comparison) restatedOn(sites subjects) map[market.Date][]string {
 	byDate := map[market.Date][]string{}
-	for _, code := range distinct(append(codes(sites[0].Frontiers), codes(sites[1].Frontiers)...)) {
+	for _, code := range c.codes(Selection{Sites: []string{sites[0].Code}}, portfolio.OfFrontier) {
 		for _, day := range c.restated[code] {
 			byDate[day.Date] = append(byDate[day.Date], code)
 		}
@@ -97,11 +98,10 @@ func moved(days []Cause, bothOK bool) []Cause {
 	})
 }
 
-func (c *comparison) explainBaseline(change *Change[baseline.Result], sites [2]baseline.Site) (err error) {
+func (c *comparison) explainBaseline(change *Change[baseline.Result], sites subjects) (err error) {
 	var audits [2][]baseline.AuditDay
 	for i, site := range sites {
-		site.Hours = nil
-		if _, audits[i], err = c.calculator.Explain(site, c.Method, change.Through); err != nil {
+		if audits[i], err = portfolio.Audit(site, change.Either()); err != nil {
 			return err
 		}
 	}
@@ -124,18 +124,18 @@ func (c *comparison) explainBaseline(change *Change[baseline.Result], sites [2]b
 	return nil
 }
 
-func (c *comparison) explainReduction(change *Change[baseline.Reduction], sites [2]baseline.Site) (err error) {
+func (c *comparison) explainReduction(change *Change[baseline.Reduction], sites subjects) (err error) {
 	date, restated := change.Through, c.restatedOn(sites)
 	before, after := cmp.Or(change.Before, new(baseline.Reduction)), cmp.Or(change.After, new(baseline.Reduction))
 	if change.Before != nil && change.After != nil && differ(before.BaselineKWh, after.BaselineKWh) {
 		var audits [2][]baseline.AuditDay
 		for i, site := range sites {
-			if audits[i], err = reductionAudit(c.calculator, site, date); err != nil {
+			if audits[i], err = portfolio.ReductionAudit(site, date); err != nil {
 				return err
 			}
 		}
 		days := pairAudits(audits, restated)
-		shareOut(days, c.calculator.Calendar.DayType(date).String())
+		shareOut(days, sites[0].Calculator.Calendar.DayType(date).String())
 		change.Causes = moved(days, before.BaselineKWh != nil && after.BaselineKWh != nil)
 		for i := range change.Causes {
 			change.Causes[i].Figure = "baseline"
@@ -160,7 +160,7 @@ func (c *comparison) sumCategories(frontiers []string) {
 	}
 	c.categories = map[market.Category]map[market.Date]*Cause{}
 	for _, code := range frontiers {
-		category := cmp.Or(c.books[1].frontier(code), c.books[0].frontier(code)).Description.Category
+		category := portfolio.CategoryOf(cmp.Or(c.books[1].frontier(code), c.books[0].frontier(code)))
 		if c.categories[category] == nil {
 			c.categories[category] = map[market.Date]*Cause{}
 		}
@@ -182,13 +182,12 @@ func (c *comparison) sumCategories(frontiers []string) {
 	}
 }
 
-func (c *comparison) explainVerdict(change *Change[deviation.Verdict]) {
+func (c *comparison) explainVerdict(change *Change[deviation.Verdict], _ subjects) error {
 	v := change.Either()
 	before, after := cmp.Or(change.Before, new(deviation.Verdict)), cmp.Or(change.After, new(deviation.Verdict))
 	was, is := verdictGist(change.Before), verdictGist(change.After)
 	// A day is listed once, under the first of these that reads it and has changed.
 	// A change of status can come from a stretch that starts to count.
-	const quartileDays, categoryDays = 210, 60
 	monthsBack := func(n market.Month) market.Span {
 		return market.Span{From: (v.Through.Month() - n).First(), To: v.Through}
 	}
@@ -200,7 +199,7 @@ func (c *comparison) explainVerdict(change *Change[deviation.Verdict]) {
 	}{
 		{"period", market.Span{From: v.Period.From, To: v.Period.To}, status || differ(was.Band, is.Band) || differ(was.Quartiles, is.Quartiles)},
 		{"band", monthsBack(12), monthly && (status || differ(was.Band, is.Band))},
-		{"quartiles", market.Ending(v.Through, quartileDays), differ(was.Quartiles, is.Quartiles)},
+		{"quartiles", window.Quartiles(v.Through), differ(was.Quartiles, is.Quartiles)},
 		{"seasonal", monthsBack(25), differ(before.Seasonal, after.Seasonal) && before.Seasonal != nil && after.Seasonal != nil},
 	}
 	for _, day := range c.restated[change.Frontier] {
@@ -214,14 +213,12 @@ func (c *comparison) explainVerdict(change *Change[deviation.Verdict]) {
 		}
 	}
 	if differ(was.CategoryVariationPct, is.CategoryVariationPct) && v.Source == deviation.FromDays {
-		last := v.Through // back to the month's end or the Sunday that the figure is for
-		for last != last.Month().Last() && last.Weekday() != time.Sunday {
-			last--
-		}
-		for date := last - categoryDays + 1; date <= last; date++ {
+		days := window.Category(deviation.FigureDate(v.Through))
+		for date := days.From; date <= days.To; date++ {
 			if sum := c.categories[v.Category][date]; sum != nil {
 				change.Causes = append(change.Causes, *sum)
 			}
 		}
 	}
+	return nil
 }

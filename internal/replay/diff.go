@@ -9,6 +9,7 @@ import (
 	"lineabase/internal/config"
 	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
 
@@ -32,10 +33,8 @@ type DiffQuery struct {
 type comparison struct {
 	DiffQuery
 	books      [2]*Book
-	calculator baseline.Calculator
-	deviation  deviation.Settings
-	restated   map[string][]DayChange // by frontier, selected or not
-	figures    [2]map[market.Category]deviation.Figures
+	portfolios [2]*portfolio.Portfolio
+	restated   map[string][]DayChange                     // by frontier, selected or not
 	categories map[market.Category]map[market.Date]*Cause // with Explain
 }
 
@@ -45,26 +44,13 @@ func Compare(ctx context.Context, s config.Settings, before, after *Book, q Diff
 		return nil, err
 	}
 	q.Method, q.Explain = cmp.Or(q.Method, s.Baseline.Method), q.Explain || q.Audit
-	c := &comparison{DiffQuery: q, books: [2]*Book{before, after}, calculator: s.Calculator(), deviation: s.Deviation}
-	if err := c.findRestated(ctx); err != nil {
+	c := &comparison{DiffQuery: q, books: [2]*Book{before, after}}
+	c.portfolios = [2]*portfolio.Portfolio{before.Portfolio(s).Using(q.Method), after.Portfolio(s).Using(q.Method)}
+	err := c.findRestated(ctx)
+	if err != nil {
 		return nil, err
 	}
-	var (
-		sites, frontiers []string
-		err              error
-	)
-	for i, book := range c.books {
-		itsSites, itsFrontiers := book.pick(q.Selection)
-		for _, site := range itsSites {
-			sites = append(sites, site.Code)
-		}
-		frontiers = append(frontiers, codes(itsFrontiers)...)
-		if c.figures[i], err = book.figures(ctx, s.Deviation, itsFrontiers); err != nil {
-			return nil, err
-		}
-	}
-	sites, frontiers = distinct(sites), distinct(frontiers)
-
+	sites, frontiers := c.codes(q.Selection, portfolio.OfSite), c.codes(q.Selection, portfolio.OfFrontier)
 	d := &Diff{Summary: Summary{
 		Kind: "summary", From: before.filter.String(), To: after.filter.String(), Method: q.Method, Since: q.Since, Through: q.Through,
 	}}
@@ -90,11 +76,9 @@ func Compare(ctx context.Context, s config.Settings, before, after *Book, q Diff
 	return d, nil
 }
 
-func codes(frontiers []*window.Frontier) (codes []string) {
-	for _, f := range frontiers {
-		codes = append(codes, f.Code)
-	}
-	return codes
+// codes returns the selected sites or frontiers of both books.
+func (c *comparison) codes(of Selection, scope portfolio.Scope) []string {
+	return distinct(slices.Concat(c.books[0].pick(of, scope), c.books[1].pick(of, scope)))
 }
 
 func distinct[T cmp.Ordered](list []T) []T {
@@ -104,7 +88,7 @@ func distinct[T cmp.Ordered](list []T) []T {
 
 // findRestated looks at every frontier, since any can move its category's figure.
 func (c *comparison) findRestated(ctx context.Context) error {
-	all := distinct(append(codes(c.books[0].Frontiers()), codes(c.books[1].Frontiers())...))
+	all := c.codes(Selection{}, portfolio.OfFrontier)
 	found, err := Collect(ctx, all, nil, func(code string) ([][]DayChange, error) { return [][]DayChange{c.restatedDays(code)}, nil })
 	if err != nil {
 		return err
@@ -147,132 +131,89 @@ func (c *comparison) restatedDays(code string) (changes []DayChange) {
 	return changes
 }
 
-// sites returns a site in both books. In a book that lacks it, it has no frontier.
-func (c *comparison) sites(code string) (pair [2]baseline.Site) {
-	for i, book := range c.books {
-		pair[i], _ = book.indexed().site(code)
+// subjects is a site or a frontier before and after.
+type subjects [2]*portfolio.Subject
+
+func (c *comparison) subjects(scope portfolio.Scope, code string) (pair subjects) {
+	for i, p := range c.portfolios {
+		pair[i], _ = p.Subject(scope, code) // a book's facts never fail
 	}
 	return pair
 }
 
-// days returns the days on which to compare baselines or rolling verdicts, given the newest on each side.
-func (c *comparison) days(newestBefore, newestAfter market.Date) market.Span {
-	last := cmp.Or(c.Through, max(newestBefore, newestAfter))
-	return market.Span{From: cmp.Or(c.Since, last), To: last}
+// comparer says how results of one kind are compared.
+type comparer[R any] struct {
+	kind *portfolio.KindOf[R]
+	gist func(*R) any // what makes a change worth listing
+	// mayDiffer, if set, spares computing the results through a day that cannot differ.
+	mayDiffer func(through market.Date) bool
+	explain   func(*Change[R], subjects) error
 }
 
-func (c *comparison) baselines(code string) (changes []Change[baseline.Result], err error) {
-	sites := c.sites(code)
+// changes compares each result that either side has: a dated one if it is within the
+// query's days, and then the Current one on each day that the query asks for.
+func (k comparer[R]) changes(c *comparison, pair subjects) (changes []Change[R], err error) {
+	compare := func(slot portfolio.Slot, through market.Date) {
+		if err != nil || k.mayDiffer != nil && !k.mayDiffer(through) {
+			return
+		}
+		before, beforeErr := k.kind.Compute(pair[0], slot, through)
+		after, afterErr := k.kind.Compute(pair[1], slot, through)
+		if err = cmp.Or(beforeErr, afterErr); err != nil || !differ(k.gist(before), k.gist(after)) {
+			return
+		}
+		change := Change[R]{Kind: k.kind.Name, Site: pair[0].Code, Through: through, Before: before, After: after}
+		if key := k.kind.Summary(change.Either()).Key; key != change.Site {
+			change.ID = key
+		}
+		if f := cmp.Or(pair[1].Frontier, pair[0].Frontier); f != nil {
+			change.Site, change.Frontier = portfolio.SiteOf(f), f.Code
+		}
+		if c.Explain {
+			err = k.explain(&change, pair)
+		}
+		changes = append(changes, change)
+	}
+	slots := distinct(append(k.kind.Slots(pair[0]), k.kind.Slots(pair[1])...))
+	for _, slot := range slots {
+		if through, _ := k.kind.Through(pair[0], slot); slot != portfolio.Current && between(c.Since, c.Through).Has(through) {
+			compare(slot, through)
+		}
+	}
+	if slices.Contains(slots, portfolio.Current) {
+		newestBefore, _ := pair[0].Newest()
+		newestAfter, _ := pair[1].Newest()
+		last := cmp.Or(c.Through, max(newestBefore, newestAfter))
+		for through := cmp.Or(c.Since, last); through <= last; through++ {
+			compare(portfolio.Current, through)
+		}
+	}
+	return changes, err
+}
+
+func (c *comparison) baselines(code string) ([]Change[baseline.Result], error) {
+	sites := c.subjects(portfolio.OfSite, code)
 	var touched market.Span
 	for date := range c.restatedOn(sites) {
 		touched = touched.Join(market.Ending(date, 1))
 	}
-	if !sameFacts(sites) {
+	if !slices.EqualFunc(sites[0].Site.Frontiers, sites[1].Site.Frontiers, sameDisconnections) {
 		touched = market.Always
 	}
-	newestBefore, _ := sites[0].Newest()
-	newestAfter, _ := sites[1].Newest()
-	days := c.days(newestBefore, newestAfter)
-	for through := days.From; days.Has(through); through++ {
-		if !c.calculator.Depends(c.Method, through, touched) {
-			continue
-		}
-		var results [2]*baseline.Result
-		for i, site := range sites {
-			if len(site.Frontiers) > 0 {
-				result, err := c.calculator.Baseline(site, c.Method, through)
-				if err != nil {
-					return nil, err
-				}
-				results[i] = &result
-			}
-		}
-		if !differ(baselineGist(results[0]), baselineGist(results[1])) {
-			continue
-		}
-		change := Change[baseline.Result]{Kind: "baseline", Site: code, Through: through, Before: results[0], After: results[1]}
-		if c.Explain {
-			if err := c.explainBaseline(&change, sites); err != nil {
-				return nil, err
-			}
-		}
-		changes = append(changes, change)
-	}
-	return changes, nil
+	mayDiffer := func(through market.Date) bool { return sites[0].Calculator.Depends(c.Method, through, touched) }
+	return comparer[baseline.Result]{portfolio.Baselines, baselineGist, mayDiffer, c.explainBaseline}.changes(c, sites)
 }
 
-// sameFacts reports whether a site has the same frontiers and disconnections on both sides.
-func sameFacts(sites [2]baseline.Site) bool {
-	return slices.EqualFunc(sites[0].Frontiers, sites[1].Frontiers, func(a, b *window.Frontier) bool {
-		return a.Code == b.Code && slices.Equal(a.Disconnections, b.Disconnections)
-	})
+func sameDisconnections(a, b *window.Frontier) bool {
+	return a.Code == b.Code && slices.Equal(a.Disconnections, b.Disconnections)
 }
 
-func (c *comparison) reductions(code string) (changes []Change[baseline.Reduction], err error) {
-	sites, span := c.sites(code), between(c.Since, c.Through)
-	for _, date := range distinct(append(sites[0].DisconnectionDays(span), sites[1].DisconnectionDays(span)...)) {
-		var results [2]*baseline.Reduction
-		for i, site := range sites {
-			if r, ok := c.calculator.Reduction(site, date); ok {
-				results[i] = &r
-			}
-		}
-		if !differ(reductionGist(results[0]), reductionGist(results[1])) {
-			continue
-		}
-		change := Change[baseline.Reduction]{Kind: "reduction", Site: code, Through: date, Before: results[0], After: results[1]}
-		change.ID = change.Either().ID
-		if c.Explain {
-			if err := c.explainReduction(&change, sites); err != nil {
-				return nil, err
-			}
-		}
-		changes = append(changes, change)
-	}
-	return changes, nil
+func (c *comparison) reductions(code string) ([]Change[baseline.Reduction], error) {
+	k := comparer[baseline.Reduction]{kind: portfolio.Reductions, gist: reductionGist, explain: c.explainReduction}
+	return k.changes(c, c.subjects(portfolio.OfSite, code))
 }
 
-func (c *comparison) verdicts(code string) (changes []Change[deviation.Verdict], _ error) {
-	frontiers := [2]*window.Frontier{c.books[0].frontier(code), c.books[1].frontier(code)}
-	compare := func(judge func(*window.Frontier, deviation.Figures) deviation.Verdict) {
-		var results [2]*deviation.Verdict
-		for i, f := range frontiers {
-			if f != nil {
-				results[i] = new(judge(f, c.figures[i][f.Description.Category]))
-			}
-		}
-		if !differ(verdictGist(results[0]), verdictGist(results[1])) {
-			return
-		}
-		change := Change[deviation.Verdict]{Kind: "verdict", Frontier: code, Before: results[0], After: results[1]}
-		change.Site, change.ID, change.Through = cmp.Or(frontiers[1], frontiers[0]).Site(), change.Either().ID, change.Either().Through
-		if c.Explain {
-			c.explainVerdict(&change)
-		}
-		changes = append(changes, change)
-	}
-	var (
-		months []market.Month
-		newest [2]market.Date
-	)
-	for i, f := range frontiers {
-		if f != nil {
-			months = append(months, c.deviation.Months(f, market.Always)...)
-			newest[i], _ = f.Days.Newest()
-		}
-	}
-	for _, month := range distinct(months) {
-		if between(c.Since, c.Through).Has(month.Last()) {
-			compare(func(f *window.Frontier, category deviation.Figures) deviation.Verdict {
-				return c.deviation.Monthly(f, month, category)
-			})
-		}
-	}
-	days := c.days(newest[0], newest[1])
-	for through := days.From; days.Has(through) && newest != [2]market.Date{}; through++ {
-		compare(func(f *window.Frontier, category deviation.Figures) deviation.Verdict {
-			return c.deviation.Rolling(f, through, category)
-		})
-	}
-	return changes, nil
+func (c *comparison) verdicts(code string) ([]Change[deviation.Verdict], error) {
+	k := comparer[deviation.Verdict]{kind: portfolio.Verdicts, gist: func(v *deviation.Verdict) any { return verdictGist(v) }, explain: c.explainVerdict}
+	return k.changes(c, c.subjects(portfolio.OfFrontier, code))
 }

@@ -1,7 +1,6 @@
 package replay
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -12,15 +11,17 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"lineabase/internal/baseline"
+	"lineabase/internal/config"
+	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
 
-// index is a book's frontiers as the calculations group them. Every list is sorted by code.
+// index is a book's frontiers, grouped by site and by category. Every list is sorted by code.
 type index struct {
-	frontiers  []*window.Frontier
-	sites      []baseline.Site
+	codes      [2][]string // of the sites and of the frontiers, by portfolio.Scope
+	members    map[string][]string
 	categories map[market.Category][]*window.Frontier
 }
 
@@ -31,37 +32,57 @@ func (b *Book) indexed() *index {
 	if b.index != nil {
 		return b.index
 	}
-	x := &index{categories: map[market.Category][]*window.Frontier{}}
-	members := map[string][]*window.Frontier{}
-	for _, code := range slices.Sorted(maps.Keys(b.ledgers)) {
+	x := &index{members: map[string][]string{}, categories: map[market.Category][]*window.Frontier{}}
+	x.codes[portfolio.OfFrontier] = slices.Sorted(maps.Keys(b.ledgers))
+	for _, code := range x.codes[portfolio.OfFrontier] {
 		l := b.ledgers[code]
 		b.closeDay(l)
-		f := &l.Frontier
-		x.frontiers = append(x.frontiers, f)
-		members[f.Site()] = append(members[f.Site()], f)
-		if category := f.Description.Category; category != "" {
-			x.categories[category] = append(x.categories[category], f)
-		}
+		site, category := portfolio.SiteOf(&l.Frontier), portfolio.CategoryOf(&l.Frontier)
+		x.members[site], x.categories[category] = append(x.members[site], code), append(x.categories[category], &l.Frontier)
 	}
-	for _, code := range slices.Sorted(maps.Keys(members)) {
-		x.sites = append(x.sites, baseline.Site{Code: code, Frontiers: members[code], Hours: hourSource{b}})
-	}
+	delete(x.categories, "")
+	x.codes[portfolio.OfSite] = slices.Sorted(maps.Keys(x.members))
 	b.index = x
 	return x
 }
 
 // Frontiers returns every frontier, sorted by code. The caller must not change them.
-func (b *Book) Frontiers() []*window.Frontier { return b.indexed().frontiers }
-
-// Sites returns every site, sorted by code. The caller must not change them.
-func (b *Book) Sites() []baseline.Site { return b.indexed().sites }
-
-func (x *index) site(code string) (baseline.Site, bool) {
-	i, found := slices.BinarySearchFunc(x.sites, code, func(s baseline.Site, code string) int { return cmp.Compare(s.Code, code) })
-	if !found {
-		return baseline.Site{Code: code}, false
+func (b *Book) Frontiers() (all []*window.Frontier) {
+	for _, code := range b.indexed().codes[portfolio.OfFrontier] {
+		all = append(all, b.frontier(code))
 	}
-	return x.sites[i], true
+	return all
+}
+
+// facts is a book as portfolio.Facts. It computes a category's figures when they are first asked for.
+type facts struct {
+	hourSource
+	members map[string][]string
+	figures map[market.Category]func() deviation.Figures
+}
+
+func (f facts) Frontier(code string) (*window.Frontier, error) { return f.frontier(code), nil }
+func (f facts) Members(site string) ([]string, error)          { return f.members[site], nil }
+
+func (f facts) Figures(category market.Category) (figures deviation.Figures, _ error) {
+	if compute := f.figures[category]; compute != nil {
+		figures = compute()
+	}
+	return figures, nil
+}
+
+// Portfolio returns the book's facts with the settings. It is valid until the next Add.
+func (b *Book) Portfolio(s config.Settings) *portfolio.Portfolio {
+	x := b.indexed()
+	f := facts{hourSource{b}, x.members, map[market.Category]func() deviation.Figures{}}
+	p := portfolio.New(f, s)
+	for category, members := range x.categories {
+		f.figures[category] = sync.OnceValue(func() (figures deviation.Figures) {
+			p.UpdateFigures(&figures, members, market.Always, true)
+			return figures
+		})
+	}
+	return p
 }
 
 // Selection narrows a calculation to some sites and frontiers, spelt as
@@ -72,24 +93,14 @@ type Selection struct{ Sites, Frontiers []string }
 // All reports whether the selection leaves nothing out.
 func (s Selection) All() bool { return len(s.Sites)+len(s.Frontiers) == 0 }
 
-// Select returns the selected sites and frontiers, sorted by code. A code that
-// the book does not have is an error.
-func (b *Book) Select(s Selection) ([]baseline.Site, []*window.Frontier, error) {
-	if err := s.knownTo(b); err != nil {
-		return nil, nil, err
-	}
-	sites, frontiers := b.pick(s)
-	return sites, frontiers, nil
-}
-
 // knownTo returns an error for the first code that none of the books has.
 func (s Selection) knownTo(books ...*Book) error {
 	for _, code := range s.Sites {
-		if slices.ContainsFunc(books, func(b *Book) bool { _, found := b.indexed().site(code); return found }) {
+		if slices.ContainsFunc(books, func(b *Book) bool { return b.indexed().members[code] != nil }) {
 			continue
 		}
 		if f := books[0].frontier(code); f != nil {
-			return fmt.Errorf("unknown site %s: it is a frontier of the site %s", code, f.Site())
+			return fmt.Errorf("unknown site %s: it is a frontier of the site %s", code, portfolio.SiteOf(f))
 		}
 		return books[0].unknown("site", code)
 	}
@@ -109,27 +120,28 @@ func (b *Book) frontier(code string) *window.Frontier {
 	return nil
 }
 
-// pick is Select, passing over the codes that the book does not have.
-func (b *Book) pick(s Selection) ([]baseline.Site, []*window.Frontier) {
+// pick returns the codes of the selected sites or frontiers, sorted. It passes over codes that the book does not have.
+func (b *Book) pick(s Selection, scope portfolio.Scope) []string {
 	x := b.indexed()
 	if s.All() {
-		return x.sites, x.frontiers
+		return x.codes[scope]
 	}
-	sites, frontiers := map[string]bool{}, map[string]bool{}
+	var picked [2][]string
+	add := func(site string, frontiers ...string) {
+		picked[portfolio.OfSite] = append(picked[portfolio.OfSite], site)
+		picked[portfolio.OfFrontier] = append(picked[portfolio.OfFrontier], frontiers...)
+	}
 	for _, code := range s.Sites {
-		site, _ := x.site(code)
-		sites[code] = true
-		for _, f := range site.Frontiers {
-			frontiers[f.Code] = true
+		if members := x.members[code]; members != nil {
+			add(code, members...)
 		}
 	}
 	for _, code := range s.Frontiers {
 		if f := b.frontier(code); f != nil {
-			sites[f.Site()], frontiers[code] = true, true
+			add(portfolio.SiteOf(f), code)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(x.sites), func(s baseline.Site) bool { return !sites[s.Code] }),
-		slices.DeleteFunc(slices.Clone(x.frontiers), func(f *window.Frontier) bool { return !frontiers[f.Code] })
+	return distinct(picked[scope])
 }
 
 func (b *Book) unknown(what, code string) error {

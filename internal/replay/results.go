@@ -3,15 +3,49 @@ package replay
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 
+	"lineabase/internal/backtest"
 	"lineabase/internal/baseline"
 	"lineabase/internal/config"
 	"lineabase/internal/deviation"
 	"lineabase/internal/market"
-	"lineabase/internal/window"
+	"lineabase/internal/portfolio"
 )
+
+// Each runs work on every selected site or frontier, on all cores, and joins what it
+// returns in order of code. A selected code that the book does not have is an error.
+func Each[R any](ctx context.Context, b *Book, p *portfolio.Portfolio, of Selection, scope portfolio.Scope, work func(*portfolio.Subject) ([]R, error)) ([]R, error) {
+	if err := of.knownTo(b); err != nil {
+		return nil, err
+	}
+	return Collect(ctx, b.pick(of, scope), b.Progress, func(code string) ([]R, error) {
+		subject, err := p.Subject(scope, code)
+		if err != nil {
+			return nil, err
+		}
+		return work(subject)
+	})
+}
+
+// Standing returns the results of any kind that its topic should hold, as pointers.
+func (b *Book) Standing(ctx context.Context, s config.Settings, of Selection, kind portfolio.Kind) ([]any, error) {
+	return Each(ctx, b, b.Portfolio(s), of, kind.Info().Scope, kind.Standing)
+}
+
+// Undated returns the selected sites or frontiers that have no complete day, and so no portfolio.Current result.
+func (b *Book) Undated(of Selection, scope portfolio.Scope) (undated []*portfolio.Subject) {
+	p := b.Portfolio(config.Default())
+	for _, code := range b.pick(of, scope) {
+		subject, _ := p.Subject(scope, code) // a book's facts never fail
+		if _, ok := subject.Newest(); !ok {
+			undated = append(undated, subject)
+		}
+	}
+	return undated
+}
+
+var current = []portfolio.Slot{portfolio.Current}
 
 // BaselineQuery says which baselines to compute. The zero query asks for what
 // the stream publishes: every site's, through its newest complete day.
@@ -23,7 +57,9 @@ type BaselineQuery struct {
 
 // Baselines returns one baseline for each site, ordered by site.
 func (b *Book) Baselines(ctx context.Context, s config.Settings, q BaselineQuery) ([]baseline.Result, error) {
-	return eachBaseline(ctx, b, s, q, s.Calculator().Baseline)
+	return Each(ctx, b, b.Portfolio(s).Using(q.Method), q.Selection, portfolio.OfSite, func(site *portfolio.Subject) ([]baseline.Result, error) {
+		return portfolio.Baselines.Results(site, current, q.Through)
+	})
 }
 
 // Explained is a baseline with the audit of its sample.
@@ -34,36 +70,14 @@ type Explained struct {
 
 // Explain is Baselines with each one's day-by-day audit.
 func (b *Book) Explain(ctx context.Context, s config.Settings, q BaselineQuery) ([]Explained, error) {
-	calculator := s.Calculator()
-	return eachBaseline(ctx, b, s, q, func(site baseline.Site, m baseline.Method, through market.Date) (Explained, error) {
-		result, audit, err := calculator.Explain(site, m, through)
-		return Explained{result, audit}, err
-	})
-}
-
-func eachBaseline[R any](ctx context.Context, b *Book, s config.Settings, q BaselineQuery,
-	compute func(baseline.Site, baseline.Method, market.Date) (R, error),
-) ([]R, error) {
-	sites, _, err := b.Select(q.Selection)
-	if err != nil {
-		return nil, err
-	}
-	return Collect(ctx, sites, b.Progress, func(site baseline.Site) ([]R, error) {
-		through, ok := dateOr(q.Through, site.Newest)
-		if !ok {
-			return nil, nil
+	return Each(ctx, b, b.Portfolio(s).Using(q.Method), q.Selection, portfolio.OfSite, func(site *portfolio.Subject) ([]Explained, error) {
+		result, err := portfolio.Baselines.Compute(site, portfolio.Current, q.Through)
+		if result == nil || err != nil {
+			return nil, err
 		}
-		result, err := compute(site, cmp.Or(q.Method, s.Baseline.Method), through)
-		return []R{result}, err
+		audit, err := portfolio.Audit(site, result)
+		return []Explained{{*result, audit}}, err
 	})
-}
-
-// dateOr returns date, or the newest day if date is zero.
-func dateOr(date market.Date, newest func() (market.Date, bool)) (market.Date, bool) {
-	if date != 0 {
-		return date, true
-	}
-	return newest()
 }
 
 // VerdictQuery says which verdicts to compute. The zero query asks for all that
@@ -86,52 +100,19 @@ func (q VerdictQuery) kinds() (monthly, rolling bool) {
 // oldest first, then its rolling verdict. A category's figures come from all its
 // frontiers, whatever the selection.
 func (b *Book) Verdicts(ctx context.Context, s config.Settings, q VerdictQuery) ([]deviation.Verdict, error) {
-	_, frontiers, err := b.Select(q.Selection)
-	if err != nil {
-		return nil, err
-	}
-	figures, err := b.figures(ctx, s.Deviation, frontiers)
-	if err != nil {
-		return nil, err
-	}
 	monthly, rolling := q.kinds()
-	return Collect(ctx, frontiers, b.Progress, func(f *window.Frontier) (verdicts []deviation.Verdict, _ error) {
-		category := figures[f.Description.Category]
-		if monthly {
-			months := []market.Month{q.Month}
-			if q.Month == 0 {
-				months = s.Deviation.Months(f, market.Always)
-			}
-			for _, month := range months {
-				verdicts = append(verdicts, s.Deviation.Monthly(f, month, category))
-			}
+	return Each(ctx, b, b.Portfolio(s), q.Selection, portfolio.OfFrontier, func(f *portfolio.Subject) ([]deviation.Verdict, error) {
+		var slots []portfolio.Slot
+		if monthly && q.Month != 0 {
+			slots = append(slots, portfolio.Slot(q.Month))
+		} else if monthly {
+			slots = slices.DeleteFunc(portfolio.Verdicts.Slots(f), func(slot portfolio.Slot) bool { return slot == portfolio.Current })
 		}
-		if through, ok := dateOr(q.Through, f.Days.Newest); ok && rolling {
-			verdicts = append(verdicts, s.Deviation.Rolling(f, through, category))
+		if rolling {
+			slots = append(slots, portfolio.Current)
 		}
-		return verdicts, nil
+		return portfolio.Verdicts.Results(f, slots, q.Through)
 	})
-}
-
-// figures returns the figures of the categories that the frontiers are in.
-func (b *Book) figures(ctx context.Context, s deviation.Settings, of []*window.Frontier) (map[market.Category]deviation.Figures, error) {
-	members := b.indexed().categories
-	byCategory := map[market.Category]deviation.Figures{}
-	for _, f := range of {
-		if category := f.Description.Category; category != "" {
-			byCategory[category] = deviation.Figures{}
-		}
-	}
-	categories := slices.Collect(maps.Keys(byCategory))
-	figures, err := Collect(ctx, categories, nil, func(category market.Category) ([]deviation.Figures, error) {
-		var f deviation.Figures
-		s.UpdateFigures(&f, members[category], market.Always, true)
-		return []deviation.Figures{f}, nil
-	})
-	for i, f := range figures {
-		byCategory[categories[i]] = f
-	}
-	return byCategory, err
 }
 
 // ReductionQuery says which reductions to compute. The zero query asks for all.
@@ -148,34 +129,24 @@ func between(since, through market.Date) market.Span {
 // Days returns the days that the query covers.
 func (q ReductionQuery) Days() market.Span { return between(q.Since, q.Through) }
 
+func (q ReductionQuery) results(site *portfolio.Subject) ([]baseline.Reduction, error) {
+	outside := func(slot portfolio.Slot) bool { return !q.Days().Has(market.Date(slot)) }
+	return portfolio.Reductions.Results(site, slices.DeleteFunc(portfolio.Reductions.Slots(site), outside), 0)
+}
+
 // Reductions returns one reduction for each complete disconnection day, ordered by site and date.
 func (b *Book) Reductions(ctx context.Context, s config.Settings, q ReductionQuery) ([]baseline.Reduction, error) {
-	sites, _, err := b.Select(q.Selection)
-	if err != nil {
-		return nil, err
-	}
-	calculator := s.Calculator()
-	return Collect(ctx, sites, b.Progress, func(site baseline.Site) (reductions []baseline.Reduction, _ error) {
-		for _, date := range site.DisconnectionDays(q.Days()) {
-			if r, ok := calculator.Reduction(site, date); ok {
-				reductions = append(reductions, r)
-			}
-		}
-		return reductions, nil
-	})
+	return Each(ctx, b, b.Portfolio(s), q.Selection, portfolio.OfSite, q.results)
 }
 
 // Pending returns the ids of the reductions that wait for their day to be complete.
-func (b *Book) Pending(q ReductionQuery) (ids []string, err error) {
-	sites, _, err := b.Select(q.Selection)
-	for _, site := range sites {
-		for _, date := range site.DisconnectionDays(q.Days()) {
-			if slices.ContainsFunc(site.Frontiers, func(f *window.Frontier) bool { _, complete := f.Days.At(date); return !complete }) {
-				ids = append(ids, baseline.ReductionID(site.Code, date))
-			}
+func (b *Book) Pending(ctx context.Context, q ReductionQuery) ([]string, error) {
+	return Each(ctx, b, b.Portfolio(config.Default()), q.Selection, portfolio.OfSite, func(site *portfolio.Subject) (ids []string, _ error) {
+		for _, date := range portfolio.PendingReductions(site, q.Days()) {
+			ids = append(ids, baseline.ReductionID(site.Code, date))
 		}
-	}
-	return ids, err
+		return ids, nil
+	})
 }
 
 // ExplainedReduction is a reduction with the audit of the sample that gave its baseline.
@@ -186,22 +157,20 @@ type ExplainedReduction struct {
 
 // ExplainReductions is Reductions with each one's day-by-day audit.
 func (b *Book) ExplainReductions(ctx context.Context, s config.Settings, q ReductionQuery) ([]ExplainedReduction, error) {
-	reductions, err := b.Reductions(ctx, s, q)
-	if err != nil {
-		return nil, err
-	}
-	calculator, x := s.Calculator(), b.indexed()
-	return Collect(ctx, reductions, nil, func(r baseline.Reduction) ([]ExplainedReduction, error) {
-		site, _ := x.site(r.Site)
-		audit, err := reductionAudit(calculator, site, r.Date)
-		return []ExplainedReduction{{r, audit}}, err
+	return Each(ctx, b, b.Portfolio(s), q.Selection, portfolio.OfSite, func(site *portfolio.Subject) ([]ExplainedReduction, error) {
+		reductions, err := q.results(site)
+		explained := make([]ExplainedReduction, len(reductions))
+		for i := 0; i < len(reductions) && err == nil; i++ {
+			explained[i].Reduction = reductions[i]
+			explained[i].Audit, err = portfolio.ReductionAudit(site, reductions[i].Date)
+		}
+		return explained, err
 	})
 }
 
-// reductionAudit returns the days that make the baseline for a disconnection on date.
-func reductionAudit(c baseline.Calculator, site baseline.Site, date market.Date) ([]baseline.AuditDay, error) {
-	site.Hours = nil
-	_, audit, err := c.Explain(site, baseline.XM2023, date-1)
-	sample := c.Calendar.DayType(date).String()
-	return slices.DeleteFunc(audit, func(d baseline.AuditDay) bool { return d.Sample != sample && d.RawKWh != nil }), err
+// Backtest returns each selected site's score for each of the plan's methods, ordered by site.
+func (b *Book) Backtest(ctx context.Context, s config.Settings, of Selection, plan backtest.Plan) ([]backtest.Score, error) {
+	return Each(ctx, b, b.Portfolio(s), of, portfolio.OfSite, func(site *portfolio.Subject) ([]backtest.Score, error) {
+		return backtest.Site(ctx, site.Calculator, site.Site, plan)
+	})
 }

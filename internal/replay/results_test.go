@@ -31,7 +31,7 @@ func disconnect(frontier string, date market.Date, issued market.Instant) event.
 }
 
 // portfolio has the site S of A and B, the frontier C, and D, which has no day.
-func portfolio(t *testing.T) *Book {
+func sample(t *testing.T) *Book {
 	events := append(steady("B", 61, 2), steady("A", 61, 1)...)
 	events = append(events, flatDay("C", july31-1, market.TX2, 5), describe("A", "S", ""), describe("B", "S", ""), describe("D", "", ""),
 		disconnect("A", july31, 1), disconnect("B", july31+1, 1))
@@ -39,7 +39,7 @@ func portfolio(t *testing.T) *Book {
 }
 
 func TestBaselines(t *testing.T) {
-	book := portfolio(t)
+	book := sample(t)
 	for _, c := range []struct {
 		query BaselineQuery
 		want  string
@@ -68,7 +68,7 @@ func TestBaselines(t *testing.T) {
 }
 
 func TestVerdictsAskedFor(t *testing.T) {
-	book, onlyA := portfolio(t), Selection{Frontiers: []string{"A"}}
+	book, onlyA := sample(t), Selection{Frontiers: []string{"A"}}
 	for _, c := range []struct {
 		query VerdictQuery
 		want  []string
@@ -91,12 +91,12 @@ func TestVerdictsAskedFor(t *testing.T) {
 }
 
 func TestReductionWaitsForItsDay(t *testing.T) {
-	book := portfolio(t)
+	book := sample(t)
 	reductions, err := book.Reductions(t.Context(), config.Default(), ReductionQuery{})
 	if err != nil || len(reductions) != 1 || reductions[0].ID != "S/2025-07-31" || *reductions[0].BaselineKWh != 72 {
 		t.Errorf("got %+v, %v", reductions, err)
 	}
-	if pending, _ := book.Pending(ReductionQuery{}); !cmp.Equal(pending, []string{"S/2025-08-01"}) {
+	if pending, _ := book.Pending(t.Context(), ReductionQuery{}); !cmp.Equal(pending, []string{"S/2025-08-01"}) {
 		t.Errorf("pending: %v", pending)
 	}
 }
@@ -104,7 +104,7 @@ func TestReductionWaitsForItsDay(t *testing.T) {
 func TestInterruptedCalculationFails(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := portfolio(t).Baselines(ctx, config.Default(), BaselineQuery{}); !errors.Is(err, context.Canceled) {
+	if _, err := sample(t).Baselines(ctx, config.Default(), BaselineQuery{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -134,6 +134,15 @@ func (s *Server) frontier(ctx context.Context, r *request) (answer, error) {
 	return answer{frontier, "frontier " + q.Frontier, func() []report.Table { return frontierTables(frontier) }}, err
 }
 
+func (s *Server) results(ctx context.Context, r *request) (answer, error) {
+	q := query.ResultsQuestion{Topic: r.PathValue("topic"), Code: r.code("code")}
+	if err := r.check(); err != nil {
+		return answer{}, err
+	}
+	list, err := s.queries.Results(ctx, q)
+	return answer{value: map[string]any{"results": list}}, err
+}
+
 func (s *Server) restatements(ctx context.Context, r *request) (answer, error) {
 	r.downloadable()
 	limit := cmp.Or(r.limit(maxLimit), defaultLimit)

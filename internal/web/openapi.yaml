@@ -153,6 +153,19 @@ paths:
             text/csv: {}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         default: {$ref: "#/components/responses/Error"}
+  /v1/results/{topic}/{code}:
+    get:
+      summary: The results that stand on one output topic for a site or a frontier
+      parameters:
+        - {name: topic, in: path, required: true, description: "Without the prefix, such as alerts.", schema: {type: string}}
+        - {name: code, in: path, required: true, description: The site or the frontier that the results are about., schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema: {type: object, required: [results], properties: {results: {type: array, items: {type: object}}}}
+        default: {$ref: "#/components/responses/Error"}
   /v1/restatements:
     get:
       summary: The latest days whose energy a settlement changed, joined in runs

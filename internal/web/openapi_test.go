@@ -76,6 +76,7 @@ func responsesMatchOpenAPI(t *testing.T, s *served) {
 		"/v1/alerts": 0, "/v1/alerts?limit=1&lang=en": 0, "/v1/alerts?q=nothing": 0, "/v1/sites": 0, "/v1/sites?limit=2&after=RnJ0MTAwMDU": 0,
 		"/v1/restatements": 0, "/v1/rejects": 0, "/v1/frontiers/Frt10010?month=2020-01": 0,
 		"/v1/peer/overview?partitions=0,2&arguments=" + url.QueryEscape("{}"): 0,
+		"/v1/results/reductions/planta-norte":                                 0, "/v1/results/none/planta-norte": http.StatusNotFound, "/v1/results/alerts/none": http.StatusNotFound,
 		"/v1/sites/Frt10040":          0,
 		"/v1/sites/Frt10040/baseline": http.StatusNotFound, "/v1/frontiers/none": http.StatusNotFound, "/v1/alerts?limit=0": http.StatusBadRequest,
 		"/v1/peer/overview?partitions=3&arguments=" + url.QueryEscape("{}"): http.StatusServiceUnavailable,

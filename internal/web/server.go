@@ -60,6 +60,7 @@ func (s *Server) routes() map[string]http.Handler {
 		"/v1/sites/{site}":            s.endpoint(users, queryTimeout, s.site),
 		"/v1/sites/{site}/baseline":   s.endpoint(users, queryTimeout, s.baseline),
 		"/v1/frontiers/{frontier}":    s.endpoint(users, queryTimeout, s.frontier),
+		"/v1/results/{topic}/{code}":  s.endpoint(users, queryTimeout, s.results),
 		"/v1/restatements":            s.endpoint(users, queryTimeout, s.restatements),
 		"/v1/rejects":                 s.endpoint(users, queryTimeout, s.newestRejects),
 		query.PeerPath + "{question}": s.endpoint(peers, downloadTimeout, s.peer),

@@ -20,8 +20,10 @@ import (
 	"lineabase/internal/backtest"
 	"lineabase/internal/baseline"
 	"lineabase/internal/cli"
+	"lineabase/internal/config"
 	"lineabase/internal/market"
 	"lineabase/internal/meterfile"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 )
 
@@ -108,7 +110,8 @@ func tune(ctx context.Context, out io.Writer, paths []string, plan backtest.Plan
 	if _, err := meterfile.Read(ctx, paths, meterfile.Options{}, book.Add); err != nil {
 		return err
 	}
-	sites, _, err := book.Select(replay.Selection{})
+	sites, err := replay.Each(ctx, book, book.Portfolio(config.Default()), replay.Selection{}, portfolio.OfSite,
+		func(s *portfolio.Subject) ([]baseline.Site, error) { return []baseline.Site{s.Site}, nil })
 	if err != nil {
 		return err
 	}

@@ -8,10 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 )
 
@@ -33,25 +32,14 @@ func Expected(t testing.TB, settings config.Settings, events []event.Event) Resu
 func FromBook(t testing.TB, settings config.Settings, book *replay.Book) Results {
 	t.Helper()
 	var all Published
-	baselines, err := book.Baselines(t.Context(), settings, replay.BaselineQuery{})
-	addAll(t, &all, baselines, err)
-	if settings.Baseline.PublishAdaptive {
-		forecasts, err := book.Baselines(t.Context(), settings, replay.BaselineQuery{Method: baseline.Adaptive})
-		addAll(t, &all, forecasts, err)
+	for _, kind := range portfolio.Kinds {
+		results, err := book.Standing(t.Context(), settings, replay.Selection{}, kind)
+		must(t, err)
+		for _, result := range results {
+			must(t, all.Add(kind, result))
+		}
 	}
-	verdicts, err := book.Verdicts(t.Context(), settings, replay.VerdictQuery{})
-	addAll(t, &all, verdicts, err)
-	reductions, err := book.Reductions(t.Context(), settings, replay.ReductionQuery{})
-	addAll(t, &all, reductions, err)
 	return all.Standing()
-}
-
-func addAll[T any](t testing.TB, all *Published, results []T, err error) {
-	t.Helper()
-	must(t, err)
-	for i := range results {
-		must(t, all.Add(&results[i]))
-	}
 }
 
 func must(t testing.TB, err error) {
@@ -73,31 +61,30 @@ type revision struct {
 	text   string
 }
 
-// Add takes a *baseline.Result, a *deviation.Verdict or a *baseline.Reduction.
-// It fails if the same key and revision came before with other content.
-func (p *Published) Add(result any) error {
-	var key string
-	var r revision
-	switch v := result.(type) {
-	case *baseline.Result:
-		plain := *v
-		key, r, plain.Revision = "baseline "+v.Site, revision{number: v.Revision, stands: v.Status != baseline.StatusWithdrawn}, 0
-		if v.Method == baseline.Adaptive {
-			key = "forecast " + v.Site
-		}
-		result = plain
-	case *deviation.Verdict:
-		plain := *v
-		key, r, plain.Revision = "alert "+v.ID, revision{number: v.Revision, stands: v.IsAlert()}, 0
-		result = plain
-	case *baseline.Reduction:
-		plain := *v
-		key, r, plain.Revision = "reduction "+v.ID, revision{number: v.Revision, stands: v.Status != baseline.StatusWithdrawn}, 0
-		result = plain
-	default:
-		return fmt.Errorf("%T is not a result", result)
+// Key returns the key of a result in Results, such as "baselines PLANTA-1".
+func Key(kind portfolio.Kind, result any) string {
+	return kind.Info().Topic + " " + kind.Summary(result).Key
+}
+
+// Revision returns the highest revision of a key, or 0 if there is none.
+func (p *Published) Revision(key string) int64 { return p.current[key].number }
+
+// AddJSON is Add for a result in JSON.
+func (p *Published) AddJSON(kind portfolio.Kind, text []byte) error {
+	result := kind.New()
+	if err := json.Unmarshal(text, result); err != nil {
+		return err
 	}
+	return p.Add(kind, result)
+}
+
+// Add takes a pointer to a result. It fails if the same key and revision came before with other content.
+func (p *Published) Add(kind portfolio.Kind, result any) error {
+	key, summary := Key(kind, result), kind.Summary(result)
+	r := revision{number: *summary.Revision, stands: summary.Stands}
+	*summary.Revision = 0
 	text, err := json.Marshal(result)
+	*summary.Revision = r.number
 	if err != nil {
 		return err
 	}

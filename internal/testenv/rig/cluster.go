@@ -14,13 +14,12 @@ import (
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/broker"
 	"lineabase/internal/cluster"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
 	"lineabase/internal/node"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/oracle"
 )
 
@@ -125,17 +124,10 @@ func Read[T any](c *Cluster, topic string, o feed.TailOptions) (records []T) {
 func (c *Cluster) Published() *oracle.Published {
 	c.T.Helper()
 	var p oracle.Published
-	collect[baseline.Result](c, cluster.Baselines, &p)
-	collect[deviation.Verdict](c, cluster.Alerts, &p)
-	collect[baseline.Reduction](c, cluster.Reductions, &p)
-	return &p
-}
-
-func collect[T any](c *Cluster, topic string, into *oracle.Published) {
-	c.T.Helper()
-	for _, result := range Read[T](c, topic, feed.TailOptions{}) {
-		c.Must(into.Add(&result))
+	for _, kind := range portfolio.Kinds {
+		c.Must(feed.Tail(c.T.Context(), c.Client, kind.Info().Topic, feed.TailOptions{}, func(line []byte) error { return p.AddJSON(kind, line) }))
 	}
+	return &p
 }
 
 // Node is a running processor.

@@ -1,4 +1,5 @@
-package journal
+// Package journaltopic checks, reads and writes the journal's topic. Package journal defines its records.
+package journaltopic
 
 import (
 	"bytes"
@@ -10,7 +11,15 @@ import (
 
 	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/journal"
 )
+
+// Into returns a packer that queues its records in a producer for the journal topic.
+func Into(producer *cluster.Producer, topic string, partitions int) *journal.Packer {
+	return journal.NewPacker(partitions, func(partition int, record []byte) {
+		producer.Add(cluster.Partitioned{Topic: topic, Partition: partition}, nil, record)
+	})
+}
 
 // Check refuses a journal that could lose, or has lost, any of its records, and
 // one whose partition count has changed. It returns that count.
@@ -38,8 +47,7 @@ func Check(ctx context.Context, c *cluster.Client, log *zap.Logger) (partitions 
 	for p, offsets := range ranges {
 		first := cluster.Offsets{End: min(offsets.End, 1)}
 		err := c.Read(ctx, p, first, func(r *cluster.Record) error {
-			_, err := open(r.Value, len(ranges))
-			return err
+			return new(journal.Decoder).Record(r.Value, len(ranges), journal.Events(func(event.Event) error { return nil }))
 		})
 		if err != nil {
 			return 0, fmt.Errorf("%s: %w", p, err)
@@ -67,7 +75,7 @@ func Scan(ctx context.Context, c *cluster.Client, emit func(event.Event) error) 
 	if err != nil {
 		return nil, err
 	}
-	var decoder Decoder
+	var decoder journal.Decoder
 	for partition := range len(ranges) {
 		p := cluster.Partitioned{Topic: c.Topic(cluster.Journal), Partition: partition}
 		s := &scanner{Events: emit}
@@ -88,7 +96,7 @@ func Scan(ctx context.Context, c *cluster.Client, emit func(event.Event) error) 
 }
 
 type scanner struct {
-	Events
+	journal.Events
 	settings []byte
 }
 

@@ -1,0 +1,57 @@
+package portfolio
+
+import (
+	"lineabase/internal/avro"
+	"lineabase/internal/baseline"
+	"lineabase/internal/market"
+)
+
+// Baselines is each site's baseline by the method of the settings. Its one slot is
+// Current, and its labels are its status and its basis.
+var Baselines = baselinesBy("baselines", func(s *baseline.Settings) (baseline.Method, bool) { return s.Method, true })
+
+// Forecasts is each site's adaptive forecast, if the settings ask for it. It is not
+// regulatory, so it has a topic of its own and never replaces a baseline.
+var Forecasts = baselinesBy("forecasts", func(s *baseline.Settings) (baseline.Method, bool) { return baseline.Adaptive, s.PublishAdaptive })
+
+func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Method, wanted bool)) *KindOf[baseline.Result] {
+	return &KindOf[baseline.Result]{
+		About: About{Name: "baseline", Topic: topic, Compacted: true, Schema: avro.Own("baseline"), Scope: OfSite},
+		affected: func(s *Subject, changed market.Span) []Slot {
+			method, wanted := choose(&s.Settings.Baseline)
+			if through, ok := s.Newest(); wanted && ok && (changed.Has(through) || s.Calculator.Depends(method, through, changed)) {
+				return []Slot{Current}
+			}
+			return nil
+		},
+		lastDay: func(Slot) market.Date { return 0 },
+		compute: func(s *Subject, _ Slot, through market.Date) (*baseline.Result, error) {
+			method, wanted := choose(&s.Settings.Baseline)
+			if !wanted {
+				return nil, nil
+			}
+			result, err := s.Calculator.Baseline(s.Site, method, through)
+			return &result, err
+		},
+		withdrawal: func(s *Subject, last Published) baseline.Result {
+			method, _ := choose(&s.Settings.Baseline)
+			return baseline.Withdrawn(s.Code, method, last.Through)
+		},
+		summary: func(r *baseline.Result) Summary {
+			return Summary{
+				Key: r.Site, Subject: r.Site, Through: r.Through, Stands: r.Status != baseline.StatusWithdrawn,
+				Labels: [2]string{string(r.Status), string(r.Basis)}, Revision: &r.Revision,
+			}
+		},
+		shorten: func(r *baseline.Result) { r.Frontiers, r.Missing = cut(r.Frontiers), cut(r.Missing) },
+	}
+}
+
+// Audit returns the day-by-day account of a baseline of the site.
+func Audit(s *Subject, of *baseline.Result) ([]baseline.AuditDay, error) {
+	if of.Method != baseline.Adaptive { // the only method whose daily figures depend on hours
+		s = s.WithoutHours()
+	}
+	_, audit, err := s.Calculator.Explain(s.Site, of.Method, of.Through)
+	return audit, err
+}

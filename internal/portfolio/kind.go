@@ -1,0 +1,200 @@
+package portfolio
+
+import (
+	"github.com/cespare/xxhash/v2"
+
+	"lineabase/internal/avro"
+	"lineabase/internal/market"
+)
+
+// Kinds lists every kind of result. A kind's position is stored with what was
+// published of it, so a new kind goes last.
+var Kinds = table(Baselines, Forecasts, Verdicts, Reductions)
+
+func table(kinds ...Kind) []Kind {
+	for tag, kind := range kinds {
+		kind.prepare(tag)
+	}
+	return kinds
+}
+
+// ByTopic returns the kind whose topic has this name, without the prefix, or nil.
+func ByTopic(name string) Kind {
+	for _, kind := range Kinds {
+		if kind.Info().Topic == name {
+			return kind
+		}
+	}
+	return nil
+}
+
+// Topics returns the topic of each kind, without the prefix.
+func Topics() (names []string) {
+	for _, kind := range Kinds {
+		names = append(names, kind.Info().Topic)
+	}
+	return names
+}
+
+// Slot tells a subject's results of one kind apart. Each kind gives it a meaning, such as a month or a date.
+type Slot int64
+
+// Current is the slot of a result that moves on with the subject's newest complete day.
+const Current Slot = 0
+
+// About describes a kind of result.
+type About struct {
+	Name      string // labels its metrics, and its changes in a diff
+	Topic     string // without the prefix
+	Compacted bool   // the topic keeps only the last record of each key
+	Schema    *avro.Schema
+	Scope     Scope
+	Tag       int // its position in Kinds
+}
+
+// Info returns the description.
+func (a *About) Info() *About { return a }
+
+// Summary is what the code that loops over Kinds needs to know of a result.
+type Summary struct {
+	Key     string // of its record on the topic
+	Subject string
+	Slot    Slot
+	Through market.Date // the last day that it is about
+	// Stands is false for a result that is published only to replace an earlier one:
+	// a withdrawal, or a verdict that is not an alert.
+	Stands   bool
+	Labels   [2]string // what lists filter by, so that they need not compute every result
+	Revision *int64    // points into the result
+}
+
+// Kind is a kind of result, whatever its type. A result is passed as a pointer.
+type Kind interface {
+	Info() *About
+	// New returns an empty result, to decode into.
+	New() any
+	Summary(result any) Summary
+	// AppendAvro appends the result in the kind's schema, unframed.
+	AppendAvro(b []byte, result any) []byte
+	// Shorten returns a copy of a result that is too large for a Kafka record, with its lists cut.
+	Shorten(result any) any
+	// Standing returns the subject's results that the topic should hold.
+	Standing(*Subject) ([]any, error)
+
+	prepare(tag int)
+	revise(r *Round, l *Ledger, s *Subject, changed market.Span) error
+}
+
+// KindOf declares a kind of result of type R. Every function is required, except mayStand.
+type KindOf[R any] struct {
+	About
+	// affected returns the slots of the results that exist and can depend on the
+	// changed days, in order. With market.Always it returns all that exist.
+	affected func(s *Subject, changed market.Span) []Slot
+	// lastDay returns the last day of a slot other than Current.
+	lastDay func(Slot) market.Date
+	// compute returns nil if there is no such result.
+	compute func(s *Subject, slot Slot, through market.Date) (*R, error)
+	// mayStand is a quick test that spares computing a result that would not stand.
+	mayStand func(s *Subject, slot Slot, through market.Date) bool
+	// withdrawal returns what replaces a published result that no longer exists.
+	withdrawal func(s *Subject, last Published) R
+	summary    func(*R) Summary
+	shorten    func(*R)
+
+	encoder avro.Encoder[R]
+}
+
+func (k *KindOf[R]) prepare(tag int) {
+	var err error
+	if k.encoder, err = avro.NewEncoder[R](k.Schema); err != nil {
+		panic(err) // the type and the schema are both compiled in, so any test finds this
+	}
+	k.Tag = tag
+}
+
+// Slots returns the slots of all the subject's results of this kind.
+func (k *KindOf[R]) Slots(s *Subject) []Slot { return k.Affected(s, market.Always) }
+
+// Affected returns the slots of the subject's results that can depend on the changed days.
+func (k *KindOf[R]) Affected(s *Subject, changed market.Span) []Slot {
+	if !s.Known() {
+		return nil
+	}
+	return k.affected(s, changed)
+}
+
+// Through returns the last day of the result in a slot. It returns false for
+// the Current slot of a subject with no complete day.
+func (k *KindOf[R]) Through(s *Subject, slot Slot) (market.Date, bool) {
+	if slot == Current {
+		return s.Newest()
+	}
+	return k.lastDay(slot), true
+}
+
+// Compute returns the result in a slot, or nil if there is none. through, unless
+// it is zero, takes the place of the newest complete day in the Current slot.
+func (k *KindOf[R]) Compute(s *Subject, slot Slot, through market.Date) (*R, error) {
+	ok := s.Known()
+	if ok && (through == 0 || slot != Current) {
+		through, ok = k.Through(s, slot)
+	}
+	if !ok {
+		return nil, nil
+	}
+	return k.compute(s, slot, through)
+}
+
+// Results returns the results that exist in the slots. through is as for Compute.
+func (k *KindOf[R]) Results(s *Subject, slots []Slot, through market.Date) ([]R, error) {
+	results := make([]R, 0, len(slots))
+	for _, slot := range slots {
+		result, err := k.Compute(s, slot, through)
+		if err != nil {
+			return nil, err
+		}
+		if result != nil {
+			results = append(results, *result)
+		}
+	}
+	return results, nil
+}
+
+// Standing returns the subject's results that the topic should hold.
+func (k *KindOf[R]) Standing(s *Subject) (standing []any, err error) {
+	results, err := k.Results(s, k.Slots(s), 0)
+	for i := range results {
+		if k.summary(&results[i]).Stands {
+			standing = append(standing, &results[i])
+		}
+	}
+	return standing, err
+}
+
+// New returns an empty *R.
+func (k *KindOf[R]) New() any { return new(R) }
+
+// Summary describes a *R.
+func (k *KindOf[R]) Summary(result any) Summary { return k.summary(result.(*R)) }
+
+// AppendAvro appends a *R in the kind's schema, unframed.
+func (k *KindOf[R]) AppendAvro(b []byte, result any) []byte { return k.encoder.Append(b, result.(*R)) }
+
+// Shorten returns a copy of a *R with its lists cut.
+func (k *KindOf[R]) Shorten(result any) any {
+	short := *result.(*R)
+	k.shorten(&short)
+	return &short
+}
+
+// cut limits a list of a result that would not fit a Kafka record, as when a whole
+// portfolio is given one site by mistake. The broker would refuse that record for
+// ever, and so stop the partition. No figure is ever cut.
+func cut[T any](list []T) []T { return list[:min(len(list), 500)] }
+
+// digest returns a hash of the content of a result whose revision is 0. The hash is never 0.
+func digest(kind Kind, result any, scratch *[]byte) uint64 {
+	*scratch = kind.AppendAvro((*scratch)[:0], result)
+	return xxhash.Sum64(*scratch) | 1
+}

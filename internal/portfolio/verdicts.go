@@ -1,0 +1,72 @@
+package portfolio
+
+import (
+	"cmp"
+
+	"lineabase/internal/avro"
+	"lineabase/internal/deviation"
+	"lineabase/internal/market"
+)
+
+// Verdicts is each frontier's monthly verdicts, whose slot is the month, and its
+// rolling verdict, whose slot is Current. Only alerts stand. The labels are the
+// reason, which is empty for a significant deviation, and the direction.
+var Verdicts = &KindOf[deviation.Verdict]{
+	About: About{Name: "verdict", Topic: "alerts", Schema: avro.Own("alert"), Scope: OfFrontier},
+	affected: func(s *Subject, changed market.Span) (slots []Slot) {
+		rules := &s.Settings.Deviation
+		for _, month := range rules.Months(s.Frontier, changed) {
+			slots = append(slots, Slot(month))
+		}
+		if newest, ok := s.Newest(); ok && rules.RollingDepends(newest, changed) {
+			slots = append(slots, Current)
+		}
+		return slots
+	},
+	lastDay: func(slot Slot) market.Date { return market.Month(slot).Last() },
+	compute: func(s *Subject, slot Slot, through market.Date) (*deviation.Verdict, error) {
+		figures, err := s.Facts.Figures(CategoryOf(s.Frontier))
+		if slot == Current {
+			return new(s.Settings.Deviation.Rolling(s.Frontier, through, figures)), err
+		}
+		return new(s.Settings.Deviation.Monthly(s.Frontier, market.Month(slot), figures)), err
+	},
+	mayStand: func(s *Subject, slot Slot, through market.Date) bool {
+		if slot == Current {
+			return s.Settings.Deviation.RollingTriggered(s.Frontier, through)
+		}
+		return s.Settings.Deviation.MonthlyTriggered(s.Frontier, market.Month(slot))
+	},
+	withdrawal: func(s *Subject, last Published) deviation.Verdict {
+		v := deviation.Verdict{
+			ID: deviation.RollingID(s.Code), Frontier: s.Code, Kind: deviation.Rolling, Through: last.Through, Status: "withdrawn",
+			Source: deviation.FromDays, Month: last.Through.Month(), Period: deviation.Period{From: last.Through, To: last.Through},
+			Steps: []deviation.Step{}, Missing: []deviation.Shortfall{}, Versions: []deviation.VersionRun{},
+		}
+		if last.Slot != Current {
+			v.ID, v.Kind = deviation.MonthlyID(s.Code, v.Month), deviation.Monthly
+		}
+		return v
+	},
+	summary: func(v *deviation.Verdict) Summary {
+		s := Summary{Key: v.ID, Subject: v.Frontier, Through: v.Through, Stands: v.IsAlert(), Revision: &v.Revision}
+		s.Labels = [2]string{string(*cmp.Or(v.Reason, new(deviation.Reason))), string(*cmp.Or(v.Direction, new(deviation.Direction)))}
+		if v.Kind == deviation.Monthly {
+			s.Slot = Slot(v.Month)
+		}
+		return s
+	},
+	shorten: func(v *deviation.Verdict) {
+		if v.Bill != nil {
+			v.Bill = new(*v.Bill)
+			v.Bill.Superseded = cut(v.Bill.Superseded)
+		}
+	},
+}
+
+// CitesFigure reports whether a frontier's published result uses a figure of its
+// category that is dated within changed. A figure can explain an alert but never
+// raises one, so no other result needs a new look when a figure changes.
+func CitesFigure(p Published, changed market.Span) bool {
+	return p.Tag == Verdicts.Tag && changed.Has(deviation.FigureDate(p.Through))
+}
