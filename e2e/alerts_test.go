@@ -9,10 +9,10 @@ import (
 	"slices"
 	"testing"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/testenv/rig"
 )
 

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/cases"
 	"lineabase/internal/testenv/rig"

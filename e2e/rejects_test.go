@@ -10,10 +10,10 @@ import (
 
 	"github.com/linkedin/goavro/v2"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/testenv/rig"
 )
 

@@ -14,11 +14,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/demo"
-	"lineabase/internal/deviation"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/node"
 	"lineabase/internal/query"
 	"lineabase/internal/testenv/rig"

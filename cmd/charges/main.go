@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lineabase/internal/charge"
-	"lineabase/internal/charge/input"
 	"lineabase/internal/cli"
+	"lineabase/internal/method/charge"
+	"lineabase/internal/method/charge/input"
 	"lineabase/internal/safe"
 )
 

@@ -15,8 +15,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"lineabase/internal/charge"
 	"lineabase/internal/cli"
+	"lineabase/internal/method/charge"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/cases"
 )

@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"lineabase/internal/charge"
-	"lineabase/internal/charge/input"
-	"lineabase/internal/charge/render"
 	"lineabase/internal/cli"
+	"lineabase/internal/method/charge"
+	"lineabase/internal/method/charge/input"
+	"lineabase/internal/method/charge/render"
 	"lineabase/internal/report"
 	"lineabase/internal/tabular"
 )

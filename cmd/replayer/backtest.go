@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lineabase/internal/backtest"
-	"lineabase/internal/baseline"
 	"lineabase/internal/cli"
+	"lineabase/internal/method/backtest"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"
 	"lineabase/internal/report/sheets"

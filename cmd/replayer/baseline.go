@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lineabase/internal/baseline"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"

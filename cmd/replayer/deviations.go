@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/deviation"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"

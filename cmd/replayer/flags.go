@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/cli"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/replay"
 )
 

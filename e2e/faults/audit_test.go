@@ -6,9 +6,9 @@ import (
 
 	"lineabase/internal/cluster"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/replay"
 )
 

@@ -9,12 +9,12 @@ import (
 	"io"
 	"time"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/cluster"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/node"
 	"lineabase/internal/portfolio"
 )

@@ -9,9 +9,9 @@ import (
 	"math"
 	"slices"
 
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/wire"
 )
 

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/testenv/generate"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/query"
 	"lineabase/internal/replay"

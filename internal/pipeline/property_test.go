@@ -10,11 +10,11 @@ import (
 	"testing"
 	"time"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/testenv/generate"

@@ -4,8 +4,8 @@ import (
 	"context"
 	"unsafe"
 
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 	"lineabase/internal/wire"

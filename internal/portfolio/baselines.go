@@ -2,8 +2,8 @@ package portfolio
 
 import (
 	"lineabase/internal/avro"
-	"lineabase/internal/baseline"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 )
 
 // Baselines is each site's baseline by the method of the settings. Its one slot is

@@ -14,11 +14,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/testenv/generate"
 	"lineabase/internal/window"
 )

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"lineabase/internal/avro"
-	"lineabase/internal/baseline"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 )
 
 // Reductions is the demand that a site cut on each complete disconnection day. Its slot is the date.

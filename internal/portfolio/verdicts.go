@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"lineabase/internal/avro"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 )
 
 // Verdicts is each frontier's monthly verdicts, whose slot is the month, and its

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"slices"
 
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
+	"lineabase/internal/method/stats"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
-	"lineabase/internal/stats"
 	"lineabase/internal/window"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/pipeline"
 )
 

@@ -5,8 +5,8 @@ import (
 	"context"
 	"errors"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 )

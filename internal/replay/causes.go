@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )

@@ -3,9 +3,9 @@ package replay
 import (
 	"reflect"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 )
 
 // Diff is what changes from one book to another. Each of its parts has a kind,

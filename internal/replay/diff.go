@@ -5,10 +5,10 @@ import (
 	"context"
 	"slices"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )

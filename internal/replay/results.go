@@ -5,11 +5,11 @@ import (
 	"context"
 	"slices"
 
-	"lineabase/internal/backtest"
-	"lineabase/internal/baseline"
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/backtest"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lineabase/internal/config"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 )
 
 // steady returns n TX2 days that end on july31.

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/query"
 	"lineabase/internal/report"
 	"lineabase/internal/report/sheets"

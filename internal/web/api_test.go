@@ -13,12 +13,12 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/xuri/excelize/v2"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/demo"
-	"lineabase/internal/deviation"
 	"lineabase/internal/event"
 	"lineabase/internal/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/query"
 	"lineabase/internal/testenv/rig"
 )

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/query"
 	"lineabase/internal/report"
 )

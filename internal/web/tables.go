@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/query"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"

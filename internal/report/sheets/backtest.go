@@ -3,7 +3,7 @@ package sheets
 import (
 	"slices"
 
-	"lineabase/internal/backtest"
+	"lineabase/internal/method/backtest"
 	"lineabase/internal/report"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"lineabase/internal/baseline"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"
 )

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"lineabase/internal/baseline"
-	"lineabase/internal/deviation"
 	"lineabase/internal/market"
+	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/replay"
 	"lineabase/internal/report"
 )

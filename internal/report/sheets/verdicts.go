@@ -3,7 +3,7 @@ package sheets
 import (
 	"fmt"
 
-	"lineabase/internal/deviation"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/report"
 )
 

@@ -1,0 +1,240 @@
+package deviation
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"lineabase/internal/market"
+	"lineabase/internal/method/stats"
+	"lineabase/internal/window"
+)
+
+// Figures is one category's variations, in percent and rounded to 0.1. An absent
+// key means that there is none. The zero value is usable.
+type Figures struct {
+	Days  map[market.Date]float64  // at month ends and Sundays
+	Bills map[market.Month]float64 // by the month of the bills' midpoints
+}
+
+// FigureDate returns the latest month end or Sunday on or before d: the date of
+// the figure that a verdict through d uses.
+func FigureDate(d market.Date) market.Date {
+	return max(d-market.Date(d.Weekday()-time.Sunday), (d+1).Month().First()-1)
+}
+
+// UpdateFigures recomputes the figures that depend on days (all of them for market.Always), and also the
+// figures of bills if bills is true. It removes the figures that no longer exist, and reports whether
+// anything changed. When a member joins or leaves, days must include all of that member's days. It reads only
+// the members' Days and Bills, and their order does not matter.
+func (s Settings) UpdateFigures(f *Figures, members []*window.Frontier, days market.Span, bills bool) (changed bool) {
+	if !days.Empty() {
+		dates := market.Span{From: days.From, To: days.To + window.CategoryDays - 1}
+		changed = replace(&f.Days, s.dayFigures(members, dates), dates.Has)
+	}
+	if bills && replace(&f.Bills, s.billFigures(members), func(market.Month) bool { return true }) {
+		changed = true
+	}
+	return changed
+}
+
+// replace sets the recomputed keys of figures to their values in fresh, and deletes those that fresh lacks.
+// It reports whether anything changed.
+func replace[K comparable](figures *map[K]float64, fresh map[K]float64, recomputed func(K) bool) (changed bool) {
+	for key := range *figures {
+		if _, exists := fresh[key]; !exists && recomputed(key) {
+			delete(*figures, key)
+			changed = true
+		}
+	}
+	for key, pct := range fresh {
+		if old, ok := (*figures)[key]; !ok || old != pct {
+			changed = true
+		}
+	}
+	if *figures == nil && len(fresh) > 0 {
+		*figures = make(map[K]float64, len(fresh))
+	}
+	maps.Copy(*figures, fresh)
+	return changed
+}
+
+// pool computes a grouped median in two passes, without storing or sorting the values. measure finds their
+// number and range, which define the classes. count then counts the values in each class.
+type pool struct {
+	n     int
+	table stats.Table
+}
+
+func (p *pool) measure(values []market.Wh) {
+	if p.n == 0 {
+		p.table.Low = math.MaxInt64
+	}
+	low, high := stats.Range(values)
+	p.n, p.table.Low, p.table.High = p.n+len(values), min(p.table.Low, low), max(p.table.High, high)
+}
+
+func (p *pool) count(values []market.Wh) {
+	if p.table.Counts == nil {
+		p.table.Counts = make([]int, stats.Classes(p.n))
+	}
+	stats.Add(&p.table, values)
+}
+
+// comparison is the two pools of one figure.
+type comparison struct {
+	frontiers     int
+	before, after pool
+}
+
+func (c *comparison) measure(before, after []market.Wh) {
+	c.before.measure(before)
+	c.after.measure(after)
+}
+
+func (c *comparison) count(before, after []market.Wh) {
+	c.before.count(before)
+	c.after.count(after)
+}
+
+// variation reports false if there are too few frontiers, or the divisor is 0.
+func (s *Settings) variation(c *comparison) (float64, bool) {
+	if c.frontiers < s.CategoryMinFrontiers || c.before.table.High == 0 {
+		return 0, false
+	}
+	return roundTenth(changePct(c.before.table.Median(), c.after.table.Median())), true
+}
+
+// dayFigures returns the figures dated within span.
+func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[market.Date]float64 {
+	var possible market.Span
+	need := s.needed(window.RecentDays)
+	for _, member := range members {
+		possible = possible.Join(countable(&member.Days, need))
+	}
+	span = span.Clip(possible)
+	var dates []market.Date
+	for d := FigureDate(span.To); span.Has(d); d = FigureDate(d - 1) {
+		dates = append(dates, d)
+	}
+	if len(dates) == 0 {
+		return nil
+	}
+	slices.Reverse(dates)
+
+	comparisons := make([]comparison, len(dates))
+	eachPair(members, dates, need, func(i int, before, after []market.Wh) {
+		comparisons[i].frontiers++
+		comparisons[i].measure(before, after)
+	})
+	eachPair(members, dates, need, func(i int, before, after []market.Wh) { comparisons[i].count(before, after) })
+	figures := make(map[market.Date]float64, len(dates))
+	for i, d := range dates {
+		if pct, ok := s.variation(&comparisons[i]); ok {
+			figures[d] = pct
+		}
+	}
+	return figures
+}
+
+// countable returns the dates at which both 30-day periods could have at least need complete days. It looks
+// only at the first and last dates of the series.
+func countable(days *window.Series, need int) market.Span {
+	extent, slack := days.Extent(), market.Date(window.RecentDays-need)
+	if extent.Empty() {
+		return market.Span{}
+	}
+	return market.Span{From: extent.From + window.CategoryDays - 1 - slack, To: extent.To + slack}
+}
+
+// eachPair calls visit for each member and each date at which both of the member's 30-day periods count. It
+// passes the date's index and the daily totals of the two periods. dates must be sorted. A member's days are
+// unpacked only once, and each period is a slice of them.
+func eachPair(members []*window.Frontier, dates []market.Date, need int, visit func(i int, before, after []market.Wh)) {
+	var totals []market.Wh
+	var starts []int // for each day, the complete days before it
+	for _, member := range members {
+		span := countable(&member.Days, need)
+		first, _ := slices.BinarySearch(dates, span.From)
+		end, _ := slices.BinarySearch(dates, span.To+1)
+		if first >= end {
+			continue
+		}
+		span = market.Span{From: window.Category(dates[first]).From, To: dates[end-1]}
+		totals = member.Days.AppendTotals(totals[:0], span)
+		whole := len(totals) == span.Len()
+		if !whole {
+			starts = appendStarts(starts[:0], &member.Days, span)
+		}
+		for i := first; i < end; i++ {
+			c := int(dates[i]-span.From) + 1
+			a, b := c-window.CategoryDays, c-window.RecentDays
+			if !whole {
+				a, b, c = starts[a], starts[b], starts[c]
+			}
+			if b-a >= need && c-b >= need {
+				visit(i, totals[a:b], totals[b:c])
+			}
+		}
+	}
+}
+
+// appendStarts appends one number for each day of span, and one for the day after: how many complete days of
+// span come before that day.
+func appendStarts(dst []int, days *window.Series, span market.Span) []int {
+	n := 0
+	for d := span.From; d <= span.To; d++ {
+		dst = append(dst, n)
+		if _, complete := days.At(d); complete {
+			n++
+		}
+	}
+	return append(dst, n)
+}
+
+// billFigures compares, for each month, its bills with the bill before each of them.
+func (s *Settings) billFigures(members []*window.Frontier) map[market.Month]float64 {
+	comparisons := map[market.Month]*comparison{}
+	eachBill(members, func(m market.Month, first bool, before, after []market.Wh) {
+		c := comparisons[m]
+		if c == nil {
+			c = new(comparison)
+			comparisons[m] = c
+		}
+		if first {
+			c.frontiers++
+		}
+		c.measure(before, after)
+	})
+	eachBill(members, func(m market.Month, _ bool, before, after []market.Wh) { comparisons[m].count(before, after) })
+	figures := make(map[market.Month]float64, len(comparisons))
+	for m, c := range comparisons {
+		if pct, ok := s.variation(c); ok {
+			figures[m] = pct
+		}
+	}
+	return figures
+}
+
+// eachBill calls visit for each bill that is not superseded and has a previous bill. It passes the bill's
+// month, whether it is the member's first bill in that month, and the normalised values of both bills. The
+// values are rounded to a whole Wh, halves up, because classes are computed with integers.
+func eachBill(members []*window.Frontier, visit func(m market.Month, first bool, before, after []market.Wh)) {
+	pair := make([]market.Wh, 2)
+	for _, member := range members {
+		l, started, visited := ledger(member.Bills), false, market.Month(0)
+		for i := range l {
+			if l.superseded(i) {
+				continue
+			}
+			days := market.Wh(l[i].Len())
+			pair[0], pair[1] = pair[1], (2*normalisedDays*l[i].Wh+days)/(2*days)
+			if m := midpoint(l[i].Span).Month(); started {
+				visit(m, m != visited, pair[:1], pair[1:])
+				visited = m
+			}
+			started = true
+		}
+	}
+}
