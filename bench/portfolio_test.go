@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/market"
 	"lineabase/internal/portfolio"
 )

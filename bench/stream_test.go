@@ -14,10 +14,10 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/replay"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"

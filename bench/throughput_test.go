@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 )
 
 // BenchmarkThroughput feeds 20 million readings to the processor, to Kafka Streams and to kafka-go alone, in turns.

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/testenv/rig"

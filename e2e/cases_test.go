@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"

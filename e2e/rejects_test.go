@@ -11,7 +11,7 @@ import (
 	"github.com/linkedin/goavro/v2"
 
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/testenv/rig"

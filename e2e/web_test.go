@@ -15,7 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"lineabase/internal/demo"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 	"go.uber.org/zap"
 
-	"lineabase/internal/broker"
+	"lineabase/internal/kafka/broker"
 )
 
 // machineFlags says where a process keeps its data, and how it runs the embedded broker.

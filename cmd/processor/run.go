@@ -12,11 +12,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/consumer"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/node"
-	"lineabase/internal/output"
+	"lineabase/internal/node/output"
 	"lineabase/internal/web"
 )
 

@@ -11,9 +11,9 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
 	"lineabase/internal/meterfile"

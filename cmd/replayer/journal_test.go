@@ -8,9 +8,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/broker"
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/broker"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/meterfile"
 	"lineabase/internal/testenv"

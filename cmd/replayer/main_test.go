@@ -13,8 +13,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/xuri/excelize/v2"
 
-	"lineabase/internal/broker"
 	"lineabase/internal/cli"
+	"lineabase/internal/kafka/broker"
 	"lineabase/internal/testenv"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/meterfile"
 	"lineabase/internal/replay"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/safe"
 )

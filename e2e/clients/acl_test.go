@@ -14,7 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/rig"
 )

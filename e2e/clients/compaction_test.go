@@ -11,8 +11,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/market"
 	"lineabase/internal/testenv/rig"
 )

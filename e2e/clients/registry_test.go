@@ -18,9 +18,9 @@ import (
 	"github.com/twmb/franz-go/pkg/sr"
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/testenv/rig"
 )
 

@@ -4,10 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/oracle"

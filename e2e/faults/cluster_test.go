@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/rig"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/rig"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/rig"

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/consumer"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/testenv/generate"
 )

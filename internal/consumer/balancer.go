@@ -8,7 +8,7 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 )
 
 // Claim is what a node tells the consumer group about itself when it joins.

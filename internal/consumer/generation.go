@@ -7,7 +7,7 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 )
 
 // commitInterval is the least time between two commit requests.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 )
 
 // DefaultSessionTimeout is how long the group waits for a silent node.

@@ -11,7 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 	"go.uber.org/zap"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 )
 
 const session = 2 * time.Second

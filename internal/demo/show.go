@@ -9,9 +9,9 @@ import (
 	"io"
 	"time"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"

@@ -16,9 +16,9 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/node"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"

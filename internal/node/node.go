@@ -14,16 +14,16 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/consumer"
-	"lineabase/internal/ingest"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
-	"lineabase/internal/metrics"
-	"lineabase/internal/output"
-	"lineabase/internal/owner"
+	"lineabase/internal/node/ingest"
+	"lineabase/internal/node/metrics"
+	"lineabase/internal/node/output"
+	"lineabase/internal/node/owner"
+	"lineabase/internal/node/store"
 	"lineabase/internal/pipeline"
-	"lineabase/internal/store"
 )
 
 // DefaultCacheMB bounds the state that a node keeps in memory.

@@ -8,11 +8,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/consumer"
-	"lineabase/internal/owner"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/node/owner"
+	"lineabase/internal/node/store"
 	"lineabase/internal/pipeline"
-	"lineabase/internal/store"
 )
 
 // partition connects an owner to its partition of the journal topic. It is the owner's owner.Log.

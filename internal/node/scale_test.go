@@ -10,7 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"go.uber.org/goleak"
 
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/testenv/generate"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"lineabase/internal/cluster"
-	"lineabase/internal/owner"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/node/owner"
 )
 
 const (

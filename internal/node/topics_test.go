@@ -7,8 +7,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"go.uber.org/zap"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/testenv/generate"
 )
 

@@ -13,11 +13,11 @@ import (
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
-	"lineabase/internal/metrics"
-	"lineabase/internal/owner"
+	"lineabase/internal/node/metrics"
+	"lineabase/internal/node/owner"
+	"lineabase/internal/node/store"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
-	"lineabase/internal/store"
 	"lineabase/internal/testenv/oracle"
 )
 

@@ -12,8 +12,8 @@ import (
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
 	"lineabase/internal/node"
+	"lineabase/internal/node/store"
 	"lineabase/internal/pipeline"
-	"lineabase/internal/store"
 )
 
 const partitions = 6

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"lineabase/internal/cluster"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 )
 
 // MaxRejects is how many of the newest rejects can be listed.

@@ -15,7 +15,7 @@ import (
 
 	"lineabase/internal/demo"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"

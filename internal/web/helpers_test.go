@@ -9,9 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/node"
 	"lineabase/internal/testenv/rig"
 )

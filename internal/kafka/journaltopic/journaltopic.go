@@ -9,9 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/kafka/cluster"
 )
 
 // Into returns a packer that queues its records in a producer for the journal topic.

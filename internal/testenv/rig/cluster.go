@@ -14,10 +14,10 @@ import (
 
 	"go.uber.org/zap"
 
-	"lineabase/internal/broker"
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
-	"lineabase/internal/feed"
+	"lineabase/internal/kafka/broker"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/feed"
 	"lineabase/internal/node"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/oracle"

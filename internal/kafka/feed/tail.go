@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lineabase/internal/avro"
-	"lineabase/internal/cluster"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/portfolio"
 )
 

@@ -15,8 +15,8 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"lineabase/internal/cluster"
-	"lineabase/internal/metrics"
+	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/node/metrics"
 )
 
 // Committer is told when everything before an offset is done.

@@ -11,9 +11,9 @@ import (
 	"github.com/segmentio/kafka-go"
 	"go.uber.org/zap"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
 )

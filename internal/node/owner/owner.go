@@ -19,7 +19,7 @@ import (
 
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
-	"lineabase/internal/metrics"
+	"lineabase/internal/node/metrics"
 	"lineabase/internal/pipeline"
 )
 

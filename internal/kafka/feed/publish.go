@@ -5,8 +5,8 @@ package feed
 import (
 	"context"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/market"
 	"lineabase/internal/wire"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
-	"lineabase/internal/cluster"
 	"lineabase/internal/journal"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/wire"
