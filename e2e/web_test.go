@@ -20,8 +20,8 @@ import (
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/node"
-	"lineabase/internal/query"
 	"lineabase/internal/testenv/rig"
+	"lineabase/internal/view/query"
 )
 
 const sharedToken = "a-test's-token"

@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"lineabase/internal/cli"
+	"lineabase/internal/files/tabular"
 	"lineabase/internal/method/charge"
 	"lineabase/internal/method/charge/input"
 	"lineabase/internal/method/charge/render"
-	"lineabase/internal/report"
-	"lineabase/internal/tabular"
+	"lineabase/internal/view/report"
 )
 
 // html is the one format that package report does not write.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/web"
+	"lineabase/internal/view/web"
 )
 
 // tokenVariable has no flag, since other users of the machine can read a command line.

@@ -17,7 +17,7 @@ import (
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/node"
 	"lineabase/internal/node/output"
-	"lineabase/internal/web"
+	"lineabase/internal/view/web"
 )
 
 const (

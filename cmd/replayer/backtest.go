@@ -10,8 +10,8 @@ import (
 	"lineabase/internal/method/backtest"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
-	"lineabase/internal/report/sheets"
+	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 func backtestCommand() *cobra.Command {

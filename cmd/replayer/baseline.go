@@ -8,8 +8,8 @@ import (
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
-	"lineabase/internal/report/sheets"
+	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 func baselineCommand() *cobra.Command {

@@ -13,12 +13,12 @@ import (
 	"lineabase/internal/cli"
 	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/files/meterfile"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/market"
-	"lineabase/internal/meterfile"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
+	"lineabase/internal/view/report"
 )
 
 // calculation is what the calculating commands share: their common flags, the

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lineabase/internal/meterfile"
+	"lineabase/internal/files/meterfile"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
-	"lineabase/internal/report/sheets"
+	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 func checkCommand() *cobra.Command {

@@ -10,8 +10,8 @@ import (
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
-	"lineabase/internal/report/sheets"
+	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 func deviationsCommand() *cobra.Command {

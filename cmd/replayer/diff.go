@@ -6,8 +6,8 @@ import (
 	"lineabase/internal/cli"
 	"lineabase/internal/market"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
-	"lineabase/internal/report/sheets"
+	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 func diffCommand() *cobra.Command {

@@ -9,10 +9,10 @@ import (
 	"go.uber.org/zap"
 
 	"lineabase/internal/event"
+	"lineabase/internal/files/meterfile"
 	"lineabase/internal/kafka/broker"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
-	"lineabase/internal/meterfile"
 	"lineabase/internal/testenv"
 )
 

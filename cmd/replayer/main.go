@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/report"
 	"lineabase/internal/safe"
+	"lineabase/internal/view/report"
 )
 
 func main() { os.Exit(cli.Run(newRoot())) }

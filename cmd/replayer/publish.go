@@ -14,10 +14,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/event"
+	"lineabase/internal/files/meterfile"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
-	"lineabase/internal/meterfile"
 	"lineabase/internal/replay"
 )
 

@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
-	"lineabase/internal/report/sheets"
+	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 func reductionsCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"lineabase/internal/cli"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
-	"lineabase/internal/report"
+	"lineabase/internal/view/report"
 )
 
 func resultsCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
-	"lineabase/internal/report"
+	"lineabase/internal/view/report"
 )
 
 func (s *Show) printResults(ctx context.Context, r results) error {

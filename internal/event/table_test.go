@@ -14,10 +14,10 @@ import (
 	"github.com/linkedin/goavro/v2"
 
 	"lineabase/internal/event"
+	"lineabase/internal/files/meterfile"
 	"lineabase/internal/journal"
 	"lineabase/internal/kafka/catalog"
 	"lineabase/internal/market"
-	"lineabase/internal/meterfile"
 	"lineabase/internal/testenv/generate"
 )
 

@@ -13,10 +13,10 @@ import (
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
-	"lineabase/internal/query"
 	"lineabase/internal/replay"
 	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/oracle"
+	"lineabase/internal/view/query"
 )
 
 // compareAPI holds the API's answers against the replayer's for the same events.

@@ -19,8 +19,8 @@ import (
 
 	"lineabase/internal/cli"
 	"lineabase/internal/config"
+	"lineabase/internal/files/meterfile"
 	"lineabase/internal/market"
-	"lineabase/internal/meterfile"
 	"lineabase/internal/method/backtest"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/portfolio"

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"lineabase/internal/files/tabular"
 	"lineabase/internal/method/charge"
-	"lineabase/internal/tabular"
 )
 
 // field is a column's meaning, spelt as its English header.

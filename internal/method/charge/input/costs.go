@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"lineabase/internal/files/tabular"
 	"lineabase/internal/market"
 	"lineabase/internal/method/charge"
-	"lineabase/internal/tabular"
 )
 
 // readCost reads a row of operator,cost.

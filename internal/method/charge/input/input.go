@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"lineabase/internal/files/tabular"
 	"lineabase/internal/market"
 	"lineabase/internal/method/charge"
-	"lineabase/internal/tabular"
 )
 
 // Data is all that was read.

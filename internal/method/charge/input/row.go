@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"lineabase/internal/files/tabular"
 	"lineabase/internal/market"
-	"lineabase/internal/tabular"
 )
 
 // row reads one row's cells, and keeps the first fault that it meets.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"lineabase/internal/method/charge"
-	"lineabase/internal/report"
+	"lineabase/internal/view/report"
 )
 
 // TableNames are the names of the tables, in their order.

@@ -1,0 +1,147 @@
+package meterfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"lineabase/internal/files/tabular"
+)
+
+// manyHours is how many hour columns show that a row is meant to be a day.
+const manyHours = 12
+
+// header is what the names in a row mean.
+type header struct {
+	names    []string      // folded
+	column   [maxRoles]int // -1: none
+	rival    [maxRoles]int // another column with as good a claim, or -1
+	rank     [maxRoles]int
+	units    []unit // by column
+	numbered []hourColumn
+	unknown  []int
+}
+
+type hourColumn struct {
+	column, number int
+	clock          bool // written as a time, such as 01:00
+}
+
+// readHeader gives each folded name its role; chosen are the roles that the user gave.
+func readHeader(names []string, chosen map[string]role) *header {
+	h := &header{names: names, units: make([]unit, len(names))}
+	for r := range roleCount {
+		h.column[r], h.rival[r] = -1, -1
+	}
+	for i, name := range names {
+		words, u := bareName(name)
+		h.units[i] = u
+		if r, ok := chosen[name]; ok {
+			h.claim(i, meaning{r, -2})
+		} else if number, clock, ok := hourOf(words); ok {
+			h.numbered = append(h.numbered, hourColumn{i, number, clock})
+		} else if m := meaningOf(words, u); m.role != colIgnored {
+			h.claim(i, m)
+		} else {
+			h.unknown = append(h.unknown, i)
+		}
+	}
+	return h
+}
+
+func (h *header) claim(column int, m meaning) {
+	switch r := m.role; {
+	case r == colIgnored:
+	case !h.has(r) || m.rank < h.rank[r]:
+		h.column[r], h.rival[r], h.rank[r] = column, -1, m.rank
+	case m.rank == h.rank[r]:
+		h.rival[r] = column
+	}
+}
+
+// has reports whether there is a column for any of the roles.
+func (h *header) has(roles ...role) bool { return h.first(roles...) != colIgnored }
+
+// first returns the first of the roles that has a column.
+func (h *header) first(roles ...role) role {
+	for _, r := range roles {
+		if h.column[r] >= 0 {
+			return r
+		}
+	}
+	return colIgnored
+}
+
+// columns returns the columns that the roles have.
+func (h *header) columns(roles ...role) []int {
+	var columns []int
+	for _, r := range roles {
+		if h.has(r) {
+			columns = append(columns, h.column[r])
+		}
+	}
+	return columns
+}
+
+func (h *header) known() int {
+	n := 0
+	for r := range roleCount {
+		if h.has(r) {
+			n++
+		}
+	}
+	return n
+}
+
+// score ranks a row as the header: one with a layout first, and then the one
+// with most known names. Bare numbers alone are no header, since data has them too.
+func (h *header) score() int {
+	score := 2 * h.known()
+	wide := len(h.numbered) >= manyHours
+	if wide && (score > 0 || h.names[h.numbered[0].column][0] > '9') {
+		score += 10
+	}
+	if _, err := h.hours(); score > 0 && err == nil && h.has(colDate, colDirection) {
+		return tabular.Certain
+	}
+	if !wide && h.layout() != nil {
+		score += 20
+	}
+	return score
+}
+
+// meantForUs reports whether a header with no layout is more likely a mistyped
+// one than that of an unrelated table.
+func (h *header) meantForUs() bool {
+	sure := func(r role) bool { return h.has(r) && h.rank[r] <= 0 }
+	return h.known() >= 2 && (sure(colFrontier) || sure(colEnergy) || h.has(colHourStart, colDirection))
+}
+
+// isResult knows the tables that the replayer writes, which users save beside their input.
+func (h *header) isResult() bool {
+	return slices.ContainsFunc(h.names, func(name string) bool { return slices.Contains(resultColumns, name) })
+}
+
+var resultColumns = []string{
+	"through", "raw_kwh", "baseline_kwh", "normalised_kwh", "before_kwh", "before", "complete_days", "lacking", "finding", "encoding",
+}
+
+// hours returns the column of each hour of the day.
+func (h *header) hours() (columns [24]int, err error) {
+	if len(h.numbered) != 24 {
+		return columns, fmt.Errorf("it has %d hour columns; want 24, numbered 0–23 or 1–24", len(h.numbered))
+	}
+	numbered := slices.Clone(h.numbered)
+	if last := &numbered[23]; last.clock && last.number == 0 && numbered[0].number == 1 {
+		last.number = 24 // 01:00 … 23:00, 00:00
+	}
+	slices.SortFunc(numbered, func(a, b hourColumn) int { return cmp.Compare(a.number, b.number) })
+	for i, c := range numbered {
+		if base := numbered[0].number; base > 1 || c.number != base+i {
+			return columns, errors.New("its hour columns are not numbered 0–23 or 1–24, each once")
+		}
+		columns[i] = c.column
+	}
+	return columns, nil
+}

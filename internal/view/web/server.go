@@ -1,0 +1,121 @@
+// Package web serves a node's page, API, probes and metrics. It is read-only.
+// openapi.yaml describes the API, and package query answers it.
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"go.uber.org/zap"
+
+	"lineabase/internal/node"
+	"lineabase/internal/view/query"
+)
+
+const (
+	readTimeout     = 10 * time.Second
+	queryTimeout    = 15 * time.Second
+	downloadTimeout = 60 * time.Second
+	writeTimeout    = downloadTimeout + 30*time.Second
+	idleTimeout     = 60 * time.Second
+	stopTimeout     = 2 * time.Second
+	maxHeaderBytes  = 16 << 10
+
+	// Requests in flight. Users, peers and status each have an allowance, so that none starves another.
+	maxInFlight  = 64
+	maxDownloads = 2
+)
+
+// Server is a node's HTTP side.
+type Server struct {
+	node      *node.Node
+	queries   *query.Service
+	rejects   *query.RejectReader
+	access    Access
+	log       *zap.Logger
+	downloads gate
+}
+
+// New returns the server of a node, which need not have started.
+func New(n *node.Node, access Access, log *zap.Logger) *Server {
+	return &Server{n, query.New(n, access.Token), query.NewRejectReader(n.Client()), access, log, make(gate, maxDownloads)}
+}
+
+// routes returns every path that openapi.yaml describes.
+func (s *Server) routes() map[string]http.Handler {
+	users, peers, status := make(gate, maxInFlight), make(gate, maxInFlight), make(gate, maxInFlight)
+	metrics := promhttp.HandlerFor(s.node.Metrics.Registry, promhttp.HandlerOpts{MaxRequestsInFlight: maxInFlight})
+	routes := map[string]http.Handler{
+		"/metrics":                    metrics,
+		"/openapi.yaml":               embedded("openapi.yaml"),
+		"/v1/status":                  s.endpoint(status, queryTimeout, s.status),
+		"/v1/overview":                s.endpoint(users, queryTimeout, s.overview),
+		"/v1/alerts":                  s.endpoint(users, queryTimeout, s.alerts),
+		"/v1/sites":                   s.endpoint(users, queryTimeout, s.sites),
+		"/v1/sites/{site}":            s.endpoint(users, queryTimeout, s.site),
+		"/v1/sites/{site}/baseline":   s.endpoint(users, queryTimeout, s.baseline),
+		"/v1/frontiers/{frontier}":    s.endpoint(users, queryTimeout, s.frontier),
+		"/v1/results/{topic}/{code}":  s.endpoint(users, queryTimeout, s.results),
+		"/v1/restatements":            s.endpoint(users, queryTimeout, s.restatements),
+		"/v1/rejects":                 s.endpoint(users, queryTimeout, s.newestRejects),
+		query.PeerPath + "{question}": s.endpoint(peers, downloadTimeout, s.peer),
+	}
+	for path, handler := range routes {
+		routes[path] = s.access.guard(handler)
+	}
+	routes["/healthz"] = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	routes["/readyz"] = http.HandlerFunc(s.ready)
+	return routes
+}
+
+func (s *Server) ready(w http.ResponseWriter, _ *http.Request) {
+	if !s.node.Ready() {
+		http.Error(w, "not ready: joining the group or rebuilding", http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ok")
+}
+
+// Handler returns the handler of every path.
+func (s *Server) Handler() http.Handler {
+	mux := http.NewServeMux()
+	for path, handler := range s.routes() {
+		mux.Handle(path, handler)
+	}
+	mux.Handle("/{$}", s.index())
+	addPageFiles(mux)
+	mux.Handle("/", s.access.guard(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		refuse(w, http.StatusNotFound, "no_route", "no such route; /openapi.yaml lists them, and a slash in a code is written %2F")
+	})))
+	return readOnly(mux)
+}
+
+// Serve answers on the listener until ctx ends.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	defer s.queries.Close()
+	server := &http.Server{
+		Handler: s.Handler(), ErrorLog: zap.NewStdLog(s.log),
+		// Queries end with ctx, since the store cannot close while one reads it.
+		BaseContext: func(net.Listener) context.Context { return ctx },
+		ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeaderBytes,
+	}
+	defer server.Close()
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
+	defer cancel()
+	if err := server.Shutdown(grace); !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return nil
+}
