@@ -24,8 +24,8 @@ type Position struct {
 	// Check identifies the record before Next, so that a store is never resumed on another journal.
 	Check uint64
 	Tick  int64 // the offset of the last tick passed
-	// Published is the offset before which ticks are being passed over. It is kept
-	// so that a rebuild which is cut short still ends with Restore.
+	// Published is the offset up to which a rebuild skips the ticks. It is stored,
+	// so that a rebuild that is interrupted still ends with Restore.
 	Published int64
 }
 
@@ -133,7 +133,7 @@ func (p *Pipeline) Full() bool {
 	return worthwhile || p.unsavedMembers > 8*fewest || p.days.pages*pageBytes > p.config.CacheBytes/4 || p.frontiers.bytes > p.config.CacheBytes
 }
 
-// trim may run only when no day is unsaved and the caller holds no row.
+// trim shrinks the caches. It may run only when every day is saved and the caller holds no row.
 func (p *Pipeline) trim() {
 	p.last = nil
 	p.frontiers.trim(p.config.CacheBytes * 3 / 4)
