@@ -35,7 +35,7 @@ linters:
         # Which results exist, and one partition of the stream.
         engine:
           files: ["**/internal/config/**", "**/internal/journal/**", "**/internal/portfolio/**", "**/internal/pipeline/**", "**/internal/replay/**", "!$test"]
-          allow: [$gostd, lineabase/internal/market, lineabase/internal/wire, lineabase/internal/avro, lineabase/internal/event, lineabase/internal/window, lineabase/internal/method, lineabase/internal/config, lineabase/internal/journal, lineabase/internal/portfolio, github.com/cespare/xxhash, go.yaml.in/yaml, golang.org/x/sync]
+          allow: [$gostd, lineabase/internal/market, lineabase/internal/wire, lineabase/internal/avro, lineabase/internal/event, lineabase/internal/window, lineabase/internal/method, lineabase/internal/config, lineabase/internal/journal, lineabase/internal/portfolio, github.com/cespare/xxhash, go.yaml.in/yaml, golang.org/x/sync, golang.org/x/sys]
         # The owner's protocol runs without Kafka in the order test.
         owner:
           files: ["**/internal/node/owner/**", "**/internal/node/metrics/**", "**/internal/node/store/**", "!$test"]

@@ -50,5 +50,5 @@ func (f *frontier) read(in *wire.Reader) {
 }
 
 func (f *frontier) size() int {
-	return int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + f.Facts.Size()
+	return int(unsafe.Sizeof(*f)) + f.Days.Size() + openDayBytes + pageBytes + f.Size()
 }
