@@ -31,6 +31,8 @@ type Ingest struct {
 	RejectPartitions  int
 	Metrics           *metrics.Metrics
 	Log               *zap.Logger
+	// Format is the highest journal format that every member of the group can read; 0 means 1. Set it before each Run.
+	Format int
 
 	behindAt atomic.Int64
 	lost     atomic.Int64
