@@ -43,6 +43,7 @@ func (r *runFlags) add(f *pflag.FlagSet) {
 	r.http.add(f)
 	f.StringVar(&r.configFile, "config", "", "YAML `file` of method settings; 'processor config' prints the defaults")
 	f.StringVar((*string)(&r.node.Format), "output-format", string(output.Avro), "encoding of the results: avro or json")
+	f.IntVar(&r.node.OutputSchema, "output-schema", 0, "1 writes every result in the first release's schemas, leaving newer fields out (default: only those that use no newer field)")
 	f.IntVar(&r.node.Layout.Partitions, "partitions", 0, fmt.Sprintf("partitions of the topics that it creates; the journal's can never change (default %d)", cluster.DefaultPartitions))
 	f.IntVar(&r.node.Layout.Replicas, "replication-factor", 0, "replicas of the topics that it creates (default 3, or as many as there are brokers)")
 	f.IntVar(&r.node.CacheMB, "cache-mb", node.DefaultCacheMB, "megabytes of frontiers' state to keep in memory")
@@ -53,6 +54,8 @@ func (r *runFlags) validate() error {
 	switch layout := r.node.Layout; {
 	case r.node.Format != output.Avro && r.node.Format != output.JSON:
 		return cli.Usagef("--output-format %q: want avro or json", r.node.Format)
+	case r.node.OutputSchema != 0 && r.node.OutputSchema != 1:
+		return cli.Usagef("--output-schema %d: want 1, or leave the flag out", r.node.OutputSchema)
 	case layout.Partitions < 0 || layout.Partitions > maxPartitions:
 		return cli.Usagef("--partitions %d: want 1 to %d", layout.Partitions, maxPartitions)
 	case layout.Replicas < 0:

@@ -22,7 +22,11 @@ type writer func(dst []byte, v reflect.Value) []byte
 // NewEncoder matches T's fields to the schema's by their json tags, and fails
 // if either has one that the other lacks.
 func NewEncoder[T any](s *Schema) (Encoder[T], error) {
-	write, err := compile(s.root, reflect.TypeFor[T]())
+	return newEncoder[T](s, compiler{})
+}
+
+func newEncoder[T any](s *Schema, c compiler) (Encoder[T], error) {
+	write, err := c.compile(s.root, reflect.TypeFor[T]())
 	if err != nil {
 		return Encoder[T]{}, fmt.Errorf("%s does not fit schema %s: %w", reflect.TypeFor[T](), s.Name(), err)
 	}
@@ -32,14 +36,17 @@ func NewEncoder[T any](s *Schema) (Encoder[T], error) {
 // Append appends v, unframed.
 func (e Encoder[T]) Append(dst []byte, v *T) []byte { return e.write(dst, reflect.ValueOf(v).Elem()) }
 
-func compile(n *node, t reflect.Type) (writer, error) {
+// compiler makes writers. A lenient one leaves out the struct's fields that the schema lacks.
+type compiler struct{ lenient bool }
+
+func (c compiler) compile(n *node, t reflect.Type) (writer, error) {
 	switch kind := t.Kind(); {
 	case n.kind == "union":
-		return compileNullable(n, t)
+		return c.compileNullable(n, t)
 	case n.kind == "record" && kind == reflect.Struct:
-		return compileRecord(n, t)
+		return c.compileRecord(n, t)
 	case n.kind == "array" && (kind == reflect.Slice || kind == reflect.Array):
-		return compileArray(n, t)
+		return c.compileArray(n, t)
 	}
 	return compilePrimitive(n, t)
 }
@@ -66,14 +73,14 @@ func compilePrimitive(n *node, t reflect.Type) (writer, error) {
 }
 
 // compileNullable handles ["null", T]. A nil pointer or slice is null, and so is any other zero value.
-func compileNullable(n *node, t reflect.Type) (writer, error) {
+func (c compiler) compileNullable(n *node, t reflect.Type) (writer, error) {
 	if len(n.branches) != 2 || n.branches[0].kind != "null" {
 		return nil, fmt.Errorf(`the only union supported is ["null", T]`)
 	}
 	if t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	write, err := compile(n.branches[1], t)
+	write, err := c.compile(n.branches[1], t)
 	return func(dst []byte, v reflect.Value) []byte {
 		if v.IsZero() {
 			return wire.Int(dst, 0)
@@ -82,8 +89,8 @@ func compileNullable(n *node, t reflect.Type) (writer, error) {
 	}, err
 }
 
-func compileArray(n *node, t reflect.Type) (writer, error) {
-	write, err := compile(n.items, t.Elem())
+func (c compiler) compileArray(n *node, t reflect.Type) (writer, error) {
+	write, err := c.compile(n.items, t.Elem())
 	return func(dst []byte, v reflect.Value) []byte {
 		if v.Len() > 0 {
 			dst = wire.Int(dst, v.Len())
@@ -95,18 +102,16 @@ func compileArray(n *node, t reflect.Type) (writer, error) {
 	}, err
 }
 
-func compileRecord(n *node, t reflect.Type) (writer, error) {
+func (c compiler) compileRecord(n *node, t reflect.Type) (writer, error) {
 	indexes, writers := make([]int, len(n.fields)), make([]writer, len(n.fields))
-	for i := range t.NumField() {
-		name, _, _ := strings.Cut(t.Field(i).Tag.Get("json"), ",")
-		if !t.Field(i).IsExported() || name == "-" {
-			continue
-		}
+	for name, i := range jsonFields(t) {
 		at := slices.IndexFunc(n.fields, func(f field) bool { return f.name == name })
-		if at < 0 {
+		if at < 0 && c.lenient {
+			continue
+		} else if at < 0 {
 			return nil, fmt.Errorf("the schema lacks the field %q", name)
 		}
-		write, err := compile(n.fields[at].node, t.Field(i).Type)
+		write, err := c.compile(n.fields[at].node, t.Field(i).Type)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
@@ -121,4 +126,15 @@ func compileRecord(n *node, t reflect.Type) (writer, error) {
 		}
 		return dst
 	}, nil
+}
+
+// jsonFields returns the index of each field of a struct, by its name in JSON.
+func jsonFields(t reflect.Type) map[string]int {
+	indexes := map[string]int{}
+	for i := range t.NumField() {
+		if name, _, _ := strings.Cut(t.Field(i).Tag.Get("json"), ","); t.Field(i).IsExported() && name != "-" {
+			indexes[name] = i
+		}
+	}
+	return indexes
 }

@@ -38,6 +38,7 @@ type Config struct {
 	Settings       config.Settings
 	Layout         cluster.Layout
 	Format         output.Format
+	OutputSchema   int // 1 pins the first release's schemas
 	CacheMB        int
 	SessionTimeout time.Duration
 	// URL is where the other nodes reach this one's HTTP API.
@@ -54,7 +55,8 @@ type Node struct {
 	ingest  *ingest.Ingest
 	serving atomic.Pointer[serving] // nil while the node is out of the group
 	// storeMu is held for reading by each query, and for writing while the store closes.
-	storeMu sync.RWMutex
+	storeMu  sync.RWMutex
+	standing standingWarnings
 }
 
 // serving is the node during one generation.
@@ -128,7 +130,7 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 	if err != nil {
 		return err
 	}
-	destination, err := output.Prepare(ctx, n.client, n.config.Layout, n.config.Format)
+	destination, err := output.Prepare(ctx, n.client, n.config.Layout, n.config.Format, n.config.OutputSchema == 1)
 	if err != nil {
 		return err
 	}

@@ -49,7 +49,11 @@ type About struct {
 	Compacted bool   // the topic keeps only the last record of each key
 	Schema    *avro.Schema
 	Scope     Scope
-	Tag       int // its position in Kinds
+	// Since is the journal format of the release that added the kind, or 0 for the first release's kinds.
+	// A cluster may lack the topic of a later kind, or the right to it. That turns the kind off.
+	Since    int
+	Tag      int          // its position in Kinds
+	Released *avro.Schema // the first release's version of Schema, or Schema itself if there was none
 }
 
 // Info returns the description.
@@ -76,6 +80,10 @@ type Kind interface {
 	Summary(result any) Summary
 	// AppendAvro appends the result in the kind's schema, unframed.
 	AppendAvro(b []byte, result any) []byte
+	// AppendReleased appends the result in the released schema, which leaves the newer fields out.
+	AppendReleased(b []byte, result any) []byte
+	// FitsReleased reports whether each of the result's newer fields has its default.
+	FitsReleased(result any) bool
 	// Shorten returns a copy of a result that is too large for a Kafka record, with its lists cut.
 	Shorten(result any) any
 	// Standing returns the subject's results that the topic should hold.
@@ -102,12 +110,17 @@ type KindOf[R any] struct {
 	summary    func(*R) Summary
 	shorten    func(*R)
 
-	encoder avro.Encoder[R]
+	encoder  avro.Encoder[R]
+	released avro.OlderEncoder[R]
 }
 
 func (k *KindOf[R]) prepare(tag int) {
 	var err error
-	if k.encoder, err = avro.NewEncoder[R](k.Schema); err != nil {
+	k.Released = avro.FirstRelease(k.Schema)
+	if k.encoder, err = avro.NewEncoder[R](k.Schema); err == nil {
+		k.released, err = avro.NewOlderEncoder[R](k.Schema, k.Released)
+	}
+	if err != nil {
 		panic(err) // the type and the schema are both compiled in, so any test finds this
 	}
 	k.Tag = tag
@@ -181,6 +194,14 @@ func (k *KindOf[R]) Summary(result any) Summary { return k.summary(result.(*R)) 
 // AppendAvro appends a *R in the kind's schema, unframed.
 func (k *KindOf[R]) AppendAvro(b []byte, result any) []byte { return k.encoder.Append(b, result.(*R)) }
 
+// AppendReleased appends a *R in the released schema, unframed.
+func (k *KindOf[R]) AppendReleased(b []byte, result any) []byte {
+	return k.released.Append(b, result.(*R))
+}
+
+// FitsReleased reports whether the released schema holds all of a *R.
+func (k *KindOf[R]) FitsReleased(result any) bool { return k.released.Fits(result.(*R)) }
+
 // Shorten returns a copy of a *R with its lists cut.
 func (k *KindOf[R]) Shorten(result any) any {
 	short := *result.(*R)
@@ -193,8 +214,13 @@ func (k *KindOf[R]) Shorten(result any) any {
 // ever, and so stop the partition. No figure is ever cut.
 func cut[T any](list []T) []T { return list[:min(len(list), 500)] }
 
-// digest returns a hash of the content of a result whose revision is 0. The hash is never 0.
+// digest returns a hash of the content of a result whose revision is 0. The hash is odd, so never 0.
+// A result that uses no newer field keeps the hash that the first release gave it, so an upgrade does not publish it again.
 func digest(kind Kind, result any, scratch *[]byte) uint64 {
-	*scratch = kind.AppendAvro((*scratch)[:0], result)
+	if kind.FitsReleased(result) {
+		*scratch = kind.AppendReleased((*scratch)[:0], result)
+	} else {
+		*scratch = kind.AppendAvro((*scratch)[:0], result)
+	}
 	return xxhash.Sum64(*scratch) | 1
 }

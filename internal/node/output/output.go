@@ -35,20 +35,27 @@ type Destination struct {
 type topic struct {
 	name       string
 	partitions int
-	header     []byte
+	// The bytes before an Avro record in the current schema, and in the released one.
+	header, releasedHeader []byte
+	pinned                 bool // every result is written in the released schema
 }
 
 // Prepare creates the missing topics and, for Avro with a registry, registers their schemas.
-func Prepare(ctx context.Context, c *cluster.Client, layout cluster.Layout, format Format) (*Destination, error) {
+// If pinned is set, results are written in the first release's schemas, without the newer fields.
+func Prepare(ctx context.Context, c *cluster.Client, layout cluster.Layout, format Format, pinned bool) (*Destination, error) {
 	if format != Avro && format != JSON {
 		return nil, fmt.Errorf("unknown output format %q: want avro or json", format)
 	}
 	partitions, err := c.EnsureTopics(ctx, layout, c.Outputs()...)
 	d := &Destination{client: c, format: format}
 	for i, name := range c.Outputs() {
-		t := topic{name: name, partitions: partitions[name]}
+		about := portfolio.Kinds[i].Info()
+		t := topic{name: name, partitions: partitions[name], pinned: pinned && about.Released != about.Schema}
 		if err == nil && format == Avro {
-			t.header, err = c.Header(ctx, name, portfolio.Kinds[i].Info().Schema)
+			t.releasedHeader, err = c.Header(ctx, name, about.Released)
+		}
+		if err == nil && format == Avro && !t.pinned {
+			t.header, err = c.Header(ctx, name, about.Schema)
 		}
 		d.topics = append(d.topics, t)
 	}
@@ -91,9 +98,18 @@ func (s *Sink) Result(ctx context.Context, kind portfolio.Kind, result any) erro
 // encode leaves the key and then the value in the buffer.
 func (s *Sink) encode(kind portfolio.Kind, key string, result any) error {
 	s.buffer = append(s.buffer[:0], key...)
-	if s.format == Avro {
-		s.buffer = kind.AppendAvro(append(s.buffer, s.topics[kind.Info().Tag].header...), result)
+	switch t := &s.topics[kind.Info().Tag]; {
+	case s.format == Avro && (t.pinned || kind.FitsReleased(result)):
+		s.buffer = kind.AppendReleased(append(s.buffer, t.releasedHeader...), result)
 		return nil
+	case s.format == Avro:
+		s.buffer = kind.AppendAvro(append(s.buffer, t.header...), result)
+		return nil
+	case t.pinned:
+		var err error
+		if result, err = kind.Info().Released.Decode(kind.AppendReleased(nil, result)); err != nil {
+			return err
+		}
 	}
 	text, err := json.Marshal(result)
 	s.buffer = append(s.buffer, text...)
