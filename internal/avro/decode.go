@@ -2,6 +2,7 @@ package avro
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -129,6 +130,36 @@ func (n *node) plainLong(v int64) any {
 	return v
 }
 
+// tidyContainer reads a container's schema, and returns the container with the text of it that goavro can take.
+func tidyContainer(r io.Reader) (*Schema, io.Reader, error) {
+	const magic, maxHeader = "Obj\x01", 1 << 20
+	in := bufio.NewReaderSize(r, maxHeader)
+	head, err := in.Peek(maxHeader)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, nil, err
+	}
+	if !bytes.HasPrefix(head, []byte(magic)) {
+		return nil, nil, errors.New("not an Avro container: it does not start as one")
+	}
+	header, _ := goavro.NewCodec(`{"type":"map","values":"bytes"}`) // a valid schema
+	native, rest, err := header.NativeFromBinary(head[len(magic):])
+	if err != nil {
+		return nil, nil, fmt.Errorf("not an Avro container: %w", err)
+	}
+	metadata := native.(map[string]any)
+	text, _ := metadata["avro.schema"].([]byte)
+	schema, err := Parse(string(text))
+	if err != nil {
+		return nil, nil, err
+	}
+	metadata["avro.schema"] = schema.tidied
+	start, err := header.BinaryFromNative([]byte(magic), metadata)
+	if err == nil {
+		_, err = in.Discard(len(head) - len(rest))
+	}
+	return schema, io.MultiReader(bytes.NewReader(start), in), err
+}
+
 // ReadContainer calls emit with each record of an object container file.
 func ReadContainer(r io.Reader, emit func(Record) error) (err error) {
 	defer func() {
@@ -136,13 +167,13 @@ func ReadContainer(r io.Reader, emit func(Record) error) (err error) {
 			err = fmt.Errorf("damaged Avro container: %v", p)
 		}
 	}()
-	file, err := goavro.NewOCFReader(bufio.NewReader(r))
-	if err != nil {
-		return fmt.Errorf("not an Avro container: %w", err)
-	}
-	schema, err := Parse(file.Codec().Schema())
+	schema, tidied, err := tidyContainer(r)
 	if err != nil {
 		return err
+	}
+	file, err := goavro.NewOCFReader(tidied)
+	if err != nil {
+		return fmt.Errorf("not an Avro container: %w", err)
 	}
 	for file.Scan() {
 		native, err := file.Read()

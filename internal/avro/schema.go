@@ -25,25 +25,66 @@ type Schema struct {
 	Text        string
 	Fingerprint uint64 // CRC-64-AVRO of the parsing canonical form
 
-	codec *goavro.Codec
-	root  *node
+	tidied []byte // the text that goavro is given
+	codec  *goavro.Codec
+	root   *node
 }
 
 // Parse reads a schema.
-func Parse(text string) (*Schema, error) {
-	codec, err := goavro.NewCodec(text)
+func Parse(text string) (s *Schema, err error) {
+	defer func() {
+		if p := recover(); p != nil { // no schema may end the process
+			s, err = nil, fmt.Errorf("bad Avro schema: %v", p)
+		}
+	}()
+	var tree any
+	if err := json.Unmarshal([]byte(text), &tree); err != nil {
+		return nil, fmt.Errorf("bad Avro schema: %w", err)
+	}
+	tidy(tree)
+	tidied, err := json.Marshal(tree)
 	if err != nil {
 		return nil, fmt.Errorf("bad Avro schema: %w", err)
 	}
-	var tree any
-	if err := json.Unmarshal([]byte(text), &tree); err != nil {
+	codec, err := goavro.NewCodec(string(tidied))
+	if err != nil {
 		return nil, fmt.Errorf("bad Avro schema: %w", err)
 	}
 	root := names{}.parse(tree, "")
 	if _, err := root.measure(map[*node]extent{}); err != nil {
 		return nil, fmt.Errorf("unsupported Avro schema: %w", err)
 	}
-	return &Schema{Text: text, Fingerprint: fingerprint(root), codec: codec, root: root}, nil
+	return &Schema{Text: text, Fingerprint: fingerprint(root), tidied: tidied, codec: codec, root: root}, nil
+}
+
+// maxScale is beyond any decimal in use. goavro computes ten to that power for every value.
+const maxScale = 1000
+
+// tidy removes from a schema what goavro mishandles and reading does not need. The bytes of a record mean the same afterwards.
+func tidy(tree any) {
+	switch t := tree.(type) {
+	case []any:
+		for _, item := range t {
+			tidy(item)
+		}
+	case map[string]any:
+		delete(t, "default") // only a reader's defaults matter, and goavro refuses some valid ones
+		switch t["logicalType"] {
+		case "decimal":
+			if t["scale"] == nil {
+				t["scale"] = 0.0 // the specification's default; without it goavro panics on a schema's second decimal
+			}
+			precision, _ := t["precision"].(float64)
+			if scale, ok := t["scale"].(float64); !ok || precision < 1 || scale < 0 || scale > min(precision, maxScale) {
+				delete(t, "logicalType") // the specification says to ignore a logical type that is not valid
+			}
+		case "validated-string": // goavro's own, which it keeps in a global map with no lock
+			delete(t, "logicalType")
+		}
+		for _, key := range []string{"type", "fields", "items", "values"} {
+			tidy(t[key])
+		}
+	}
 }
 
 // Own returns one of the product's schemas, such as "reading". They are
@@ -89,7 +130,7 @@ type names map[string]*node
 func (known names) parse(tree any, namespace string) *node {
 	switch t := tree.(type) {
 	case string:
-		for _, name := range []string{namespace + "." + t, t} {
+		for _, name := range []string{t, namespace + "." + t} { // in goavro's order, so that measure sees what goavro will read
 			if n, ok := known[name]; ok {
 				return n
 			}

@@ -1,6 +1,7 @@
 package avro
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -82,10 +83,45 @@ func TestRefusedSchemas(t *testing.T) {
 		holding(`"R"`):                             "R contains itself",
 		holding(`["null","R"]`):                    "R contains itself",
 		holding(`{"type":"array","items":"null"}`): "take no bytes",
+		holding(`{"type":"record","name":"x.S","fields":[{"name":"p","type":{"type":"fixed","name":"R","size":1}},{"name":"q","type":"R"}]}`): "R contains itself",
+
 		doubling: "more than 65536 types",
 	} {
 		_, err := Parse(text)
 		wantError(t, err, says)
+	}
+}
+
+const (
+	cents   = `{"type":"bytes","logicalType":"decimal","precision":4,"scale":2}`
+	noScale = `{"type":"bytes","logicalType":"decimal","precision":4}`
+)
+
+// awkward has valid schemas that goavro panics on or refuses, each with a record and its value.
+var awkward = []struct{ text, body, want string }{
+	{holding(cents, noScale, `["null",`+noScale+`]`), "\x02\x07\x02\x07\x02\x02\x07", `{"a":0.07,"b":7,"c":7}`},
+	{holding(cents, `{"type":"bytes","logicalType":"decimal"}`), "\x02\x07\x02h", `{"a":0.07,"b":"aA=="}`},
+	{holding(`{"type":"bytes","logicalType":"decimal","precision":2,"scale":3}`), "\x02h", `{"a":"aA=="}`},
+	{holding(`{"type":"bytes","logicalType":"decimal","precision":2e9,"scale":2e9}`), "\x02h", `{"a":"aA=="}`},
+	{holding(`{"type":"string","logicalType":"validated-string","pattern":7}`), "\x02h", `{"a":"h"}`},
+	{holding(`["null","string"],"default":"x"`), "\x02\x02h", `{"a":"h"}`},
+	{holding(`[{"type":"long","logicalType":"timestamp-millis"},"null"],"default":0`), "\x02", `{"a":null}`},
+	{holding(`[` + cents + `,"null"],"default":"\u0000"`), "\x00\x02\x07", `{"a":0.07}`},
+}
+
+func TestSchemasThatGoavroMishandles(t *testing.T) {
+	const sync = "0123456789abcdef"
+	sized := func(s string) string { return string(binary.AppendVarint(nil, int64(len(s)))) + s }
+	for _, c := range awkward {
+		records := []Record{must(must(Parse(c.text)).Decode([]byte(c.body)))}
+		container := "Obj\x01\x02" + sized("avro.schema") + sized(c.text) + "\x00" + sync + "\x02" + sized(c.body) + sync
+		err := ReadContainer(strings.NewReader(container), func(r Record) error {
+			records = append(records, r)
+			return nil
+		})
+		if got := string(must(json.Marshal(records))); err != nil || got != "["+c.want+","+c.want+"]" {
+			t.Errorf("%s gives %s, error %v; want %s alone and from a container", c.text, got, err, c.want)
+		}
 	}
 }
 
@@ -122,6 +158,9 @@ func FuzzParseAndDecode(f *testing.F) {
 	f.Add(everyType, []byte("\x00\x02\x00\x00\x00hi\x00"))
 	f.Add(Own("note").Text, []byte("\x02F\x02\x02k\x00\x00\x00"))
 	f.Add(holding(`{"type":"bytes","logicalType":"decimal","precision":4,"scale":2}`), []byte("\x02\x07"))
+	for _, c := range awkward {
+		f.Add(c.text, []byte(c.body))
+	}
 	f.Fuzz(func(t *testing.T, text string, body []byte) {
 		s, err := Parse(text)
 		if err != nil {
