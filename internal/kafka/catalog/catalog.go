@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/sr"
@@ -21,7 +22,14 @@ import (
 
 const (
 	// unknownIDTTL spares the registry a request for each of a run of bad records.
-	unknownIDTTL = 5 * time.Second
+	unknownIDTTL = time.Second
+	// defaultGrace is how long the registry must keep denying an id before its records are rejected. A follower
+	// denies an id that was just registered.
+	defaultGrace = 3 * time.Second
+	// Garbage can name a new id in every record. So after maxGraces ids have been given up within a minute, the
+	// next ones get minDenials requests and no more time.
+	maxGraces    = 3
+	minDenials   = 2
 	maxCachedIDs = 10_000
 )
 
@@ -30,8 +38,19 @@ type Catalog struct {
 	byFingerprint map[uint64]*avro.Schema
 	registry      *sr.Client
 
-	mu   sync.Mutex
-	byID map[uint32]lookup
+	mu       sync.Mutex
+	byID     map[uint32]lookup
+	doubts   map[uint32]doubt
+	grace    time.Duration
+	givenUp  [maxGraces]time.Time // when the last ids were given up, oldest first
+	servedID atomic.Int64         // an id that the registry has given us
+}
+
+// doubt is a run of answers that deny an id.
+type doubt struct {
+	since, last time.Time
+	denials     int
+	givenUp     bool
 }
 
 type lookup struct {
@@ -43,7 +62,7 @@ type lookup struct {
 // New knows the product's schemas of this and earlier releases, those in
 // the .avsc files of extra (which may be nil), and those of the registry (which may be nil).
 func New(extra fs.FS, registry *sr.Client) (*Catalog, error) {
-	c := &Catalog{byFingerprint: map[uint64]*avro.Schema{}, registry: registry, byID: map[uint32]lookup{}}
+	c := &Catalog{byFingerprint: map[uint64]*avro.Schema{}, registry: registry, byID: map[uint32]lookup{}, doubts: map[uint32]doubt{}, grace: defaultGrace}
 	err := errors.Join(c.addFiles(schemas.Files, "*.avsc"), c.addFiles(schemas.Files, "released/*/*.avsc"))
 	if err == nil && extra != nil {
 		err = c.addFiles(extra, "*.avsc")
@@ -109,24 +128,17 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*avro.Schema, error) 
 	if ok && (known.err == nil || time.Since(known.at) < unknownIDTTL) {
 		return known.schema, known.err
 	}
-	found := lookup{at: time.Now()}
-	switch remote, err := c.registry.SchemaByID(ctx, int(id)); {
-	case isUnknown(err):
-		found.err = fmt.Errorf("the schema registry has no schema %d", id)
-	case err != nil:
-		return nil, fmt.Errorf("%w: looking up schema %d: %w", avro.ErrRegistry, id, err)
-	case remote.Type != sr.TypeAvro:
-		found.err = fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)
-	default:
-		referred := definitions{}
-		if err := referred.fetch(ctx, c.registry, remote.References); isUnknown(err) {
-			found.err = fmt.Errorf("schema %d: %w", id, err)
-		} else if err != nil {
-			return nil, fmt.Errorf("%w: looking up schema %d: %w", avro.ErrRegistry, id, err)
-		} else {
-			found.schema, found.err = avro.Parse(referred.expand(remote.Schema))
+	found, err := c.ask(ctx, id)
+	if err != nil {
+		denial := c.denial(ctx, id, err)
+		if denial == nil {
+			return nil, fmt.Errorf("%w: looking up schema %d: %w", avro.ErrRegistry, id, outage(err))
+		} else if !c.lasts(id) {
+			return nil, fmt.Errorf("%w: %w", avro.ErrRegistry, denial)
 		}
+		found.err = denial
 	}
+	found.at = time.Now()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if len(c.byID) >= maxCachedIDs {
@@ -134,6 +146,81 @@ func (c *Catalog) resolve(ctx context.Context, id uint32) (*avro.Schema, error) 
 	}
 	c.byID[id] = found
 	return found.schema, found.err
+}
+
+// ask returns the registry's failure as an error, and a fault of the schema itself in the lookup.
+func (c *Catalog) ask(ctx context.Context, id uint32) (found lookup, err error) {
+	remote, err := c.registry.SchemaByID(ctx, int(id))
+	if err != nil {
+		return found, err
+	}
+	if remote.Type != sr.TypeAvro {
+		return lookup{err: fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)}, nil
+	}
+	referred := definitions{}
+	if err := referred.fetch(ctx, c.registry, remote.References); err != nil {
+		return found, err
+	}
+	c.servedID.Store(int64(id))
+	found.schema, found.err = avro.Parse(referred.expand(remote.Schema))
+	return found, nil
+}
+
+// denial returns why the registry will not give this one schema, or nil if its failure is not about the schema.
+// Redpanda's answers 403 for an id that it lacks. That is about the id only if the registry serves us otherwise.
+func (c *Catalog) denial(ctx context.Context, id uint32, failure error) error {
+	if isUnknown(failure) && errors.Is(failure, errReference) {
+		return fmt.Errorf("schema %d: %s", id, failure.Error())
+	} else if isUnknown(failure) {
+		return fmt.Errorf("the schema registry has no schema %d", id)
+	} else if !isForbidden(failure) {
+		return nil
+	}
+	var err error
+	if served := c.servedID.Load(); served > 0 {
+		_, err = c.registry.SchemaByID(ctx, int(served))
+	} else {
+		_, err = c.registry.Subjects(ctx)
+	}
+	if err != nil {
+		return nil
+	}
+	return fmt.Errorf("the schema registry answers 403 for schema %d: it has no such schema, or this user may not read it", id)
+}
+
+// outage hides the type of a 403, which callers take for a wrong password. Ending the node would not mend it.
+func outage(failure error) error {
+	if isForbidden(failure) {
+		return fmt.Errorf("access denied (403); check the rights of --schema-registry-user: %s", failure.Error())
+	}
+	return failure
+}
+
+// lasts notes a denial of id, and reports whether the denials have lasted long enough to be believed.
+func (c *Catalog) lasts(id uint32) bool {
+	const memory = time.Minute
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.doubts) >= maxCachedIDs {
+		clear(c.doubts)
+	}
+	d, now := c.doubts[id], time.Now()
+	if now.Sub(d.last) > memory {
+		d = doubt{since: now}
+	}
+	d.last, d.denials = now, d.denials+1
+	flooded := now.Sub(c.givenUp[0]) < memory
+	if !d.givenUp && d.denials >= minDenials && (flooded || now.Sub(d.since) >= c.grace) {
+		d.givenUp = true
+		copy(c.givenUp[:], append(c.givenUp[1:], now))
+	}
+	c.doubts[id] = d
+	return d.givenUp
+}
+
+func isForbidden(err error) bool {
+	var refusal *sr.ResponseError
+	return errors.As(err, &refusal) && refusal.StatusCode == http.StatusForbidden
 }
 
 // isUnknown reports whether the registry itself says that it has no such schema. A bare 404 may come from a proxy or a wrong URL.
@@ -158,5 +245,6 @@ func (c *Catalog) Header(ctx context.Context, topic string, s *avro.Schema) ([]b
 	if err != nil {
 		return nil, fmt.Errorf("%w: subject %s: %w", avro.ErrRegistry, subject, err)
 	}
+	c.servedID.Store(int64(found.ID))
 	return avro.ConfluentHeader(found.ID), nil
 }

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/fstest"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/sr"
 	"github.com/twmb/franz-go/pkg/sr/srfake"
@@ -96,6 +97,10 @@ func TestOnlyTheRegistrysOwnWordCondemnsARecord(t *testing.T) {
 		}
 	}
 	status.Store(0)
+	catalog.grace = 0
+	if _, _, err := catalog.Open(t.Context(), confluent(4, "")); !errors.Is(err, avro.ErrRegistry) {
+		t.Errorf("one denial gave %v, want an error to retry", err)
+	}
 	requests.Store(0)
 	for range 3 {
 		if _, body, err := catalog.Open(t.Context(), confluent(1, "body")); err != nil || string(body) != "body" {
@@ -110,6 +115,64 @@ func TestOnlyTheRegistrysOwnWordCondemnsARecord(t *testing.T) {
 	}
 	if got := requests.Load(); got > 6 {
 		t.Errorf("%d requests for 6 ids", got)
+	}
+}
+
+func TestADenialIsBelievedOnlyOnceItLasts(t *testing.T) {
+	for name, c := range map[string]struct {
+		status     int
+		body, says string
+	}{
+		"Confluent": {404, `{"error_code":40403}`, "has no schema 2"},
+		"Redpanda":  {403, `{"error_code":403}`, "403 for schema 2"},
+	} {
+		catalog, registry := withRegistry(t)
+		registry.SeedSchema("good", 1, 1, sr.Schema{Schema: holding(`"int"`)})
+		var passing atomic.Int32
+		passing.Store(5)
+		registry.Intercept(func(w http.ResponseWriter, r *http.Request) bool {
+			denied := strings.Contains(r.URL.Path, "/ids/") && (!strings.HasSuffix(r.URL.Path, "/1") || passing.Add(-1) >= 0)
+			if denied {
+				w.WriteHeader(c.status)
+				fmt.Fprint(w, c.body)
+			}
+			return denied
+		})
+		waits := func(id uint32) bool {
+			_, _, err := catalog.Open(t.Context(), confluent(id, ""))
+			if errors.As(err, new(*sr.ResponseError)) {
+				t.Errorf("%s: %v would end the node", name, err)
+			}
+			return errors.Is(err, avro.ErrRegistry)
+		}
+		catalog.grace = time.Hour
+		for waits(1) {
+		}
+		if _, _, err := catalog.Open(t.Context(), confluent(1, "")); err != nil || !waits(2) || !waits(2) {
+			t.Errorf("%s: a passing denial was believed: %v", name, err)
+		}
+		catalog.grace = 0
+		_, _, err := catalog.Open(t.Context(), confluent(2, ""))
+		if wantError(t, err, c.says); waits(2) || !waits(3) || waits(3) || !waits(4) || waits(4) {
+			t.Errorf("%s: a lasting denial was not believed", name)
+		}
+		if catalog.grace = time.Hour; !waits(5) || waits(5) {
+			t.Errorf("%s: a flood of unknown ids would hold up the stream", name)
+		}
+	}
+}
+
+func TestA403ForEverythingCondemnsNoRecord(t *testing.T) {
+	catalog, registry := withRegistry(t)
+	catalog.grace = 0
+	registry.Intercept(func(w http.ResponseWriter, _ *http.Request) bool {
+		w.WriteHeader(http.StatusForbidden)
+		return true
+	})
+	for range 5 {
+		if _, _, err := catalog.Open(t.Context(), confluent(1, "")); !errors.Is(err, avro.ErrRegistry) || errors.As(err, new(*sr.ResponseError)) {
+			t.Errorf("error %v, want one to retry", err)
+		}
 	}
 }
 

@@ -3,11 +3,14 @@ package catalog
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/sr"
 )
+
+var errReference = errors.New("its reference")
 
 // definitions holds, by full name, the schemas of other subjects that a registered schema refers to.
 type definitions map[string]any
@@ -21,7 +24,7 @@ func (d definitions) fetch(ctx context.Context, registry *sr.Client, references 
 		// A subject that was soft-deleted still serves the schemas that refer to it.
 		found, err := registry.SchemaByVersion(sr.WithParams(ctx, sr.ShowDeleted), ref.Subject, ref.Version)
 		if err != nil {
-			return fmt.Errorf("its reference to %s version %d: %w", ref.Subject, ref.Version, err)
+			return fmt.Errorf("%w to %s version %d: %w", errReference, ref.Subject, ref.Version, err)
 		}
 		var tree any
 		if json.Unmarshal([]byte(found.Schema.Schema), &tree) != nil {
