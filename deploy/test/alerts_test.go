@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,6 +55,10 @@ var incidents = []struct {
 	{"a pod keeps crashing", series{"lineabase_generations_total": "1+1x60"}, 60, "Rebalancing"},
 	{"a burst", series{`lineabase_lag_records topic="t"`: "0x50 900000x10"}, 60, ""},
 	{"a backlog", series{`lineabase_lag_records topic="t"`: "0x30 900000x30"}, 60, "Lagging"},
+	{"a short outage of the registry", series{`lineabase_retrying_seconds what="w"`: "_x56 1+60x4"}, 60, ""},
+	{"the registry stays down, with little waiting", series{`lineabase_retrying_seconds what="w"`: "_x50 1+60x10"}, 60, "Lagging"},
+	{"an upgrade holds input back", series{`lineabase_input_held_back topic="t"`: "_x50 1x10"}, 60, ""},
+	{"an upgrade is never finished", series{`lineabase_input_held_back topic="t"`: "_x20 1x40"}, 60, "Lagging"},
 	{"input is lost", series{`lineabase_input_lost_records_total topic="t"`: "0x90 7x90"}, 120, "InputLost"},
 	{"input is lost before the first scrape", series{`lineabase_input_lost_records_total topic="t"`: "_x90 7x90"}, 120, "InputLost"},
 	{"input was lost long ago", series{`lineabase_input_lost_records_total topic="t"`: "_x90 7x90"}, 170, ""},
@@ -111,7 +116,7 @@ func TestAlertsCanBeDisabledAndRetargeted(t *testing.T) {
 	for _, rule := range alerts(t, "").Groups[0].Rules[1:] {
 		names = append(names, rule.Alert)
 	}
-	left := alerts(t, `, selector: 'job=~"meters.*"', alertLabels: {severity: page}, disabled: [`+strings.Join(names, ", ")+"]").Groups[0].Rules
+	left := alerts(t, `, selector: 'job=~"meters.*"', alertLabels: {severity: page}, disabled: [`+strings.Join(slices.Compact(names), ", ")+"]").Groups[0].Rules
 	equal(t, "alerts left", len(left), 1)
 	equal(t, "expression", left[0].Expr.String(), `absent(up{job=~"meters.*"} == 1)`)
 	equal(t, "severity", left[0].Labels["severity"], "page")

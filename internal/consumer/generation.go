@@ -5,8 +5,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/segmentio/kafka-go"
-
 	"lineabase/internal/kafka/cluster"
 )
 
@@ -18,26 +16,27 @@ type Generation struct {
 	Inputs, Journal []cluster.Partitioned
 
 	client *cluster.Client
-	joined *kafka.Generation
+	joined *cluster.Joined
 
 	mu      sync.Mutex
-	pending map[string]map[int]int64
+	pending map[cluster.Partitioned]cluster.Commit
 	wake    chan struct{}
 
+	session   time.Duration
 	lease     time.Duration
 	leaseMu   sync.Mutex
 	confirmed time.Time
 }
 
-func newGeneration(client *cluster.Client, joined *kafka.Generation, session time.Duration) *Generation {
-	g := &Generation{client: client, joined: joined, wake: make(chan struct{}, 1), lease: session / 3}
+func newGeneration(client *cluster.Client, joined *cluster.Joined, session time.Duration) *Generation {
+	g := &Generation{client: client, joined: joined, wake: make(chan struct{}, 1), session: session, lease: session / 3}
 	for topic, assignments := range joined.Assignments {
 		share := &g.Inputs
 		if topic == client.Topic(cluster.Journal) {
 			share = &g.Journal
 		}
-		for _, a := range assignments {
-			*share = append(*share, cluster.Partitioned{Topic: topic, Partition: a.ID})
+		for _, partition := range assignments {
+			*share = append(*share, cluster.Partitioned{Topic: topic, Partition: int(partition)})
 		}
 	}
 	g.Inputs, g.Journal = sorted(g.Inputs), sorted(g.Journal)
@@ -47,15 +46,17 @@ func newGeneration(client *cluster.Client, joined *kafka.Generation, session tim
 // Commit records that everything before next is done. It returns at once; a
 // commit that is lost only makes the next owner repeat some work.
 func (g *Generation) Commit(p cluster.Partitioned, next int64) {
+	g.CommitNoted(p, cluster.Commit{Next: next})
+}
+
+// CommitNoted is Commit, with a note for the partition's next owner.
+func (g *Generation) CommitNoted(p cluster.Partitioned, commit cluster.Commit) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.pending == nil {
-		g.pending = map[string]map[int]int64{}
+		g.pending = map[cluster.Partitioned]cluster.Commit{}
 	}
-	if g.pending[p.Topic] == nil {
-		g.pending[p.Topic] = map[int]int64{}
-	}
-	g.pending[p.Topic][p.Partition] = next
+	g.pending[p] = commit
 	select {
 	case g.wake <- struct{}{}:
 	default:
@@ -75,7 +76,7 @@ func (g *Generation) commitUntil(stop <-chan struct{}) error {
 		offsets := g.pending
 		g.pending = nil
 		g.mu.Unlock()
-		if err := g.joined.CommitOffsets(offsets); err != nil {
+		if err := g.send(offsets); err != nil {
 			return err
 		}
 		select {
@@ -86,19 +87,29 @@ func (g *Generation) commitUntil(stop <-chan struct{}) error {
 	return nil
 }
 
-// holdOn keeps sending heartbeats from the end of a generation, when kafka-go stops its own, until the work
-// has stopped. Otherwise the group would evict a node that is slow to stop, and give its partitions to
-// another node while it still wrote to them.
-func (g *Generation) holdOn(ended, worked <-chan struct{}) {
-	<-ended
+func (g *Generation) send(offsets map[cluster.Partitioned]cluster.Commit) error {
+	if len(offsets) == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), g.session)
+	defer cancel()
+	return g.client.Commit(ctx, g.joined, offsets)
+}
+
+// beatUntil sends heartbeats until the work has stopped, and calls end when one fails, as it does in a rebalance.
+// If the heartbeats ended with the generation, the group would evict a node that is slow to stop, and give its
+// partitions to another node while it still wrote to them.
+func (g *Generation) beatUntil(worked <-chan struct{}, end func()) {
 	for {
 		select {
 		case <-worked:
 			return
 		case <-time.After(heartbeatInterval):
 		}
-		ctx, cancel := context.WithTimeout(context.Background(), g.lease)
-		_ = g.client.Heartbeat(ctx, g.joined.ID, g.joined.MemberID) // Confirm is what acts on an eviction
+		ctx, cancel := context.WithTimeout(context.Background(), g.session)
+		if g.client.Beat(ctx, g.joined.ID, g.joined.MemberID) != nil {
+			end()
+		}
 		cancel()
 	}
 }

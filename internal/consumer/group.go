@@ -8,8 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/segmentio/kafka-go"
-
 	"lineabase/internal/kafka/cluster"
 )
 
@@ -33,23 +31,20 @@ type Config struct {
 // evicted.
 func Run(ctx context.Context, client *cluster.Client, config Config, work func(context.Context, *Generation) error) error {
 	session := cmp.Or(config.SessionTimeout, DefaultSessionTimeout)
-	settings := client.GroupConfig()
-	settings.Topics = append(client.Inputs(), client.Topic(cluster.Journal))
-	settings.GroupBalancers = []kafka.GroupBalancer{balancer{client.Topic(cluster.Journal), config.Claim}}
-	settings.SessionTimeout, settings.RebalanceTimeout = session, 2*session
-	settings.HeartbeatInterval, settings.JoinGroupBackoff = heartbeatInterval, heartbeatInterval
-	settings.WatchPartitionChanges = true
-	group, err := kafka.NewConsumerGroup(settings)
-	if err != nil {
-		return err
-	}
-	defer leave(group)
+	member := &cluster.Member{Client: client, Session: session, Balancer: balancer{client.Topic(cluster.Journal), config.Claim}}
+	defer func() {
+		leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTimeout)
+		defer cancel()
+		member.Leave(leaving)
+	}()
+	topics := &watcher{client: client, topics: append(client.Inputs(), client.Topic(cluster.Journal)), missingSince: map[string]time.Time{}}
 	for {
-		joined, err := group.Next(ctx)
+		joined, err := member.Join(ctx, topics.topics)
+		if err == nil && joined.Counts[client.Topic(cluster.Journal)] == 0 {
+			err = deleted(client.Topic(cluster.Journal))
+		}
 		if err == nil {
-			err = runGeneration(ctx, newGeneration(client, joined, session), work)
-		} else if ctx.Err() == nil {
-			err = client.Failed("joining group "+client.Group(), err)
+			err = runGeneration(ctx, newGeneration(client, joined, session), topics, work)
 		}
 		if ctx.Err() != nil {
 			return nil //nolint:nilerr // a stop is not a failure
@@ -60,44 +55,35 @@ func Run(ctx context.Context, client *cluster.Client, config Config, work func(c
 	}
 }
 
-// leave closes the group, and waits at most leaveTimeout. kafka-go's Close would wait for a join in progress
-// or an unreachable broker.
-func leave(group *kafka.ConsumerGroup) {
-	left := make(chan struct{})
+func runGeneration(parent context.Context, g *Generation, topics *watcher, work func(context.Context, *Generation) error) error {
+	ctx, end := context.WithCancel(parent)
+	defer end()
+	worked, committed, watched := make(chan struct{}), make(chan error, 1), make(chan error, 1)
 	go func() {
-		defer close(left)
-		group.Close()
+		committed <- g.commitUntil(worked)
+		end()
 	}()
-	select {
-	case <-left:
-	case <-time.After(leaveTimeout):
+	go func() {
+		watched <- topics.untilChanged(ctx, g.joined.Counts)
+		end()
+	}()
+	go g.beatUntil(worked, end)
+	err := work(ctx, g)
+	close(worked)
+	if errors.Is(err, cluster.ErrEvicted) || ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		err = nil
 	}
-}
-
-func runGeneration(parent context.Context, g *Generation, work func(context.Context, *Generation) error) error {
-	done := make(chan error, 1)
-	// kafka-go joins again only when this function has returned, and ends the generation when it does.
-	g.joined.Start(func(generation context.Context) {
-		ctx, cancel := context.WithCancel(parent)
-		defer cancel()
-		defer context.AfterFunc(generation, cancel)()
-		worked, committed := make(chan struct{}), make(chan error, 1)
-		go func() {
-			committed <- g.commitUntil(worked)
-			cancel()
-		}()
-		go g.holdOn(ctx.Done(), worked)
-		err := work(ctx, g)
-		close(worked)
-		if errors.Is(err, cluster.ErrEvicted) || ctx.Err() != nil && errors.Is(err, context.Canceled) {
-			err = nil
-		}
-		if failed := <-committed; failed != nil {
+	end()
+	patience, cancel := cluster.Lingering(parent)
+	defer cancel()
+	select {
+	case failed := <-committed:
+		if failed != nil {
 			err = errors.Join(err, g.client.Failed("committing offsets", failed))
 		}
-		done <- err
-	})
-	return <-done
+	case <-patience.Done(): // a stop does not wait for a coordinator that is silent
+	}
+	return errors.Join(err, <-watched)
 }
 
 func sorted(parts []cluster.Partitioned) []cluster.Partitioned {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/node/ingest"
 	"lineabase/internal/node/owner"
 )
 
@@ -29,9 +30,16 @@ type Status struct {
 	// Error says why Kafka could not be asked, if it could not.
 	Error string `json:"error,omitempty"`
 
-	Ready      bool             `json:"ready"`
-	LostInput  int64            `json:"lost_input"` // input offsets that this process found deleted before they were read
-	Partitions []owner.Progress `json:"partitions"`
+	// LostInput counts the input offsets that were deleted before any node read them. LostInputAt is when that was last found.
+	LostInput   int64     `json:"lost_input"`
+	LostInputAt time.Time `json:"lost_input_at,omitzero"`
+
+	// The rest is about this node.
+	Ready      bool               `json:"ready"`
+	Partitions []owner.Progress   `json:"partitions"`
+	Retrying   []cluster.Retrying `json:"retrying"`
+	HeldBack   []ingest.Held      `json:"held_back"`
+	Warnings   []string           `json:"warnings"`
 }
 
 // Ready reports whether the node is in the group and has restored its partitions.
@@ -41,10 +49,16 @@ func (n *Node) Ready() bool {
 }
 
 // Status asks Kafka how far the group has come. It waits a moment for work in flight to finish.
-func (n *Node) Status(ctx context.Context) Status {
+func (n *Node) Status(ctx context.Context) (status Status) {
 	ctx, cancel := context.WithTimeout(ctx, statusTimeout)
 	defer cancel()
-	status := Status{Ready: n.Ready(), LostInput: n.ingest.Lost(), Partitions: []owner.Progress{}}
+	status = Status{Ready: n.Ready(), Partitions: []owner.Progress{}}
+	defer func() {
+		loss := n.ingest.Loss()
+		status.LostInput, status.LostInputAt = loss.Records, loss.At
+		status.Retrying, status.HeldBack = n.client.Retrying(), n.ingest.HeldBack()
+		status.Warnings = append([]string{}, n.client.Warnings()...)
+	}()
 	current := n.serving.Load()
 	if current == nil {
 		status.Error = "the node is not in the consumer group: it is starting, rebalancing, or cannot reach Kafka"
@@ -64,15 +78,21 @@ func (n *Node) Status(ctx context.Context) Status {
 // catchUp notes the inputs' ends and waits for their commits, then does the same with the journal for each hop.
 func (n *Node) catchUp(ctx context.Context, status *Status) error {
 	deadline, journal := time.Now().Add(catchUpWait), []string{n.client.Topic(cluster.Journal)}
-	var err error
-	status.InputLag, err = n.await(ctx, n.client.Inputs(), deadline)
+	for n.ingest.Checking() && time.Now().Before(deadline) {
+		time.Sleep(catchUpPoll)
+	}
+	trusted := !n.ingest.Checking()
+	lag, committed, err := n.await(ctx, n.client.Inputs(), deadline)
+	if status.InputLag = lag; err == nil {
+		n.ingest.CountLoss(committed)
+	}
 	for hop := 0; hop < journalHops && err == nil && status.JournalLag == 0; hop++ {
-		status.JournalLag, err = n.await(ctx, journal, deadline)
+		status.JournalLag, _, err = n.await(ctx, journal, deadline)
 	}
 	if err != nil {
 		return err
 	}
-	status.CaughtUp = status.InputLag+status.JournalLag == 0
+	status.CaughtUp = trusted && status.InputLag+status.JournalLag == 0
 	rejects, err := n.client.Offsets(ctx, n.client.Topic(cluster.Rejects))
 	for _, held := range rejects {
 		status.Rejects += held.End - held.Start
@@ -80,39 +100,41 @@ func (n *Node) catchUp(ctx context.Context, status *Status) error {
 	return err
 }
 
+type commits = map[cluster.Partitioned]cluster.Commit
+
 // await waits until the group has committed what the topics hold now, and returns how much it had not by the deadline.
-func (n *Node) await(ctx context.Context, topics []string, deadline time.Time) (lag int64, err error) {
+func (n *Node) await(ctx context.Context, topics []string, deadline time.Time) (lag int64, committed commits, err error) {
 	ends, err := n.client.Offsets(ctx, topics...)
 	if err != nil {
-		return 0, err
+		return 0, nil, err
 	}
 	for parts := slices.Collect(maps.Keys(ends)); ; time.Sleep(catchUpPoll) {
-		committed, err := n.client.Committed(ctx, parts)
+		committed, err := n.client.Commits(ctx, parts)
 		if err != nil {
-			return 0, err
+			return 0, nil, err
 		}
 		lag = 0
 		passed := false
 		for p, held := range ends {
-			lag, passed = lag+max(0, held.End-committed[p]), passed || committed[p] > held.End
+			lag, passed = lag+max(0, held.End-committed[p].Next), passed || committed[p].Next > held.End
 		}
 		if lag == 0 && passed {
 			if lag, err = n.cutShort(ctx, topics, committed); err != nil {
-				return 0, err
+				return 0, nil, err
 			}
 		}
 		if lag == 0 || time.Now().After(deadline) {
-			return lag, nil
+			return lag, committed, nil
 		}
 	}
 }
 
 // cutShort counts the records of the partitions that end before a commit read
 // earlier. They were recreated or truncated, so the commit says nothing of what they hold.
-func (n *Node) cutShort(ctx context.Context, topics []string, committed map[cluster.Partitioned]int64) (records int64, err error) {
+func (n *Node) cutShort(ctx context.Context, topics []string, committed commits) (records int64, err error) {
 	ends, err := n.client.Offsets(ctx, topics...)
 	for p, held := range ends {
-		if committed[p] > held.End {
+		if committed[p].Next > held.End {
 			records += held.End - held.Start
 		}
 	}

@@ -66,6 +66,21 @@ alerts:
     annotations:
       summary: Results are behind their input.
       description: "{{ $value }} records of {{ $topic }} are unread."
+  - alert: LineabaseLagging
+    expr: >-
+      max by (pod) (lineabase_retrying_seconds{{ $ours }}) > 300
+    labels: {severity: critical, reason: retrying}
+    annotations:
+      summary: A node has been retrying the same work for five minutes.
+      description: "{{ $pod }} cannot read, decode or write something. Its /v1/status says what, and why."
+  - alert: LineabaseLagging
+    expr: >-
+      max by (topic) (lineabase_input_held_back{{ $ours }}) > 0
+    for: 30m
+    labels: {severity: warning, reason: held_back}
+    annotations:
+      summary: Input is waiting for an upgrade to finish.
+      description: "An event in {{ $topic }} needs a journal format that some node cannot read. Upgrade every node."
   - alert: LineabaseInputLost
     expr: >-
       {{ include "lineabase.rose" (print "lineabase_input_lost_records_total" $ours) }}

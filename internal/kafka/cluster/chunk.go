@@ -1,13 +1,10 @@
 package cluster
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
 	"slices"
 
 	"github.com/segmentio/kafka-go"
@@ -41,8 +38,6 @@ const (
 	control       = 0x20
 )
 
-const maxUnpackedBatch = 512 << 20
-
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // Record is a Kafka record. Its slices point into a Chunk.
@@ -50,7 +45,24 @@ type Record struct {
 	Offset     int64
 	Timestamp  market.Instant
 	Key, Value []byte
-	headers    []byte
+	Batch      Anchor // the batch that holds it
+	// Fault, which only Salvage sets, says why the record could not be read. Value then has the damaged bytes.
+	Fault   error
+	headers []byte
+}
+
+// Anchor identifies a record batch by its last offset and its checksum. A partition that no longer holds it
+// is not the log that was read, whatever its offsets.
+type Anchor struct {
+	Offset int64  `json:"offset"`
+	Sum    uint32 `json:"sum"`
+}
+
+func anchorOf(batch []byte) Anchor {
+	if batch[atMagic] < 2 {
+		return Anchor{int64At(batch, 0), binary.BigEndian.Uint32(batch[atEpoch:])}
+	}
+	return Anchor{int64At(batch, 0) + int64(binary.BigEndian.Uint32(batch[atLastOffsetDelta:])), binary.BigEndian.Uint32(batch[atCRC:])}
 }
 
 // Headers decodes the record's headers.
@@ -68,6 +80,10 @@ type Chunk struct {
 	Partitioned
 	Next int64 // the offset to fetch next; it passes markers, aborted records and gaps
 	End  int64 // the partition's end for a reader of committed records
+	// Last is the last batch, if Next is past the offset that was fetched.
+	Last Anchor
+	// Retried is true if an attempt failed first, as one does when a topic is deleted.
+	Retried bool
 
 	from    int64
 	buffer  *[]byte
@@ -78,22 +94,32 @@ type Chunk struct {
 func newChunk(p Partitioned, from int64, part *fetchPartition) (*Chunk, error) {
 	c := &Chunk{Partitioned: p, from: from, Next: from, End: part.LastStableOffset, buffer: part.Batches.buffer, aborted: part.AbortedTransactions}
 	slices.SortFunc(c.aborted, func(a, b fetch.ResponseTransaction) int { return cmp.Compare(a.FirstOffset, b.FirstOffset) })
-	for data := *c.buffer; len(data) >= atRecords; {
+	if c.buffer == nil {
+		c.buffer = new([]byte)
+	}
+	for data := *c.buffer; len(data) > atMagic; {
 		base, size := int64At(data, 0), atEpoch+int(binary.BigEndian.Uint32(data[atLength:]))
-		if data[atMagic] != 2 {
-			return nil, permanent{fmt.Errorf("offset %d is in message format %d, from before Kafka 0.11", base, data[atMagic])}
-		}
 		if size > len(data) {
 			break // the broker cuts the last batch at the size limit
 		}
-		if size < atRecords || crc32.Checksum(data[atAttributes:size], castagnoli) != binary.BigEndian.Uint32(data[atCRC:]) {
+		if data[atMagic] > 2 {
+			return nil, fmt.Errorf("offset %d is in message format %d, which this release does not know", base, data[atMagic])
+		}
+		if !intact(data[:size]) {
 			return nil, fmt.Errorf("the batch at offset %d fails its checksum", base)
 		}
-		c.batches = append(c.batches, data[:size])
-		c.Next = max(c.Next, base+int64(binary.BigEndian.Uint32(data[atLastOffsetDelta:]))+1)
+		c.batches, c.Last = append(c.batches, data[:size]), anchorOf(data)
+		c.Next = max(c.Next, c.Last.Offset+1)
 		data = data[size:]
 	}
 	return c, nil
+}
+
+func intact(batch []byte) bool {
+	if len(batch) >= minMessage && batch[atMagic] < 2 {
+		return crc32.ChecksumIEEE(batch[atMagic:]) == anchorOf(batch).Sum
+	}
+	return len(batch) >= atRecords && crc32.Checksum(batch[atAttributes:], castagnoli) == anchorOf(batch).Sum
 }
 
 // Size returns the chunk's bytes as fetched.
@@ -108,14 +134,30 @@ func (c *Chunk) Release() {
 // Each visits the committed records at or past the offset that was fetched.
 // The record is valid only during the call.
 func (c *Chunk) Each(visit func(*Record) error) error {
+	return c.Salvage(func(r *Record) error {
+		if r.Fault != nil {
+			return fmt.Errorf("%s, %w", c.Partitioned, r.Fault)
+		}
+		return visit(r)
+	})
+}
+
+// Salvage is Each, but goes on after a batch or a record that cannot be read. It visits one record with a Fault in its place.
+func (c *Chunk) Salvage(visit func(*Record) error) error {
 	var record Record
 	aborting, pending := map[int64]bool{}, c.aborted
-	unpacked := buffers.Get().(*[]byte)
-	defer buffers.Put(unpacked)
+	unpacked := &unpacker{buffer: buffers.Get().(*[]byte)}
+	defer buffers.Put(unpacked.buffer)
+	defer unpacked.close()
 	for _, batch := range c.batches {
+		if record = (Record{Batch: anchorOf(batch)}); batch[atMagic] < 2 {
+			if err := c.eachMessage(batch, unpacked, &record, visit); err != nil {
+				return err
+			}
+			continue
+		}
 		attributes, producer := batch[atAttributes+1], int64At(batch, atProducerID)
-		last := int64At(batch, 0) + int64(binary.BigEndian.Uint32(batch[atLastOffsetDelta:]))
-		for ; len(pending) > 0 && pending[0].FirstOffset <= last; pending = pending[1:] {
+		for ; len(pending) > 0 && pending[0].FirstOffset <= record.Batch.Offset; pending = pending[1:] {
 			aborting[pending[0].ProducerID] = true
 		}
 		if attributes&control != 0 {
@@ -134,26 +176,32 @@ func (c *Chunk) Each(visit func(*Record) error) error {
 	return nil
 }
 
-func (c *Chunk) eachInBatch(batch []byte, unpacked *[]byte, r *Record, visit func(*Record) error) error {
+func (c *Chunk) eachInBatch(batch []byte, unpacked *unpacker, r *Record, visit func(*Record) error) error {
 	count := binary.BigEndian.Uint32(batch[atCount:])
 	if count == 0 {
 		return nil // compaction keeps the empty shell of a producer's last batch
 	}
 	base, stamp, attributes := int64At(batch, 0), int64At(batch, atFirstTimestamp), batch[atAttributes+1]
-	body, err := unpack(compress.Compression(attributes&codecBits), batch[atRecords:], unpacked)
-	if err != nil {
-		return fmt.Errorf("%s, batch at offset %d: %w", c.Partitioned, base, err)
+	if err := unpacked.open(compress.Compression(attributes&codecBits), batch[atRecords:]); err != nil {
+		return c.damaged(batch, base, err, r, visit)
 	}
-	records := wire.NewReader(body)
-	for range count {
-		in := wire.NewReader(nullable(&records))
+	for unread := base; count > 0; count, unread = count-1, r.Offset+1 {
+		record, size, err := unpacked.next()
+		if err != nil {
+			return c.damaged(batch, unread, err, r, visit)
+		}
+		in := wire.NewReader(record)
 		in.Byte() // the record's attributes, which Kafka leaves unused
 		r.Timestamp = market.Instant(stamp + in.Int())
-		r.Offset = base + in.Int()
-		r.Key, r.Value = nullable(&in), nullable(&in)
+		r.Offset, r.Fault = base+in.Int(), nil
+		if size > maxRecord {
+			r.Key, r.Value, r.Fault = nil, record, fmt.Errorf("offset %d: the record unpacks to %d bytes, more than 64 MiB", r.Offset, size)
+		} else {
+			r.Key, r.Value = nullable(&in), nullable(&in)
+		}
 		r.headers = in.Take(in.Len())
-		if in.Err() != nil {
-			return fmt.Errorf("%s, batch at offset %d: %w", c.Partitioned, base, in.Err())
+		if in.Err() != nil || r.Offset < base || r.Offset > r.Batch.Offset {
+			return c.damaged(batch, unread, wire.ErrMalformed, r, visit)
 		}
 		if attributes&logAppendTime != 0 {
 			r.Timestamp = market.Instant(int64At(batch, atMaxTimestamp))
@@ -168,23 +216,29 @@ func (c *Chunk) eachInBatch(batch []byte, unpacked *[]byte, r *Record, visit fun
 	return nil
 }
 
-func unpack(compression compress.Compression, body []byte, into *[]byte) ([]byte, error) {
-	if compression == compress.None {
-		return body, nil
+func (c *Chunk) eachMessage(batch []byte, unpacked *unpacker, r *Record, visit func(*Record) error) error {
+	messages, err := unwrap(batch, unpacked)
+	if err != nil {
+		return c.damaged(batch, r.Batch.Offset, err, r, visit)
 	}
-	codec := compression.Codec()
-	if codec == nil {
-		return nil, fmt.Errorf("unknown compression codec %d", compression)
+	for _, m := range messages {
+		if r.Offset, r.Timestamp, r.Key, r.Value = m.offset, m.timestamp, m.key, m.value; r.Offset >= c.from && r.Offset <= r.Batch.Offset {
+			if err := visit(r); err != nil {
+				return err
+			}
+		}
 	}
-	reader := codec.NewReader(bytes.NewReader(body))
-	defer reader.Close()
-	out := bytes.NewBuffer((*into)[:0])
-	n, err := out.ReadFrom(io.LimitReader(reader, maxUnpackedBatch))
-	if n == maxUnpackedBatch {
-		err = errors.New("it unpacks to more than 512 MiB")
+	return nil
+}
+
+// damaged visits one record in place of a batch's records from offset on.
+func (c *Chunk) damaged(batch []byte, offset int64, why error, r *Record, visit func(*Record) error) error {
+	if r.Batch.Offset < c.from {
+		return nil
 	}
-	*into = out.Bytes()
-	return *into, err
+	*r = Record{Offset: max(min(offset, r.Batch.Offset), c.from), Batch: r.Batch, Value: batch}
+	r.Fault = fmt.Errorf("batch at offset %d: %w; offsets %d to %d cannot be read", int64At(batch, 0), why, r.Offset, r.Batch.Offset)
+	return visit(r)
 }
 
 // isAbortMarker reads a control batch, whose one record's key is a version and a type, 0 for abort.
@@ -206,8 +260,3 @@ func nullable(in *wire.Reader) []byte {
 }
 
 func int64At(b []byte, at int) int64 { return int64(binary.BigEndian.Uint64(b[at:])) }
-
-// EmptyChunk returns a chunk that has no record and moves its reader to next.
-func EmptyChunk(p Partitioned, next int64) *Chunk {
-	return &Chunk{Partitioned: p, Next: next, End: next, buffer: new([]byte)}
-}

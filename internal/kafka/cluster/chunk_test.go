@@ -71,7 +71,9 @@ func encode(batches ...batch) (data []byte) {
 // sealed gives the first batch of data the checksum of its present bytes.
 func sealed(data []byte) []byte {
 	if len(data) >= 21 {
-		if size := 12 + int(binary.BigEndian.Uint32(data[8:])); size >= 21 && size <= len(data) {
+		if size := 12 + int(binary.BigEndian.Uint32(data[8:])); size >= 21 && size <= len(data) && data[16] < 2 {
+			binary.BigEndian.PutUint32(data[12:], crc32.ChecksumIEEE(data[16:size]))
+		} else if size >= 21 && size <= len(data) {
 			binary.BigEndian.PutUint32(data[17:], crc32.Checksum(data[21:size], crc32.MakeTable(crc32.Castagnoli)))
 		}
 	}
@@ -88,7 +90,7 @@ func read(data []byte, from int64, transactions aborted) (records []Record, next
 		return nil, 0, err
 	}
 	err = chunk.Each(func(r *Record) error {
-		records = append(records, Record{r.Offset, r.Timestamp, bytes.Clone(r.Key), bytes.Clone(r.Value), bytes.Clone(r.headers)})
+		records = append(records, Record{Offset: r.Offset, Timestamp: r.Timestamp, Key: bytes.Clone(r.Key), Value: bytes.Clone(r.Value), headers: bytes.Clone(r.headers)})
 		return nil
 	})
 	return records, chunk.Next, err
@@ -160,7 +162,7 @@ func TestDamagedBatchesAreNamed(t *testing.T) {
 	for says, data := range map[string][]byte{
 		"offset 40 fails its checksum":                   changed(70, 0xff),
 		"batch at offset 40 fails":                       changed(11, 3),
-		"message format 1":                               changed(16, 1),
+		"message format 3":                               changed(16, 3),
 		"unknown compression codec 7":                    sealed(changed(22, 7)),
 		"t partition 3, batch at offset 40: gzip":        sealed(changed(22, 1)),
 		"t partition 3, batch at offset 40: malformed b": sealed(changed(60, 3)),
@@ -189,6 +191,9 @@ func FuzzChunk(f *testing.F) {
 	}
 	f.Add(encode(inTransaction(1, 0), abortMarker(1, 1), inTransaction(1, 2)), uint8(0), uint8(1))
 	f.Add(encode(abortMarker(1, 1), inTransaction(1, 2)), uint8(0), uint8(1))
+	for log := oldLog(); log[16] < 2; log = log[12+binary.BigEndian.Uint32(log[8:]):] {
+		f.Add(log, uint8(0), uint8(0))
+	}
 	f.Fuzz(func(t *testing.T, data []byte, from, producer uint8) {
 		records, next, err := read(sealed(slices.Clone(data)), int64(from), aborted{{ProducerID: int64(producer)}})
 		if err == nil && next < int64(from) {

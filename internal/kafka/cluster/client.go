@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -23,7 +24,9 @@ const (
 	clientID       = "lineabase"
 	dialTimeout    = 5 * time.Second
 	requestTimeout = 15 * time.Second
-	metadataTTL    = 3 * time.Second
+	// maxRequestTimeout is as far as the time allowed for an attempt grows, on a link that is slow.
+	maxRequestTimeout = 4 * time.Minute
+	metadataTTL       = 3 * time.Second
 )
 
 // The topics that hold neither events nor results, without the prefix.
@@ -37,11 +40,15 @@ type Client struct {
 	// Catalog has the Avro schemas that records of this cluster can name.
 	Catalog *catalog.Catalog
 
-	config    Config
-	log       *zap.Logger
-	transport *kafka.Transport
-	kafka     *kafka.Client
-	warnings  throttle
+	config      Config
+	log         *zap.Logger
+	transport   *kafka.Transport
+	kafka       *kafka.Client
+	warnings    throttle
+	retries     retries
+	epochs      epochs
+	features    features
+	coordinator atomic.Pointer[string] // the address of the group's coordinator, if it is known
 }
 
 // Connect reads the secrets and prepares a client. It opens no connection yet.
@@ -69,11 +76,15 @@ func Connect(config Config, log *zap.Logger) (*Client, error) {
 		return nil, fmt.Errorf("--writer-schemas %s: %w", config.WriterSchemasInDir, err)
 	}
 	c := &Client{Catalog: schemas, config: config, log: log}
+	c.retries.active, c.epochs.highest = map[*Retrying]bool{}, map[Partitioned]sighting{}
+	c.features = features{off: map[string]string{}, deniedAt: map[string]time.Time{}, readable: map[string]bool{}}
+	brokers := &seeds{addresses: config.Brokers, silentAt: map[string]time.Time{}}
 	c.transport = &kafka.Transport{
-		ClientID: clientID, DialTimeout: dialTimeout, TLS: tlsConfig, SASL: mechanism,
+		Dial: brokers.dial, ClientID: clientID, DialTimeout: dialTimeout, TLS: tlsConfig, SASL: mechanism,
 		MetadataTTL: metadataTTL, MetadataTopics: c.Topics(),
 	}
-	c.kafka = &kafka.Client{Addr: kafka.TCP(config.Brokers...), Transport: c.transport}
+	// With a Timeout, a write gives the broker's followers half of the attempt's time. Without one it gives them 500 ms.
+	c.kafka = &kafka.Client{Addr: brokers, Transport: c.transport, Timeout: maxRequestTimeout}
 	return c, nil
 }
 

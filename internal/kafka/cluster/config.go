@@ -43,6 +43,8 @@ type Config struct {
 	Prefix  string
 	// Patience is how long a failing request is retried: 20 s if zero, for ever if negative.
 	Patience time.Duration
+	// Optional names the topics, without the prefix, whose feature is turned off if they cannot be used. Connect adds the inputs that the first release lacked.
+	Optional []string
 
 	TLS                            bool
 	TLSCA, TLSCert, TLSKey         string

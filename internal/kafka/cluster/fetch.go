@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	fetchBytes    = 1 << 20
-	fetchWait     = 5 * time.Second
+	fetchBytes = 1 << 20
+	// FetchWait is how long a reader that follows a partition lets a fetch wait for records.
+	FetchWait     = 5 * time.Second
 	readCommitted = 1
 )
 
@@ -88,40 +89,73 @@ func (p Partitioned) String() string { return fmt.Sprintf("%s partition %d", p.T
 // ErrOutOfRange means that a partition does not hold the offset asked for.
 var ErrOutOfRange error = kafka.OffsetOutOfRange
 
-// Fetch returns the committed records of p from offset on, waiting up to wait
-// for the first. The caller must Release the chunk.
+// Fetch returns the committed records of p from offset on, waiting up to wait for the first. A former leader's
+// answer is retried, never returned. The caller must Release the chunk.
 func (c *Client) Fetch(ctx context.Context, p Partitioned, offset int64, wait time.Duration) (*Chunk, error) {
-	request := &fetch.Request{
-		ReplicaID: -1, MaxWaitTime: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: fetchBytes,
-		IsolationLevel: readCommitted, SessionEpoch: -1,
-		Topics: []fetch.RequestTopic{{Topic: p.Topic, Partitions: []fetch.RequestPartition{{
-			Partition: int32(p.Partition), CurrentLeaderEpoch: -1, FetchOffset: offset, LogStartOffset: -1, PartitionMaxBytes: fetchBytes,
-		}}}},
+	return c.fetch(ctx, p, offset, wait, fetchBytes)
+}
+
+// Holds reports whether p still has a batch. It returns ErrOutOfRange if p has nothing to read at its offset.
+func (c *Client) Holds(ctx context.Context, p Partitioned, batch Anchor) (bool, error) {
+	chunk, err := c.fetch(ctx, p, batch.Offset, 0, 1) // a broker sends the first batch whole, whatever the limit
+	if err != nil {
+		return false, err
 	}
-	var chunk *Chunk
-	err := c.Retry(ctx, "reading "+p.String(), func(ctx context.Context) error {
-		reply, err := c.transport.RoundTrip(ctx, c.kafka.Addr, request)
-		if err != nil {
+	defer chunk.Release()
+	if len(chunk.batches) == 0 {
+		return false, ErrOutOfRange
+	}
+	return anchorOf(chunk.batches[0]) == batch, nil
+}
+
+// fetch sets no deadline: a slow link may need minutes, and watchedConn notices a dead one.
+func (c *Client) fetch(ctx context.Context, p Partitioned, offset int64, wait time.Duration, limit int32) (chunk *Chunk, err error) {
+	retried := false
+	err = c.retry(ctx, "reading "+p.String(), 0, func(ctx context.Context) error {
+		if chunk, err = c.fetchOnce(ctx, p, offset, wait, limit); err != nil {
+			retried, wait = true, 0 // so that the end of an outage shows at once
 			return err
 		}
-		response := reply.(*fetchResponse)
-		if response.ErrorCode != 0 {
-			return kafka.Error(response.ErrorCode)
-		}
-		if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 {
-			return errors.New("the broker's answer lacks the partition")
-		}
-		switch part := &response.Topics[0].Partitions[0]; kafka.Error(part.ErrorCode) {
-		case 0:
-			chunk, err = newChunk(p, offset, part)
-			return err
-		case kafka.OffsetOutOfRange:
-			return permanent{fmt.Errorf("offset %d: %w", offset, ErrOutOfRange)}
-		default:
-			return kafka.Error(part.ErrorCode)
-		}
+		chunk.Retried = retried
+		return nil
 	})
 	return chunk, err
+}
+
+func (c *Client) fetchOnce(ctx context.Context, p Partitioned, offset int64, wait time.Duration, limit int32) (*Chunk, error) {
+	known, err := c.cachedMetadata(ctx, p.Topic)
+	if err != nil {
+		return nil, err
+	}
+	epoch, err := c.epochs.current(known, p)
+	if err != nil {
+		return nil, err
+	}
+	reply, err := c.transport.RoundTrip(ctx, c.kafka.Addr, &fetch.Request{
+		ReplicaID: -1, MaxWaitTime: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: limit,
+		IsolationLevel: readCommitted, SessionEpoch: -1,
+		Topics: []fetch.RequestTopic{{Topic: p.Topic, Partitions: []fetch.RequestPartition{{
+			Partition: int32(p.Partition), CurrentLeaderEpoch: epoch, FetchOffset: offset, LogStartOffset: -1, PartitionMaxBytes: limit,
+		}}}},
+	})
+	if err != nil {
+		return nil, err
+	}
+	response := reply.(*fetchResponse)
+	if response.ErrorCode != 0 {
+		return nil, kafka.Error(response.ErrorCode)
+	}
+	if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 {
+		return nil, errors.New("the broker's answer lacks the partition")
+	}
+	switch part := &response.Topics[0].Partitions[0]; kafka.Error(part.ErrorCode) {
+	case 0:
+		return newChunk(p, offset, part)
+	case kafka.OffsetOutOfRange:
+		return nil, permanent{fmt.Errorf("offset %d: %w", offset, ErrOutOfRange)}
+	default:
+		return nil, kafka.Error(part.ErrorCode)
+	}
 }
 
 // Stream sends p's chunks from offset on until ctx ends or a fetch fails for
@@ -129,7 +163,7 @@ func (c *Client) Fetch(ctx context.Context, p Partitioned, offset int64, wait ti
 // receiver and no more, which is what bounds memory when the receiver is slow.
 func (c *Client) Stream(ctx context.Context, p Partitioned, offset int64, out chan<- *Chunk) (int64, error) {
 	for {
-		chunk, err := c.Fetch(ctx, p, offset, fetchWait)
+		chunk, err := c.Fetch(ctx, p, offset, FetchWait)
 		if err != nil {
 			return offset, err
 		}

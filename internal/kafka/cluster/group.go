@@ -12,16 +12,18 @@ import (
 // ErrEvicted means that the group no longer counts this node as a member of its generation.
 var ErrEvicted = errors.New("this node is no longer in the group's generation")
 
-// GroupConfig returns the part of a kafka-go group's configuration that says how to connect.
-func (c *Client) GroupConfig() kafka.ConsumerGroupConfig {
-	return kafka.ConsumerGroupConfig{
-		ID: c.Group(), Brokers: c.config.Brokers,
-		Dialer: &kafka.Dialer{ClientID: clientID, Timeout: dialTimeout, TLS: c.transport.TLS, SASLMechanism: c.transport.SASL},
-	}
-}
-
 // Committed returns the group's offsets for the partitions. One with no commit is left out.
 func (c *Client) Committed(ctx context.Context, parts []Partitioned) (map[Partitioned]int64, error) {
+	commits, err := c.Commits(ctx, parts)
+	offsets := map[Partitioned]int64{}
+	for p, commit := range commits {
+		offsets[p] = commit.Next
+	}
+	return offsets, err
+}
+
+// Commits is Committed, with the note of each commit.
+func (c *Client) Commits(ctx context.Context, parts []Partitioned) (map[Partitioned]Commit, error) {
 	if len(parts) == 0 {
 		return nil, nil
 	}
@@ -29,7 +31,7 @@ func (c *Client) Committed(ctx context.Context, parts []Partitioned) (map[Partit
 	for _, p := range parts {
 		request.Topics[p.Topic] = append(request.Topics[p.Topic], p.Partition)
 	}
-	offsets := map[Partitioned]int64{}
+	offsets := map[Partitioned]Commit{}
 	err := c.Retry(ctx, "reading the offsets of group "+c.Group(), func(ctx context.Context) error {
 		response, err := c.kafka.OffsetFetch(ctx, request)
 		if err != nil {
@@ -37,11 +39,14 @@ func (c *Client) Committed(ctx context.Context, parts []Partitioned) (map[Partit
 		}
 		for topic, partitions := range response.Topics {
 			for _, p := range partitions {
-				if p.Error != nil {
+				switch {
+				case Denied(p.Error) && c.Optional(topic):
+					c.TurnOff(topic, p.Error)
+				case errors.Is(p.Error, kafka.UnknownTopicOrPartition): // its reader reports a deleted topic
+				case p.Error != nil:
 					return fmt.Errorf("%s: %w", topic, p.Error)
-				}
-				if p.CommittedOffset >= 0 {
-					offsets[Partitioned{topic, p.Partition}] = p.CommittedOffset
+				case p.CommittedOffset >= 0:
+					offsets[Partitioned{topic, p.Partition}] = Commit{p.CommittedOffset, p.Metadata}
 				}
 			}
 		}
@@ -74,18 +79,22 @@ func (r *heartbeatRequest) Group() string { return r.GroupID }
 
 // Heartbeat asks the coordinator, once, whether a member still belongs to its generation.
 func (c *Client) Heartbeat(ctx context.Context, generation int32, member string) error {
-	reply, err := c.transport.RoundTrip(ctx, c.kafka.Addr, &heartbeatRequest{c.Group(), generation, member})
+	if err := c.Beat(ctx, generation, member); !errors.Is(err, kafka.RebalanceInProgress) {
+		return err
+	}
+	return nil // it keeps its partitions until it joins again
+}
+
+// Beat is Heartbeat, but also fails when the group is rebalancing.
+func (c *Client) Beat(ctx context.Context, generation int32, member string) error {
+	reply, err := c.coordinated(ctx, &heartbeatRequest{c.Group(), generation, member})
 	if err != nil {
 		return err
 	}
-	switch code := kafka.Error(reply.(*heartbeatResponse).ErrorCode); code {
-	case 0, kafka.RebalanceInProgress: // it keeps its partitions until it joins again
-		return nil
-	case kafka.UnknownMemberId, kafka.IllegalGeneration:
+	if err = c.refusal(reply.(*heartbeatResponse).ErrorCode); isAny(err, kafka.UnknownMemberId, kafka.IllegalGeneration) {
 		return permanent{ErrEvicted}
-	default:
-		return code
 	}
+	return err
 }
 
 // Members describes the group's members. During a rebalance it returns none.

@@ -3,6 +3,9 @@ package cluster
 import (
 	"context"
 	"io"
+	"slices"
+	"strconv"
+	"time"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/compress"
@@ -38,13 +41,16 @@ type Producer struct {
 type queue struct {
 	data    []byte
 	records []queued
-	next    int64 // the offset after the last record acknowledged
+	next    int64         // the offset after the last record acknowledged
+	limit   int           // the bytes of a batch; it falls if the topic refuses one
+	took    time.Duration // how long the last write needed
 }
 
 type queued struct {
-	start, split, end int // the key is data[start:split] and the value data[split:end]
-	size              int
-	headers           []kafka.Header
+	start, keyEnd, split, end int // the key is data[start:keyEnd] and the value data[split:end]
+	size                      int
+	headers                   []kafka.Header
+	whole                     int // the size of the key and the value before any cut, or 0 if they may not be cut
 }
 
 // NewProducer returns an empty Producer.
@@ -56,7 +62,7 @@ func (c *Client) NewProducer() *Producer {
 func (p *Producer) Add(to Partitioned, key, value []byte, headers ...kafka.Header) {
 	q := p.queues[to]
 	if q == nil {
-		q = &queue{}
+		q = &queue{limit: MaxRecordBytes}
 		p.queues[to] = q
 	}
 	r := queued{start: len(q.data), split: len(q.data) + len(key), size: len(key) + len(value) + recordOverhead, headers: headers}
@@ -64,9 +70,53 @@ func (p *Producer) Add(to Partitioned, key, value []byte, headers ...kafka.Heade
 		r.size += len(h.Key) + len(h.Value) + recordOverhead
 	}
 	q.data = append(append(q.data, key...), value...)
-	r.end = len(q.data)
+	r.keyEnd, r.end = r.split, len(q.data)
 	q.records = append(q.records, r)
 	p.size += r.size
+}
+
+// AddExcerpt is Add for a record that is worth having in part. If it is too large for the topic, its value and
+// then its key are cut, and the header "truncated" gives their whole size.
+func (p *Producer) AddExcerpt(to Partitioned, key, value []byte, headers ...kafka.Header) {
+	const maxKey, maxValue = 64 << 10, MaxRecordBytes - 72<<10
+	whole := len(key) + len(value)
+	if whole > maxKey+maxValue {
+		key, value = key[:min(len(key), maxKey)], value[:min(len(value), maxValue)]
+		headers = truncated(headers, whole)
+	}
+	p.Add(to, key, value, headers...)
+	records := p.queues[to].records
+	records[len(records)-1].whole = max(1, whole)
+}
+
+func truncated(headers []kafka.Header, whole int) []kafka.Header {
+	if slices.ContainsFunc(headers, func(h kafka.Header) bool { return h.Key == "truncated" }) {
+		return headers
+	}
+	return append(slices.Clip(headers), kafka.Header{Key: "truncated", Value: strconv.AppendInt(nil, int64(whole), 10)})
+}
+
+// halve cuts the largest part of an excerpt in half, and reports whether there was anything to cut.
+func (r *queued) halve() bool {
+	const shortHeader = 64
+	if r.whole == 0 {
+		return false
+	}
+	key, value := r.keyEnd-r.start, r.end-r.split
+	long := slices.IndexFunc(r.headers, func(h kafka.Header) bool { return len(h.Value) > max(shortHeader, key, value) })
+	r.headers = slices.Clone(r.headers)
+	switch {
+	case long >= 0:
+		r.headers[long].Value = r.headers[long].Value[:len(r.headers[long].Value)/2]
+	case key > value:
+		r.keyEnd = r.start + key/2
+	case value > 0:
+		r.end = r.split + value/2
+	default:
+		return false
+	}
+	r.headers = truncated(r.headers, r.whole)
+	return true
 }
 
 // FlushIfFull flushes once a few megabytes are queued. Calling it after each Add bounds memory.
@@ -101,14 +151,29 @@ func (p *Producer) drain(ctx context.Context, to Partitioned, q *queue) error {
 	data, records, retried := q.data, q.records, false
 	for len(records) > 0 {
 		n, size := 1, records[0].size
-		for ; n < len(records) && size+records[n].size <= MaxRecordBytes; n++ {
+		for ; n < len(records) && size+records[n].size <= q.limit; n++ {
 			size += records[n].size
 		}
-		err := p.client.Retry(ctx, "writing to "+to.String(), func(ctx context.Context) error {
-			base, err := p.write(ctx, to, &recordReader{data: data, records: records[:n]}, size)
-			q.next, retried = base+int64(n), retried || err != nil
+		batch := records[:n]
+		if n == 1 {
+			batch = slices.Clone(batch) // halve may change it while an attempt that timed out is still reading it
+		}
+		allowed := min(max(requestTimeout, 4*q.took), maxRequestTimeout)
+		err := p.client.retry(ctx, "writing to "+to.String(), allowed, func(ctx context.Context) error {
+			began := time.Now()
+			base, err := p.write(ctx, to, &recordReader{data: data, records: batch}, size)
+			q.next, q.took, retried = base+int64(n), time.Since(began), retried || err != nil
 			return err
 		})
+		if isAny(err, kafka.MessageSizeTooLarge, kafka.RecordListTooLarge) {
+			if n > 1 {
+				q.limit = size / 2
+				continue
+			}
+			if records[0].halve() {
+				continue
+			}
+		}
 		if err != nil {
 			return err
 		}
@@ -153,7 +218,7 @@ func (r *recordReader) ReadRecord() (*protocol.Record, error) {
 	}
 	next := r.records[0]
 	r.records = r.records[1:]
-	r.key, r.value = r.data[next.start:next.split], r.data[next.split:next.end]
+	r.key, r.value = r.data[next.start:next.keyEnd], r.data[next.split:next.end]
 	r.record = protocol.Record{Value: &r.value, Headers: next.headers}
 	if len(r.key) > 0 {
 		r.record.Key = &r.key

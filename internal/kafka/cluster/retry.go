@@ -8,7 +8,9 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -34,11 +36,21 @@ func (p permanent) Unwrap() error { return p.error }
 // Retry calls try, each time with a deadline, until it succeeds, fails for
 // good, ctx ends or the client's patience runs out. what names the work in messages.
 func (c *Client) Retry(ctx context.Context, what string, try func(context.Context) error) error {
+	return c.retry(ctx, what, requestTimeout, try)
+}
+
+// retry allows the first attempt the given time, or any time if that is 0. An attempt that runs out of time
+// doubles it for the next, or work that is only slow would never finish.
+func (c *Client) retry(ctx context.Context, what string, allowed time.Duration, try func(context.Context) error) error {
 	began := time.Now()
+	var entry *Retrying
+	defer func() { c.retries.end(entry) }()
 	for backoff := firstBackoff; ; backoff = min(2*backoff, maxBackoff) {
-		attempt, cancel := context.WithTimeout(ctx, requestTimeout)
-		err := try(attempt)
-		cancel()
+		attempted := time.Now()
+		err := within(ctx, allowed, try)
+		if time.Since(attempted) >= allowed || errors.Is(err, kafka.RequestTimedOut) {
+			allowed = max(allowed, min(2*allowed, maxRequestTimeout))
+		}
 		if err == nil {
 			return nil
 		}
@@ -48,6 +60,7 @@ func (c *Client) Retry(ctx context.Context, what string, try func(context.Contex
 		if err := c.Failed(what, err); err != nil {
 			return err
 		}
+		entry = c.retries.failed(entry, what, c.explain(err))
 		if waited := time.Since(began); c.config.Patience >= 0 && waited > c.config.Patience {
 			return fmt.Errorf("%s: gave up after %s: %w", what, waited.Round(time.Second), c.explain(err))
 		}
@@ -59,6 +72,64 @@ func (c *Client) Retry(ctx context.Context, what string, try func(context.Contex
 	}
 }
 
+func within(ctx context.Context, allowed time.Duration, try func(context.Context) error) error {
+	if allowed == 0 {
+		return try(ctx)
+	}
+	ctx, cancel := context.WithTimeout(ctx, allowed)
+	defer cancel()
+	return try(ctx)
+}
+
+// Retrying is work that has failed and is being tried again.
+type Retrying struct {
+	What  string    `json:"what"`
+	Since time.Time `json:"since"` // its first failure
+	Error string    `json:"error"` // its last
+}
+
+type retries struct {
+	mu     sync.Mutex
+	active map[*Retrying]bool
+}
+
+func (r *retries) failed(entry *Retrying, what string, err error) *Retrying {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if entry == nil {
+		entry = &Retrying{What: what, Since: time.Now()}
+	}
+	entry.Error, r.active[entry] = err.Error(), true
+	return entry
+}
+
+func (r *retries) end(entry *Retrying) {
+	if entry != nil {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		delete(r.active, entry)
+	}
+}
+
+// Retrying returns the work that has been failing for over a second, oldest first, and each What once.
+func (c *Client) Retrying() []Retrying {
+	c.retries.mu.Lock()
+	defer c.retries.mu.Unlock()
+	all := []Retrying{}
+	for entry := range c.retries.active {
+		if time.Since(entry.Since) > time.Second {
+			all = append(all, *entry)
+		}
+	}
+	slices.SortFunc(all, func(a, b Retrying) int { return a.Since.Compare(b.Since) })
+	seen := map[string]bool{}
+	return slices.DeleteFunc(all, func(r Retrying) bool {
+		repeated := seen[r.What]
+		seen[r.What] = true
+		return repeated
+	})
+}
+
 // Failed returns err, explained, if it is there to stay. Otherwise it logs a
 // warning, at most one in a few seconds, and returns nil.
 func (c *Client) Failed(what string, err error) error {
@@ -68,6 +139,7 @@ func (c *Client) Failed(what string, err error) error {
 	}
 	// Leaders and coordinators take a moment to settle after a topic is created or a broker returns.
 	settling := isAny(err, errTopicPending, kafka.LeaderNotAvailable, kafka.NotLeaderForPartition, kafka.RebalanceInProgress,
+		kafka.FencedLeaderEpoch, kafka.UnknownLeaderEpoch,
 		kafka.GroupLoadInProgress, kafka.NotCoordinatorForGroup, kafka.GroupCoordinatorNotAvailable)
 	if c.warnings.allow(settling) {
 		c.log.Warn(what+" failed; retrying", zap.String("error", err.Error()))

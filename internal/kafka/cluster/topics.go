@@ -14,6 +14,7 @@ import (
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/listoffsets"
+	"github.com/segmentio/kafka-go/protocol/metadata"
 	"go.uber.org/zap"
 )
 
@@ -52,7 +53,8 @@ func (c *Client) topicSettings(topic string, replicas int) (entries []kafka.Conf
 }
 
 // EnsureTopics creates those of the topics that are missing, waits until each
-// has its leaders, and returns their partition counts.
+// has its leaders, and returns their partition counts. An optional topic that
+// may not be seen or created is turned off, and left out.
 func (c *Client) EnsureTopics(ctx context.Context, layout Layout, topics ...string) (map[string]int, error) {
 	var counts map[string]int
 	err := c.Retry(ctx, "preparing the topics", func(ctx context.Context) error {
@@ -64,7 +66,7 @@ func (c *Client) EnsureTopics(ctx context.Context, layout Layout, topics ...stri
 		replicas := cmp.Or(layout.Replicas, min(3, brokers))
 		var missing []kafka.TopicConfig
 		for _, topic := range topics {
-			if counts[topic] == 0 {
+			if counts[topic] == 0 && c.Off(topic) == "" {
 				missing = append(missing, kafka.TopicConfig{
 					Topic: topic, NumPartitions: cmp.Or(layout.Partitions, DefaultPartitions),
 					ReplicationFactor: replicas, ConfigEntries: c.topicSettings(topic, replicas),
@@ -90,7 +92,10 @@ func (c *Client) create(ctx context.Context, topics []kafka.TopicConfig) error {
 		switch err := response.Errors[t.Topic]; {
 		case err == nil:
 			created = append(created, t.Topic)
-		case !errors.Is(err, kafka.TopicAlreadyExists):
+		case errors.Is(err, kafka.TopicAlreadyExists):
+		case c.Optional(t.Topic) && errors.As(c.explain(err), new(permanent)):
+			c.TurnOff(t.Topic, fmt.Errorf("it does not exist, and creating it failed: %w", err))
+		default:
 			return fmt.Errorf("creating %s: %w", t.Topic, err)
 		}
 	}
@@ -106,38 +111,45 @@ func (c *Client) refresh() { c.transport.CloseIdleConnections() }
 
 // describe returns the partition counts of the topics that exist, and the number of brokers.
 func (c *Client) describe(ctx context.Context, topics []string) (counts map[string]int, brokers int, err error) {
-	metadata, err := c.kafka.Metadata(ctx, &kafka.MetadataRequest{Topics: topics})
+	answer, err := c.metadata(ctx, topics...)
 	if err != nil {
-		c.refresh()
 		return nil, 0, err
 	}
 	counts = map[string]int{}
-	for _, t := range metadata.Topics {
-		if t.Error != nil && !errors.Is(t.Error, kafka.UnknownTopicOrPartition) {
-			return nil, 0, fmt.Errorf("topic %s: %w", t.Name, t.Error)
+	for _, t := range answer.Topics {
+		switch code := kafka.Error(t.ErrorCode); {
+		case code == 0:
+			counts[t.Name] = len(t.Partitions)
+		case Denied(code) && c.Optional(t.Name):
+			c.TurnOff(t.Name, code)
+		case code != kafka.UnknownTopicOrPartition:
+			return nil, 0, fmt.Errorf("topic %s: %w", t.Name, code)
 		}
-		counts[t.Name] = len(t.Partitions)
 	}
-	return counts, len(metadata.Brokers), nil
+	// kafka-go routes by its cache, so it cannot reach a partition that is not in it.
+	cached, err := c.cachedMetadata(ctx, topics...)
+	if err != nil || slices.ContainsFunc(cached.Topics, func(t metadata.ResponseTopic) bool {
+		return len(t.Partitions) < counts[t.Name] && slices.Contains(c.transport.MetadataTopics, t.Name)
+	}) {
+		c.refresh()
+	}
+	return counts, len(answer.Brokers), nil
 }
 
 // Offsets is a partition's first offset and the one after its last.
 type Offsets struct{ Start, End int64 }
 
-// Offsets returns the range of each partition of the topics, which must exist.
+// Offsets returns the range of each partition of the topics, which must exist unless they are turned off.
+// It asks the current leaders: a former leader's answer is retried, never returned.
 func (c *Client) Offsets(ctx context.Context, topics ...string) (map[Partitioned]Offsets, error) {
 	var ranges map[Partitioned]Offsets
 	err := c.Retry(ctx, "listing offsets", func(ctx context.Context) error {
 		counts, _, err := c.describe(ctx, topics)
-		if err == nil && slices.ContainsFunc(topics, func(topic string) bool { return counts[topic] == 0 }) {
-			c.refresh() // another process may have created it since the cache was filled
-			counts, _, err = c.describe(ctx, topics)
-		}
 		if err != nil {
 			return err
 		}
 		var parts []Partitioned
-		for _, topic := range topics {
+		for _, topic := range c.InUse(topics...) {
 			if counts[topic] == 0 {
 				return permanent{fmt.Errorf("topic %s does not exist; has a processor run with this --topic-prefix?", topic)}
 			}
@@ -151,7 +163,7 @@ func (c *Client) Offsets(ctx context.Context, topics ...string) (map[Partitioned
 	return ranges, err
 }
 
-// Range returns the range of one partition.
+// Range returns the range of one partition, according to its current leader.
 func (c *Client) Range(ctx context.Context, p Partitioned) (offsets Offsets, err error) {
 	err = c.Retry(ctx, "listing the offsets of "+p.String(), func(ctx context.Context) error {
 		ranges, err := c.listOffsets(ctx, []Partitioned{p})
@@ -161,36 +173,71 @@ func (c *Client) Range(ctx context.Context, p Partitioned) (offsets Offsets, err
 	return offsets, err
 }
 
+// Ends asks, once, where the partitions end. It leaves out those for which there is no answer.
+func (c *Client) Ends(ctx context.Context, parts []Partitioned) map[Partitioned]int64 {
+	known, err := c.cachedMetadata(ctx, c.Topics()...)
+	if err != nil {
+		return nil
+	}
+	ends, _ := c.edges(ctx, known, parts, kafka.LastOffset)
+	return ends
+}
+
 func (c *Client) listOffsets(ctx context.Context, parts []Partitioned) (map[Partitioned]Offsets, error) {
-	ranges := map[Partitioned]Offsets{}
-	for _, edge := range []int64{kafka.FirstOffset, kafka.LastOffset} {
-		// kafka-go sends each partition's question on a connection of its own, so ask a few at a time.
-		for some := range slices.Chunk(parts, 8) {
-			request := &listoffsets.Request{ReplicaID: -1}
-			for _, p := range some {
+	ranges, topics := map[Partitioned]Offsets{}, []string{}
+	for _, p := range parts {
+		topics = append(topics, p.Topic)
+	}
+	// Not from the cache: a former leader that is cut off from the others accepts its own epoch.
+	known, err := c.metadata(ctx, slices.Compact(topics)...)
+	if err != nil {
+		return nil, err
+	}
+	starts, err := c.edges(ctx, known, parts, kafka.FirstOffset)
+	if err != nil {
+		return nil, err
+	}
+	ends, err := c.edges(ctx, known, parts, kafka.LastOffset)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range parts {
+		ranges[p] = Offsets{starts[p], ends[p]}
+	}
+	return ranges, nil
+}
+
+// edges returns the first or the last offsets of the partitions that answered, and the first failure.
+func (c *Client) edges(ctx context.Context, known *metadata.Response, parts []Partitioned, edge int64) (offsets map[Partitioned]int64, failure error) {
+	offsets = map[Partitioned]int64{}
+	// kafka-go sends each partition's question on a connection of its own, so ask a few at a time.
+	for some := range slices.Chunk(parts, 8) {
+		request := &listoffsets.Request{ReplicaID: -1}
+		for _, p := range some {
+			epoch, err := c.epochs.current(known, p)
+			if failure = cmp.Or(failure, err); err == nil {
 				request.Topics = append(request.Topics, listoffsets.RequestTopic{Topic: p.Topic,
-					Partitions: []listoffsets.RequestPartition{{Partition: int32(p.Partition), CurrentLeaderEpoch: -1, Timestamp: edge}}})
+					Partitions: []listoffsets.RequestPartition{{Partition: int32(p.Partition), CurrentLeaderEpoch: epoch, Timestamp: edge}}})
 			}
-			reply, err := c.transport.RoundTrip(ctx, c.kafka.Addr, request)
-			if err != nil {
-				return nil, err
-			}
-			for _, t := range reply.(*listoffsets.Response).Topics {
-				for _, answer := range t.Partitions {
-					p := Partitioned{t.Topic, int(answer.Partition)}
-					if answer.ErrorCode != 0 {
-						return nil, fmt.Errorf("%s: %w", p, kafka.Error(answer.ErrorCode))
-					}
-					if edge == kafka.FirstOffset {
-						ranges[p] = Offsets{Start: answer.Offset}
-					} else {
-						ranges[p] = Offsets{ranges[p].Start, answer.Offset}
-					}
+		}
+		reply, err := c.transport.RoundTrip(ctx, c.kafka.Addr, request)
+		if err != nil {
+			return offsets, err
+		}
+		for _, t := range reply.(*listoffsets.Response).Topics {
+			for _, answer := range t.Partitions {
+				if p := (Partitioned{t.Topic, int(answer.Partition)}); answer.ErrorCode == 0 {
+					offsets[p] = answer.Offset
+				} else if failure == nil {
+					failure = fmt.Errorf("%s: %w", p, kafka.Error(answer.ErrorCode))
 				}
 			}
 		}
 	}
-	return ranges, nil
+	if failure == nil && len(offsets) < len(parts) {
+		failure = errors.New("the broker's answer lacks a partition")
+	}
+	return offsets, failure
 }
 
 // Settings returns a topic's settings in force, and the replicas of its first partition.
@@ -211,11 +258,11 @@ func (c *Client) Settings(ctx context.Context, topic string) (settings map[strin
 				settings[entry.ConfigName] = entry.ConfigValue
 			}
 		}
-		metadata, err := c.kafka.Metadata(ctx, &kafka.MetadataRequest{Topics: []string{topic}})
-		if err != nil || len(metadata.Topics) == 0 || len(metadata.Topics[0].Partitions) == 0 {
+		answer, err := c.metadata(ctx, topic)
+		if err != nil || len(answer.Topics) == 0 || len(answer.Topics[0].Partitions) == 0 {
 			return cmp.Or(err, errTopicPending)
 		}
-		replicas = len(metadata.Topics[0].Partitions[0].Replicas)
+		replicas = len(answer.Topics[0].Partitions[0].ReplicaNodes)
 		return nil
 	})
 	return settings, replicas, err

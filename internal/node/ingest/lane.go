@@ -3,7 +3,6 @@ package ingest
 import (
 	"context"
 	"errors"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -22,10 +21,10 @@ const (
 	// roundBytes is how much waiting input one round takes before it writes.
 	roundBytes = 4 << 20
 
-	maxCauseBytes     = 1 << 10
-	maxRejectKeyBytes = 64 << 10
-	maxRejectBytes    = cluster.MaxRecordBytes - 4*maxCauseBytes
+	maxCauseBytes = 1 << 10
 )
+
+var errHeld = errors.New("the partition is held back")
 
 // lane works in rounds: decode what is waiting, write it, then commit it.
 type lane struct {
@@ -34,9 +33,8 @@ type lane struct {
 	decoder   *event.Decoder
 	producer  *cluster.Producer
 	packer    *journal.Packer
-	inputs    []string
 
-	reached  map[cluster.Partitioned]int64
+	reached  map[*input]bool // the partitions to commit
 	accepted [len(event.Kinds)]int
 	rejected map[event.Cause]int
 	warnedAt time.Time
@@ -46,19 +44,19 @@ func newLane(in *Ingest, committer Committer) *lane {
 	producer := in.Client.NewProducer()
 	return &lane{
 		Ingest: in, committer: committer, decoder: event.NewDecoder(in.Client.Catalog), producer: producer,
-		packer: journaltopic.Into(producer, in.Client.Topic(cluster.Journal), in.JournalPartitions), inputs: in.Client.Inputs(),
-		reached: map[cluster.Partitioned]int64{}, rejected: map[event.Cause]int{},
+		packer:  journaltopic.Into(producer, in.Client.Topic(cluster.Journal), in.JournalPartitions),
+		reached: map[*input]bool{}, rejected: map[event.Cause]int{},
 	}
 }
 
-func (l *lane) run(ctx context.Context, chunks <-chan *cluster.Chunk) error {
+func (l *lane) run(ctx context.Context, deliveries <-chan delivery) error {
 	finishing, cancel := cluster.Lingering(ctx)
 	defer cancel()
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
-		case chunk := <-chunks:
-			if err := l.round(finishing, chunk, chunks); err != nil {
+		case d := <-deliveries:
+			if err := l.round(finishing, d, deliveries); err != nil {
 				return err
 			}
 		}
@@ -66,15 +64,19 @@ func (l *lane) run(ctx context.Context, chunks <-chan *cluster.Chunk) error {
 	return ctx.Err()
 }
 
-func (l *lane) round(ctx context.Context, chunk *cluster.Chunk, more <-chan *cluster.Chunk) error {
-	for size := 0; chunk != nil; {
-		size += chunk.Size()
-		if err := l.take(ctx, chunk); err != nil {
-			return err
+func (l *lane) round(ctx context.Context, d delivery, more <-chan delivery) error {
+	for size := 0; d.input != nil; {
+		if d.chunk == nil {
+			l.restart(d)
+		} else {
+			size += d.chunk.Size()
+			if err := l.take(ctx, d.input, d.chunk); err != nil {
+				return err
+			}
 		}
-		if chunk = nil; size < roundBytes {
+		if d = (delivery{}); size < roundBytes {
 			select {
-			case chunk = <-more:
+			case d = <-more:
 			default:
 			}
 		}
@@ -83,8 +85,11 @@ func (l *lane) round(ctx context.Context, chunk *cluster.Chunk, more <-chan *clu
 	if err := l.producer.Flush(ctx); err != nil {
 		return err
 	}
-	for p, next := range l.reached {
-		l.committer.Commit(p, next)
+	for s := range l.reached {
+		l.committer.CommitNoted(s.Partitioned, s.commit())
+		s.committed.Store(s.next)
+		s.trusted()
+		l.show(s)
 	}
 	for kind, n := range l.accepted {
 		l.Metrics.Events.WithLabelValues(event.Kind(kind).String()).Add(float64(n))
@@ -98,45 +103,111 @@ func (l *lane) round(ctx context.Context, chunk *cluster.Chunk, more <-chan *clu
 	return nil
 }
 
-func (l *lane) take(ctx context.Context, chunk *cluster.Chunk) error {
-	defer chunk.Release()
-	kind, now := event.Kind(slices.Index(l.inputs, chunk.Topic)), time.Now()
-	if chunk.Next < chunk.End {
-		l.behindAt.Store(now.UnixNano())
+func (l *lane) restart(d delivery) {
+	if d.held {
+		return
 	}
-	l.Metrics.Lag.WithLabelValues(chunk.Topic, strconv.Itoa(chunk.Partition)).Set(float64(max(0, chunk.End-chunk.Next)))
-	l.reached[chunk.Partitioned] = chunk.Next
-	clock := market.InstantOf(now)
-	return chunk.Each(func(r *cluster.Record) error {
-		e, err := l.decoder.Decode(ctx, kind, r.Value, r.Timestamp, clock)
-		if err != nil {
-			if e, err = l.recover(ctx, kind, chunk.Partitioned, r, err); e == nil {
-				return err
-			}
-		}
-		l.packer.Event(e)
-		l.accepted[kind]++
-		return l.producer.FlushIfFull(ctx)
-	})
+	d.next, d.end, d.tiesFrom, d.ties, d.catchesUp = d.start, d.start, d.start, ties{}, false
+	d.note = note{Lost: d.note.Lost + d.lost, LostAt: d.note.LostAt}
+	if d.lost > 0 {
+		d.note.LostAt = time.Now().UTC().Truncate(time.Second)
+		l.Metrics.LostRecords.WithLabelValues(d.Topic).Add(float64(d.lost))
+	}
+	l.reached[d.input] = true
 }
 
-// recover waits out the schema registry, and rejects the record if the fault is its own.
-func (l *lane) recover(ctx context.Context, kind event.Kind, from cluster.Partitioned, r *cluster.Record, failure error) (e event.Event, err error) {
-	var invalid *event.Invalid
+func (l *lane) take(ctx context.Context, s *input, chunk *cluster.Chunk) error {
+	defer chunk.Release()
+	if s.held {
+		return nil
+	}
+	now := time.Now()
+	if s.end = chunk.End; chunk.Next < chunk.End {
+		l.behindAt.Store(now.UnixNano())
+	}
+	clock := market.InstantOf(now)
+	switch err := chunk.Salvage(func(r *cluster.Record) error { return l.record(ctx, s, r, clock) }); {
+	case errors.Is(err, errHeld):
+	case err != nil:
+		return err
+	case chunk.Next < s.next:
+		return nil // all of it was being read a second time
+	default:
+		s.next, s.note.Batch = chunk.Next, new(chunk.Last)
+	}
+	l.reached[s] = true
+	return nil
+}
+
+func (l *lane) record(ctx context.Context, s *input, r *cluster.Record, clock market.Instant) error {
+	e, invalid, err := l.decode(ctx, s, r, r.Timestamp, clock)
+	if r.Offset >= s.tiesFrom {
+		s.ties.see(r)
+		if e != nil && e.Head().IssuedAt == max(r.Timestamp, 0) {
+			// Decoding again leaves alone an issued_at that the record states, and that only happens to equal its timestamp.
+			if issued := s.ties.issuedAt(e, r); issued != e.Head().IssuedAt {
+				e, invalid, err = l.decode(ctx, s, r, issued, clock)
+			}
+		}
+	}
+	switch fresh := r.Offset >= s.next; {
+	case err != nil:
+		return err
+	case invalid != nil:
+		if fresh {
+			l.reject(s.Partitioned, r, invalid)
+		}
+		if evidence := evidenceOf(invalid); evidence != nil && (fresh || s.catchesUp) {
+			l.keepEvidence(s, r.Offset, evidence)
+		}
+	case !fresh:
+	case needs(e) > max(1, l.Format):
+		s.next, s.note.Batch = r.Offset, new(r.Batch)
+		l.holdBack(s, r.Offset, needs(e))
+		return errHeld
+	default:
+		l.packer.Event(e)
+		l.accepted[s.kind]++
+	}
+	return l.producer.FlushIfFull(ctx)
+}
+
+// keepEvidence journals what a rejected record proves. If the group cannot read that yet, the partition goes on, as
+// it does on a node of the first release. The commit then says where to read again once the group can.
+func (l *lane) keepEvidence(s *input, offset int64, evidence event.Event) {
+	if needs(evidence) <= max(1, l.Format) {
+		l.packer.Event(evidence)
+	} else if s.note.EvidenceFrom == nil {
+		s.note.EvidenceFrom = new(offset)
+	}
+}
+
+// decode returns the record's event, or else what is wrong with the record. It waits out the schema registry.
+func (l *lane) decode(ctx context.Context, s *input, r *cluster.Record, issued, clock market.Instant) (event.Event, *event.Invalid, error) {
+	if r.Fault != nil {
+		return nil, &event.Invalid{Cause: event.Undecodable, Err: r.Fault}, nil
+	}
+	e, failure := l.decoder.Decode(ctx, s.kind, r.Value, issued, clock)
+	if failure == nil {
+		return e, nil, nil
+	}
+	return l.recover(ctx, s, r, issued, failure)
+}
+
+func (l *lane) recover(ctx context.Context, s *input, r *cluster.Record, issued market.Instant, failure error) (e event.Event, invalid *event.Invalid, err error) {
 	if !errors.As(failure, &invalid) {
-		err = l.Client.Retry(ctx, "decoding "+from.String(), func(ctx context.Context) error {
-			if e, failure = l.decoder.Decode(ctx, kind, r.Value, r.Timestamp, market.InstantOf(time.Now())); errors.As(failure, &invalid) {
+		err = l.Client.Retry(ctx, "decoding "+s.String(), func(ctx context.Context) error {
+			if e, failure = l.decoder.Decode(ctx, s.kind, r.Value, issued, market.InstantOf(time.Now())); errors.As(failure, &invalid) {
 				return nil
 			}
 			return failure
 		})
 	}
-	if invalid == nil {
-		return e, err
-	}
-	l.reject(from, r, invalid)
-	return nil, l.producer.FlushIfFull(ctx)
+	return e, invalid, err
 }
+
+func needs(event.Event) int                 { return 1 }
+func evidenceOf(*event.Invalid) event.Event { return nil }
 
 func (l *lane) reject(from cluster.Partitioned, r *cluster.Record, why *event.Invalid) {
 	cause := why.Error()
@@ -148,14 +219,8 @@ func (l *lane) reject(from cluster.Partitioned, r *cluster.Record, why *event.In
 		{Key: "partition", Value: strconv.AppendInt(nil, int64(from.Partition), 10)},
 		{Key: "offset", Value: strconv.AppendInt(nil, r.Offset, 10)},
 	}
-	key, value := r.Key, r.Value
-	if size := len(key) + len(value); size > maxRejectBytes { // or it would be refused in turn, and stop the stream
-		key = key[:min(len(key), maxRejectKeyBytes)]
-		value = value[:min(len(value), maxRejectBytes-len(key))]
-		headers = append(headers, kafka.Header{Key: "truncated", Value: strconv.AppendInt(nil, int64(size), 10)})
-	}
 	to := cluster.Partitioned{Topic: l.Client.Topic(cluster.Rejects), Partition: from.Partition % l.RejectPartitions}
-	l.producer.Add(to, key, value, headers...)
+	l.producer.AddExcerpt(to, r.Key, r.Value, headers...)
 	l.rejected[why.Cause]++
 	if time.Since(l.warnedAt) > 10*time.Second {
 		l.warnedAt = time.Now()

@@ -2,11 +2,15 @@
 package metrics
 
 import (
+	"sync/atomic"
+	"time"
+
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 )
@@ -21,6 +25,8 @@ type Metrics struct {
 	Recomputations *prometheus.CounterVec // by kind
 	Published      *prometheus.CounterVec // by kind
 	Lag            *prometheus.GaugeVec   // by topic and partition
+	Missing        *prometheus.GaugeVec   // by topic and partition
+	HeldBack       *prometheus.GaugeVec   // by topic and partition
 	Rebuild        *prometheus.GaugeVec   // by partition
 	PublishLatency prometheus.Histogram
 	Ready          prometheus.Gauge
@@ -28,6 +34,28 @@ type Metrics struct {
 	Generations    prometheus.Counter
 	StoreResets    prometheus.Counter
 	StoreBytes     prometheus.Gauge
+
+	retries retries
+}
+
+// ShowRetries makes the metrics report what a client is retrying.
+func (m *Metrics) ShowRetries(client *cluster.Client) { m.retries.client.Store(client) }
+
+// retries is computed at each scrape, so it stays true while the node is stuck or out of the group.
+type retries struct {
+	client atomic.Pointer[cluster.Client]
+}
+
+var retrying = prometheus.NewDesc("lineabase_retrying_seconds", "How long some work has been failing and tried again. Absent when nothing is.", []string{"what"}, nil)
+
+func (*retries) Describe(out chan<- *prometheus.Desc) { out <- retrying }
+
+func (r *retries) Collect(out chan<- prometheus.Metric) {
+	if client := r.client.Load(); client != nil {
+		for _, work := range client.Retrying() {
+			out <- prometheus.MustNewConstMetric(retrying, prometheus.GaugeValue, time.Since(work.Since).Seconds(), work.What)
+		}
+	}
 }
 
 // New returns metrics in a registry of their own.
@@ -49,6 +77,8 @@ func New() *Metrics {
 		Recomputations: counters("recomputations_total", "Results computed, whether or not they had changed.", "kind"),
 		Published:      counters("published_total", "Results published because they had changed.", "kind"),
 		Lag:            gauges("lag_records", "Records not yet read, in the input and journal partitions that this node owns.", "topic", "partition"),
+		Missing:        gauges("input_missing_records", "Input offsets that were deleted before any node read them. It survives restarts.", "topic", "partition"),
+		HeldBack:       gauges("input_held_back", "1 while an input partition waits for every node to read a newer journal format.", "topic", "partition"),
 		Rebuild:        gauges("rebuild_progress_ratio", "How much of a journal partition has been restored; 1 once it is served.", "partition"),
 		PublishLatency: auto.NewHistogram(prometheus.HistogramOpts{
 			Name: "publish_latency_seconds", Help: "From the journalling of a tick's oldest fact to the acknowledgement of its results.",
@@ -60,6 +90,7 @@ func New() *Metrics {
 		StoreResets: counters("store_resets_total", "Times that stored state was discarded, being corrupt or of another journal.").WithLabelValues(),
 		StoreBytes:  gauges("store_bytes", "Size of the local store on disk.").WithLabelValues(),
 	}
+	registry.MustRegister(&m.retries)
 	// A series must exist before its first increase for a rate to show it.
 	for _, cause := range event.Causes {
 		m.Rejects.WithLabelValues(string(cause))

@@ -247,7 +247,7 @@ components:
         error: {type: string, description: "The cause, in English."}
     Status:
       type: object
-      required: [caught_up, input_lag, journal_lag, rejects, ready, lost_input, partitions]
+      required: [caught_up, input_lag, journal_lag, rejects, ready, lost_input, partitions, retrying, held_back, warnings]
       properties:
         caught_up: {type: boolean, description: "True only if everything in the input topics at the time of the request has had its results published."}
         input_lag: {type: integer}
@@ -255,7 +255,31 @@ components:
         rejects: {type: integer}
         error: {type: string, description: "Why Kafka could not be asked."}
         ready: {type: boolean}
-        lost_input: {type: integer, description: "Input offsets that were deleted before this process read them."}
+        lost_input: {type: integer, description: "Input offsets that were deleted before any node read them. It survives restarts."}
+        lost_input_at: {type: string, format: date-time, description: "When lost input was last found."}
+        retrying:
+          type: array
+          description: "Work of this node that has been failing for over a second, oldest first."
+          items:
+            type: object
+            required: [what, since, error]
+            properties:
+              what: {type: string}
+              since: {type: string, format: date-time, description: "Its first failure."}
+              error: {type: string, description: "Its last failure."}
+        held_back:
+          type: array
+          description: "Input partitions of this node that have stopped before an event, until every node can read the journal format that it needs."
+          items:
+            type: object
+            required: [topic, partition, offset, format, since]
+            properties:
+              topic: {type: string}
+              partition: {type: integer}
+              offset: {type: integer}
+              format: {type: integer}
+              since: {type: string, format: date-time}
+        warnings: {type: array, items: {type: string}, description: "What an operator should mend, in English."}
         partitions: {type: array, items: {$ref: "#/components/schemas/Progress"}, description: "Those of this node."}
     Progress:
       type: object

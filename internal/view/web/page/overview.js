@@ -4,7 +4,7 @@ import { h } from './dom.js';
 import { card, downloads, empty, figure, heading } from './parts.js';
 import { href } from './route.js';
 import { alertsTable, problemsTable, rejectsTable, restatementsTable } from './tables.js';
-import { count, date, language, number, t } from './words.js';
+import { count, date, language, moment, number, t } from './words.js';
 
 const SHOWN = 5;
 const significant = { status: 'significant' };
@@ -15,6 +15,28 @@ function lag(status) {
   if (!status || status.error) return figure(label, '–', status ? t('No se pudo consultar', 'Not known now') : t('Consultando…', 'Asking…'));
   return figure(label, number(status.input_lag + status.journal_lag),
     status.caught_up ? t('Sin retraso: todo está publicado', 'No lag: everything is published') : t('Hay retraso: los resultados pueden cambiar', 'Lagging: results may still change'));
+}
+
+const SHOWN_TROUBLES = 3;
+const banner = (key, text, notes = []) => h('p.banner', { 'data-key': key }, text, notes.map((note) => h('span.note', { lang: 'en' }, note)));
+
+/** What keeps the results from being complete, and what an operator should mend. */
+function troubles({ retrying = [], held_back: held = [], warnings = [], lost_input: lost, lost_input_at: lostAt }) {
+  return [
+    retrying.length > 0 && banner('retrying', t(
+      `Hay trabajo que falla y se reintenta desde el ${moment(retrying[0].since)}. Los resultados pueden estar desactualizados.`,
+      `Some work has been failing since ${moment(retrying[0].since)}, and is being retried. Results may be out of date.`),
+    retrying.slice(0, SHOWN_TROUBLES).map(({ what, error }) => `${what}: ${error}`)),
+    held.length > 0 && banner('held', t(
+      'Parte de la entrada espera a que se actualicen todos los nodos. No se pierde nada.',
+      'Some input is waiting until every node is upgraded. Nothing is lost.'),
+    held.slice(0, SHOWN_TROUBLES).map(({ topic, partition, offset }) => `${topic} partition ${partition}, offset ${offset}`)),
+    lost > 0 && banner('lost', t(
+      `Kafka borró ${number(lost)} registros de entrada antes de que se leyeran. Envíelos de nuevo.`,
+      `Kafka deleted ${number(lost)} input records before they were read. Send them again.`)
+      + (lostAt ? t(` Última vez: ${moment(lostAt)}.`, ` Last found: ${moment(lostAt)}.`) : '')),
+    warnings.length > 0 && banner('warnings', t('Avisos para quien administra lineabase:', 'Warnings for whoever runs lineabase:'), warnings),
+  ];
 }
 
 function section(key, title, path, parameters, rows, draw, nothing) {
@@ -55,9 +77,7 @@ export const overview = {
           t(`y ${number(counts.provisional)} con una provisional`, `and ${number(counts.provisional)} with a provisional one`), href('sites', noBaseline)),
         figure(t('Registros rechazados', 'Rejected records'), number(rejects?.total), t('en el tópico de rechazos', 'in the rejects topic'), href('rejects')),
         lag(status)),
-      status?.lost_input > 0 && h('p.banner', { 'data-key': 'lost' }, t(
-        `Kafka borró ${number(status.lost_input)} registros de entrada antes de que se leyeran. Envíelos de nuevo.`,
-        `Kafka deleted ${number(status.lost_input)} input records before they were read. Send them again.`)),
+      status && troubles(status),
       counts.sites === 0 ? welcome() : [
         section('alerts', t('Alertas significativas', 'Significant alerts'), 'alerts', significant, alerts, alertsTable,
           t('Ninguna desviación queda sin explicar.', 'No deviation is left unexplained.')),

@@ -8,6 +8,7 @@ import { language, number, t } from './words.js';
 function health(status) {
   if (!status) return null;
   if (status.error) return badge('significant', t('No disponible', 'Unavailable'));
+  if (status.retrying?.length > 0) return badge('significant', t('Reintentando', 'Retrying'));
   if (!status.ready) return badge('provisional', t('Reconstruyendo', 'Rebuilding'));
   const lag = number(status.input_lag + status.journal_lag);
   return status.caught_up ? badge('ok', t('Al día', 'Up to date')) : badge('provisional', t(`${lag} en espera`, `${lag} waiting`));
