@@ -19,14 +19,16 @@ import (
 
 // Settings is every setting that can change a result.
 type Settings struct {
-	ExtraHolidays []market.Date      `yaml:"extra_holidays"`
-	Baseline      baseline.Settings  `yaml:"baseline"`
-	Deviation     deviation.Settings `yaml:"deviation"`
+	ExtraHolidays []market.Date `yaml:"extra_holidays"`
+	// StaleAfterDays is how far a baseline or a rolling verdict may be behind the portfolio's clock.
+	StaleAfterDays int                `yaml:"stale_after_days"`
+	Baseline       baseline.Settings  `yaml:"baseline"`
+	Deviation      deviation.Settings `yaml:"deviation"`
 }
 
 // Default returns the settings that apply when there is no file.
 func Default() Settings {
-	return Settings{Baseline: baseline.DefaultSettings(), Deviation: deviation.DefaultSettings()}
+	return Settings{StaleAfterDays: 7, Baseline: baseline.DefaultSettings(), Deviation: deviation.DefaultSettings()}
 }
 
 // Load reads a YAML or JSON file over the defaults. An empty path gives the defaults.
@@ -68,23 +70,13 @@ func Parse(text []byte) (Settings, error) {
 	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || second != nil) {
 		return Settings{}, errors.New("the file has more than one YAML document; put all settings in the first")
 	}
+	if s.StaleAfterDays < 1 {
+		return Settings{}, fmt.Errorf("stale_after_days: want 1 or more, got %d", s.StaleAfterDays)
+	}
 	if err := errors.Join(s.Baseline.Validate(), s.Deviation.Validate()); err != nil {
 		return Settings{}, err
 	}
 	return s, nil
-}
-
-// rules is the first line of the settings in the journal. Raise the number in a release that corrects a
-// calculation: the text then differs, so every result is recomputed.
-const rules = "# rules 1\n"
-
-// Text returns the settings as YAML. Equal settings give equal text.
-func (s Settings) Text() []byte {
-	text, err := yaml.Marshal(s)
-	if err != nil {
-		panic(err) // only a field of a type that YAML cannot hold gets here
-	}
-	return append([]byte(rules), text...)
 }
 
 // Calculator returns the baseline calculator for these settings.

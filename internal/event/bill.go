@@ -21,7 +21,8 @@ const (
 type Bill struct {
 	Header
 	market.Span
-	Wh market.Wh
+	Wh        market.Wh
+	Cancelled bool
 }
 
 var bills = declaration{
@@ -32,8 +33,9 @@ var bills = declaration{
 		field("to", Identity, date, func(b *Bill) *market.Date { return &b.To }),
 		field("kwh", Required, energy(MaxBilled), func(b *Bill) *market.Wh { return &b.Wh }),
 		issuedField,
+		cancelledField(func(b *Bill) *bool { return &b.Cancelled }).since(2),
 	},
-	container:    Shape{All: []string{"from"}},
+	container:    Shape{All: []string{"from", "to"}},
 	header:       Shape{All: []string{"kwh", "from", "to"}},
 	place:        inList(func(f *Facts) *[]Bill { return &f.Bills }),
 	statesEnergy: true,
@@ -41,6 +43,8 @@ var bills = declaration{
 
 // Kind returns Bills.
 func (*Bill) Kind() Kind { return Bills }
+
+func (b *Bill) cancelled() bool { return b.Cancelled }
 
 // Days returns the days billed.
 func (b *Bill) Days() market.Span { return b.Span }

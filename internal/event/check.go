@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"unicode/utf8"
@@ -40,6 +41,9 @@ type Invalid struct {
 	Cause Cause
 	Field string // empty when the record as a whole is at fault
 	Err   error
+	// Evidence is set for a reading off the hour that gives no length. The record is still
+	// rejected, but this event must be journalled: it shows that the meter's other readings are not whole hours.
+	Evidence Event
 }
 
 func (e *Invalid) Error() string {
@@ -52,7 +56,7 @@ func (e *Invalid) Error() string {
 func (e *Invalid) Unwrap() error { return e.Err }
 
 func invalid(cause Cause, field, format string, args ...any) error {
-	return &Invalid{cause, field, fmt.Errorf(format, args...)}
+	return &Invalid{Cause: cause, Field: field, Err: fmt.Errorf(format, args...)}
 }
 
 // Check applies the rules that parsing a field does not: dates must be in range
@@ -67,9 +71,12 @@ func Check(e Event, now market.Instant) error {
 	last, _, _ := horizon.Hour()
 	switch e := e.(type) {
 	case *Reading:
-		return checkDate("hour_start", e.Date, last)
+		if err := checkDate("hour_start", e.Date, last); err != nil {
+			return err
+		}
+		return e.check()
 	case *Settlement:
-		return checkDate("date", e.Date, last)
+		return cmp.Or(checkDate("date", e.Date, last), e.check())
 	}
 	var badDates error
 	for _, f := range declared[e.Kind()].fields {
@@ -79,7 +86,11 @@ func Check(e Event, now market.Instant) error {
 				return invalid(BadField, f.Name, "want valid UTF-8 of at most %d bytes, got %d bytes", MaxNoteBytes, len(text))
 			}
 		case Day:
-			if day := *f.value(e).(*market.Date); day != 0 || f.Use.Needed() {
+			if day := *f.value(e).(*market.Date); f.ahead && day > last+366 {
+				return invalid(FutureDate, f.Name, "%s is more than a year in the future", day)
+			} else if f.ahead && day > last {
+				continue
+			} else if day != 0 || f.Use.Needed() {
 				badDates = errors.Join(badDates, checkDate(f.Name, day, last))
 			}
 		}

@@ -44,6 +44,9 @@ func (d *Decoder) Decode(ctx context.Context, kind Kind, value []byte, stamp, no
 			return nil, &Invalid{Cause: Undecodable, Err: err}
 		}
 		if e, err = build(kind, values, stamp); err != nil {
+			if bad, ok := errors.AsType[*Invalid](err); ok && bad.Evidence != nil && Check(bad.Evidence, now) != nil {
+				bad.Evidence = nil
+			}
 			return nil, err
 		}
 	}
@@ -69,8 +72,10 @@ func (d *Decoder) fields(ctx context.Context, kind Kind, value []byte) (map[stri
 			return nil, fmt.Errorf("a %s belongs in the %s topic, not in %s", schema.Name(), other, kind)
 		}
 	}
-	if schema.Fingerprint == kind.Schema().Fingerprint && schema.SameLogicalTypes(kind.Schema()) {
-		d.fast.learn(kind, value[:len(value)-len(body)])
+	for _, own := range []*avro.Schema{kind.Schema(), declared[kind].oldest} {
+		if schema.Fingerprint == own.Fingerprint && schema.SameLogicalTypes(own) {
+			d.fast.learn(kind, value[:len(value)-len(body)], own == kind.Schema())
+		}
 	}
 	record, err := schema.Decode(body)
 	return avroFields(record), err

@@ -32,13 +32,13 @@ func TestRoundTrips(t *testing.T) {
 
 func TestJSONAsPeopleWriteIt(t *testing.T) {
 	for text, want := range map[string]Event{
-		`{"frontier":" frt1 ","hour_start":"2026-01-02T04:00:00Z","kwh":1.0005,"other":[]}`:                        &Reading{head, newYear, 23, 1001},
-		"\ufeff" + `{"kwh":15e-1,"frontier":"FRT1","hour_start":"2026-01-01T00:00:00.000-05:00"}` + "\n":           &Reading{head, newYear, 0, 1500},
+		`{"frontier":" frt1 ","hour_start":"2026-01-02T04:00:00Z","kwh":1.0005,"other":[]}`:                        &Reading{Header: head, Date: newYear, Hour: 23, Wh: 1001},
+		"\ufeff" + `{"kwh":15e-1,"frontier":"FRT1","hour_start":"2026-01-01T00:00:00.000-05:00"}` + "\n":           &Reading{Header: head, Date: newYear, Hour: 0, Wh: 1500},
 		`{"frontier":"Frt1","site":" ","category":null,"issued_at":"2026-01-01T00:00:00.123-05:00"}`:               &Frontier{Header: Header{"Frt1", market.Instant(midnight + 123)}},
 		`{"frontier":"Frt1","date":"2026-01-01","programme":"ddv","committed_kwh":2,"issued_at":null}`:             &Disconnection{head, newYear, "DDV", 2000, false},
 		`{"frontier":"Frt1","date":"2026-01-01","kind":"Suspensión","cancelled":true}`:                             &Note{head, newYear, market.Suspension, "", true},
-		`{"frontier":"Frt1","from":"2026-01-13","to":"2026-01-13","kwh":0}`:                                        &Bill{head, market.Span{From: newYear + 12, To: newYear + 12}, 0},
-		`{"frontier":"Frt1","date":"2026-01-01","version":"tx2","kwh":[9` + strings.Repeat(",0", 23) + `],"x":{}}`: &Settlement{head, newYear, market.TX2, market.Hours{9000}},
+		`{"frontier":"Frt1","from":"2026-01-13","to":"2026-01-13","kwh":0}`:                                        &Bill{Header: head, Span: market.Span{From: newYear + 12, To: newYear + 12}, Wh: 0},
+		`{"frontier":"Frt1","date":"2026-01-01","version":"tx2","kwh":[9` + strings.Repeat(",0", 23) + `],"x":{}}`: &Settlement{Header: head, Date: newYear, Version: market.TX2, Hours: market.Hours{9000}},
 	} {
 		got, err := decode(t, want.Kind(), []byte(text))
 		if diff := cmp.Diff(want, got); err != nil || diff != "" {

@@ -42,6 +42,8 @@ var disconnections = declaration{
 // Kind returns Disconnections.
 func (*Disconnection) Kind() Kind { return Disconnections }
 
+func (d *Disconnection) cancelled() bool { return d.Cancelled }
+
 // Days returns the day of the disconnection.
 func (d *Disconnection) Days() market.Span { return oneDay(d.Date) }
 

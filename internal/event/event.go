@@ -14,6 +14,7 @@ import (
 	"cmp"
 	"reflect"
 	"slices"
+	"strings"
 
 	"lineabase/internal/avro"
 	"lineabase/internal/market"
@@ -28,6 +29,8 @@ type Event interface {
 	Days() market.Span
 	// check applies the rules that involve more than one field.
 	check() error
+	// cancelled reports whether the event takes a statement back.
+	cancelled() bool
 }
 
 // Header is what every event has.
@@ -40,6 +43,9 @@ type Header struct {
 func (h *Header) Head() *Header { return h }
 
 func (*Header) check() error { return nil }
+
+// IsCancelled reports whether e takes a statement back.
+func IsCancelled(e Event) bool { return e.cancelled() }
 
 // Clone returns a copy of e.
 func Clone(e Event) Event {
@@ -67,13 +73,29 @@ type declaration struct {
 	// repeatsAreIdle is true if no result uses issued_at, so that the same content sent again marks nothing.
 	repeatsAreIdle bool
 
-	byUse []Field // fields, sorted by Use
+	// since is the first journal format that has the kind; 0 stands for 1.
+	since int
+
+	byUse  []Field      // fields, sorted by Use
+	first  []Field      // those that the kind has had from its start
+	later  []Field      // the others
+	oldest *avro.Schema // the schema that has only the first fields
 }
 
 // Kinds lists every kind of event, in the order of their numbers.
 var Kinds, declared = func() (kinds [len(table)]Kind, byKind [len(table)]*declaration) {
 	for _, d := range table {
 		d.byUse = slices.SortedStableFunc(slices.Values(d.fields), func(a, b Field) int { return cmp.Compare(a.Use, b.Use) })
+		for _, f := range d.fields {
+			if f.Since > 1 {
+				d.later = append(d.later, f)
+			} else {
+				d.first = append(d.first, f)
+			}
+		}
+		if d.oldest = d.schema; len(d.later) > 0 {
+			d.oldest = avro.Own("released/1/" + strings.TrimSuffix(d.topic, "s"))
+		}
 		kinds[d.kind], byKind[d.kind] = d.kind, d
 	}
 	return kinds, byKind
@@ -84,6 +106,26 @@ func (k Kind) String() string { return declared[k].topic }
 
 // Schema returns the kind's Avro schema.
 func (k Kind) Schema() *avro.Schema { return declared[k].schema }
+
+// Since returns the first journal format that has the kind.
+func (k Kind) Since() int { return max(1, declared[k].since) }
+
+// Needs returns the first journal format that can hold e: that of its kind, or of the newest field that it gives.
+func Needs(e Event) int {
+	if r, ok := e.(*Reading); ok {
+		if r.Plain() {
+			return 1
+		}
+		return 2
+	}
+	format, later := e.Kind().Since(), declared[e.Kind()].later
+	for i := range later {
+		if later[i].given(e) {
+			format = max(format, later[i].Since)
+		}
+	}
+	return format
+}
 
 // New returns an empty event of the kind.
 func (k Kind) New() Event { return reflect.New(declared[k].goType).Interface().(Event) }

@@ -43,11 +43,22 @@ func (f *Facts) Each(visit func(Event)) {
 			visit(d.place.at(f, i))
 		}
 	}
+	if f.cancellations != nil {
+		f.cancellations.Each(visit)
+	}
+}
+
+// Blank reports whether no statement stands.
+func (f *Facts) Blank() bool {
+	return !slices.ContainsFunc(declared[:], func(d *declaration) bool { return d.count(f) > 0 })
 }
 
 // Size estimates the bytes of memory that the facts take.
 func (f *Facts) Size() (size int) {
 	const factBytes = 96
+	if f.cancellations != nil {
+		size = factBytes + f.cancellations.Size()
+	}
 	for _, d := range declared {
 		n := d.count(f)
 		size += n * factBytes
@@ -104,32 +115,30 @@ func inList[T any, P factPointer[T]](of func(*Facts) *[]T) place {
 		count: func(f *Facts) int { return len(*of(f)) },
 		at:    func(f *Facts, i int) Event { return P(&(*of(f))[i]) },
 		merge: func(d *declaration, f *Facts, e Event) (won, repeats bool) {
+			if f.cancellations == nil && e.cancelled() {
+				f.cancellations = new(Facts)
+			}
+			find := func(list []T) (int, bool) {
+				return sort.Find(len(list), func(i int) int { return d.compare(e, P(&list[i]), Identity, Variant) })
+			}
+			for _, facts := range []*Facts{f, f.cancellations} {
+				if facts == nil {
+					continue
+				}
+				if i, found := find(*of(facts)); found {
+					if won, repeats = d.outranks(e, P(&(*of(facts))[i])); !won {
+						return false, repeats
+					}
+					*of(facts) = slices.Delete(*of(facts), i, i+1)
+				}
+			}
 			list := of(f)
-			i, found := sort.Find(len(*list), func(i int) int { return d.compare(e, P(&(*list)[i]), Identity, Identity) })
-			if !found {
-				*list = slices.Insert(*list, i, *e.(P))
-				return true, false
+			if e.cancelled() {
+				list = of(f.cancellations)
 			}
-			if won, repeats = d.outranks(e, P(&(*list)[i])); won {
-				(*list)[i] = *e.(P)
-			}
-			return won, repeats
-		},
-	}
-}
-
-// alone is the place of a kind that has one statement for each frontier.
-func alone[T any, P factPointer[T]](of func(*Facts) *T) place {
-	count := func(f *Facts) int { return min(1, len(P(of(f)).Head().Frontier)) }
-	return place{
-		count: count,
-		at:    func(f *Facts, _ int) Event { return P(of(f)) },
-		merge: func(d *declaration, f *Facts, e Event) (won, repeats bool) {
-			won, repeats = d.outranks(e, P(of(f)))
-			if won = won || count(f) == 0; won {
-				*of(f) = *e.(P)
-			}
-			return won, repeats
+			i, _ := find(*list)
+			*list = slices.Insert(*list, i, *e.(P))
+			return true, repeats
 		},
 	}
 }

@@ -48,7 +48,7 @@ func randomEvent(r *rand.Rand) Event {
 	head := Header{fmt.Sprintf([]string{"Frt%d", "PLANTA-%d", "AÑO %d"}[r.IntN(3)], r.IntN(50)), market.Instant(r.Int64N(int64(now)))}
 	date := market.FirstDate + market.Date(r.IntN(int(newYear-market.FirstDate)))
 	if r.IntN(2) == 0 {
-		return &Reading{head, date, r.IntN(24), energy()}
+		return &Reading{Header: head, Date: date, Hour: r.IntN(24), Wh: energy()}
 	}
 	s := &Settlement{Header: head, Date: date, Version: market.TX1 + market.Version(r.IntN(12))}
 	for h := range s.Hours {

@@ -13,9 +13,10 @@ type Use uint8
 const (
 	InHeader Use = iota // frontier and issued_at
 	Identity            // required; with the frontier, it says which thing the event states
+	Variant             // optional, and also part of what the event states
 	Cancels             // the optional flag that takes a statement back
-	Required
-	Optional // its zero value stands for "not given"
+	Required            // unless the event is cancelled
+	Optional            // its zero value stands for "not given"
 )
 
 // Needed reports whether every event must give a field of this use.
@@ -26,6 +27,8 @@ type Field struct {
 	Name string // in the schema, in JSON and for --column
 	Use  Use
 	Form Form
+	// Since is the first journal format and schema release that has the field; 0 stands for 1.
+	Since int
 	// Spellings lists the column headers that mean this field, folded and without
 	// spaces. A header before a bar wins over one after it. It is empty for the
 	// columns that package meterfile knows already, such as date and kwh.
@@ -33,6 +36,8 @@ type Field struct {
 	// Parse sets the field of e from a file's cell.
 	Parse func(e Event, c Cell) error
 
+	ahead   bool // its date may be up to a year in the future
+	given   func(e Event) bool
 	decode  func(e Event, in *record)
 	avro    func(b []byte, e Event) []byte
 	write   func(b []byte, e Event) []byte
@@ -64,21 +69,24 @@ type Cell interface {
 // field declares a field of the kind E. at returns where the struct keeps it.
 func field[E Event, V comparable](name string, use Use, t fieldType[V], at func(E) *V) Field {
 	of := func(e Event) *V { return at(e.(E)) }
-	nullable := use == Optional || use == Cancels
+	nullable := !use.Needed() && use != InHeader
 	var zero V
 	return Field{
 		Name: name, Use: use, Form: t.form,
 		Parse: func(e Event, c Cell) (err error) {
-			if !nullable || c.Text() != "" {
+			if c.Text() != "" || !nullable && (use != Required || !IsCancelled(e)) {
 				*of(e), err = t.parse(c)
 			}
 			return err
 		},
 		decode: func(e Event, in *record) {
 			if !nullable || in.has(name) {
-				*of(e) = t.decode(in, name)
+				if *of(e) = t.decode(in, name); nullable && t.form == Day && *of(e) == zero {
+					in.fail(BadField, name, "1970-01-01 is before %s, where the calendar starts", market.FirstDate)
+				}
 			}
 		},
+		given: func(e Event) bool { return *of(e) != zero },
 		avro: func(b []byte, e Event) []byte {
 			switch v := of(e); {
 			case !nullable:
@@ -105,6 +113,18 @@ func field[E Event, V comparable](name string, use Use, t fieldType[V], at func(
 // spelt returns the field with its Spellings.
 func (f Field) spelt(spellings string) Field {
 	f.Spellings = spellings
+	return f
+}
+
+// since returns the field as one that a later format added. Such fields come last in the schema.
+func (f Field) since(format int) Field {
+	f.Since = format
+	return f
+}
+
+// planned returns the field as a date that may be announced ahead.
+func (f Field) planned() Field {
+	f.ahead = true
 	return f
 }
 

@@ -24,7 +24,7 @@ func TestDeclarationsMatchTheirSchemas(t *testing.T) {
 
 func TestTheHandWrittenEncoderAgreesWithTheGeneralOne(t *testing.T) {
 	for _, e := range samples() {
-		if got, want := AppendAvro(nil, e), appendFields(nil, e); !bytes.Equal(got, want) {
+		if got, want := AppendAvro(nil, e), appendFields(nil, e, declared[e.Kind()].fields); !bytes.Equal(got, want) {
 			t.Errorf("%#v: got %x, want %x", e, got, want)
 		}
 	}

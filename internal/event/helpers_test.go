@@ -50,11 +50,12 @@ func samples() []Event {
 		day.Hours[h] = market.Wh(1000*h + 1)
 	}
 	return []Event{
-		&Reading{head, newYear, 23, 1500}, &Reading{head, newYear, 0, 0}, day,
-		&Frontier{head, "PLANTA-Ñ", market.Mall, true}, &Frontier{Header: head},
+		&Reading{Header: head, Date: newYear, Hour: 23, Wh: 1500}, &Reading{Header: head, Date: newYear, Hour: 0, Wh: 0}, day,
+		&Reading{Header: head, Date: newYear, Hour: 7, Minute: 45, Minutes: 15, Wh: 12, Micro: 345_678, Backup: true},
+		&Frontier{Header: head, Site: "PLANTA-Ñ", Category: market.Mall, Seasonal: true}, &Frontier{Header: head},
 		&Disconnection{head, newYear, "DDV", 250_000, true}, &Disconnection{Header: head, Date: newYear, Programme: "RD"},
 		&Note{head, newYear, market.Suspension, "año \"nuevo\"\n", true}, &Note{Header: head, Date: newYear, About: market.Suspension},
-		&Bill{head, market.Span{From: newYear - 31, To: newYear - 1}, 123_456_789},
+		&Bill{Header: head, Span: market.Span{From: newYear - 31, To: newYear - 1}, Wh: 123_456_789},
 	}
 }
 

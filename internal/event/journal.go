@@ -2,7 +2,7 @@ package event
 
 import "lineabase/internal/wire"
 
-// AppendBody appends the journal's bytes for the fields of e, without its header.
+// AppendBody appends the journal's bytes for the fields that e's kind has had from its start, without the header.
 // A reading's hour is written relative to lastHour, which AppendBody updates.
 // For the other kinds lastHour may be nil.
 func AppendBody(b []byte, e Event, lastHour *int64) []byte {
@@ -12,7 +12,7 @@ func AppendBody(b []byte, e Event, lastHour *int64) []byte {
 	case *Settlement:
 		return e.appendBody(b)
 	}
-	for _, f := range declared[e.Kind()].fields {
+	for _, f := range declared[e.Kind()].first {
 		if f.Use != InHeader {
 			b = f.write(b, e)
 		}
@@ -49,10 +49,39 @@ func (r *BodyReader) Read(in *wire.Reader, kind Kind, head Header) Event {
 // ReadFact reads what AppendBody wrote into e, which is neither a reading nor a settlement.
 func ReadFact(in *wire.Reader, e Event) {
 	own := *in // a copy, so that the caller's reader is not moved to the heap
-	for _, f := range declared[e.Kind()].fields {
+	for _, f := range declared[e.Kind()].first {
 		if f.Use != InHeader {
 			f.read(e, &own)
 		}
 	}
 	*in = own
+}
+
+// AppendLater appends the fields that later formats added to e's kind, after their number.
+func AppendLater(b []byte, e Event) []byte {
+	later := declared[e.Kind()].later
+	b = wire.Uint(b, len(later))
+	if r, ok := e.(*Reading); ok {
+		return r.appendLater(b)
+	}
+	for i := range later {
+		b = later[i].write(b, e)
+	}
+	return b
+}
+
+// ReadLater reads what AppendLater wrote. It fails on a field that it does not know, and never drops one.
+func ReadLater(in *wire.Reader, e Event) {
+	later, n := declared[e.Kind()].later, in.Count()
+	if n > len(later) {
+		in.Fail()
+	} else if r, ok := e.(*Reading); ok {
+		r.readLater(in)
+	} else {
+		own := *in // as in ReadFact
+		for i := range n {
+			later[i].read(e, &own)
+		}
+		*in = own
+	}
 }

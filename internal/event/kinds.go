@@ -12,11 +12,13 @@ var table = [...]*declaration{
 }
 
 // Facts holds a frontier's merged events, except its readings and settlements.
-// Each list is sorted by its kind's identity. It keeps cancelled entries, because
-// they must outrank an older statement that arrives late.
+// Each list is sorted by its kind's identity, and has no cancelled statement.
 type Facts struct {
-	Description    Frontier // zero until one arrives
+	Descriptions   []Frontier
 	Disconnections []Disconnection
 	Notes          []Note
 	Bills          []Bill // the winning statement for each span; spans may overlap
+
+	// cancellations has those that won. They are kept to outrank an older statement that arrives late.
+	cancellations *Facts
 }

@@ -40,6 +40,8 @@ var notes = declaration{
 // Kind returns Notes.
 func (*Note) Kind() Kind { return Notes }
 
+func (n *Note) cancelled() bool { return n.Cancelled }
+
 // Days returns the note's day.
 func (n *Note) Days() market.Span { return oneDay(n.Date) }
 

@@ -2,6 +2,7 @@ package event
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -13,18 +14,29 @@ import (
 // record is a decoded JSON object or Avro record. Its methods keep the first error.
 // Fields are found by name, so a writer's schema may differ from ours.
 type record struct {
-	values map[string]any
-	err    error
+	values  map[string]any
+	err     error
+	offHour *Invalid // set for a reading off the hour with no length
 }
 
 // build makes an event of the given kind. issued stands in for a missing issued_at.
 func build(kind Kind, values map[string]any, issued market.Instant) (Event, error) {
 	e, in := kind.New(), &record{values: values}
 	e.Head().IssuedAt = issued
-	for _, f := range kind.Fields() {
-		if f.decode(e, in); in.err != nil {
-			return nil, in.err
+	fields := kind.Fields()
+	for i := 0; i < len(fields) && in.err == nil; i++ {
+		if fields[i].Use != Required || !e.cancelled() && in.offHour == nil {
+			fields[i].decode(e, in)
 		}
+	}
+	switch {
+	case in.offHour != nil && in.err == nil:
+		in.offHour.Evidence = e
+		fallthrough
+	case in.offHour != nil:
+		return nil, in.offHour
+	case in.err != nil:
+		return nil, in.err
 	}
 	return e, nil
 }
@@ -112,24 +124,34 @@ func (r *record) time(name string) time.Time {
 	return t
 }
 
-func (r *record) hour(name string) (market.Date, int) {
-	t := r.time(name)
+// start reads the start of a reading.
+func (r *record) start(name string) (date market.Date, hour, minute int) {
+	t := r.time(name).In(market.Zone)
 	if r.err == nil && t.Before(market.FirstDate.At(0).Time()) {
-		r.fail(BadField, name, "%s is before %s, where the calendar starts", t.Format(time.RFC3339), market.FirstDate)
+		r.fail(BadField, name, "%s is before %s, where the calendar starts", t.UTC().Format(time.RFC3339), market.FirstDate)
 	}
-	date, hour, onTheHour := market.InstantOf(t).Hour()
-	if !onTheHour || t.Nanosecond() != 0 {
-		r.fail(OffTheHour, name, "%s is not on the hour", t.In(market.Zone).Format(time.RFC3339Nano))
+	date, hour, _ = market.InstantOf(t).Hour()
+	switch onTheMinute := t.Second() == 0 && t.Nanosecond() == 0; {
+	case r.err != nil || onTheMinute && (t.Minute() == 0 || r.has("minutes")):
+	case r.has("minutes"):
+		r.fail(OffTheHour, name, "%s is not on the minute", t.Format(time.RFC3339Nano))
+	default:
+		r.offHour = &Invalid{Cause: OffTheHour, Field: name, Err: fmt.Errorf("%s is not on the hour; an interval must give its length in minutes", t.Format(time.RFC3339Nano))}
+		return date, hour, max(1, t.Minute())
 	}
-	return date, hour
+	return date, hour, t.Minute()
 }
 
-func (r *record) energy(name string, limit market.Wh) market.Wh {
-	kwh, ok := number(r.values[name])
+func (r *record) number(name string) float64 {
+	x, ok := number(r.values[name])
 	if !ok {
 		r.wrongType(name, "a number")
 	}
-	wh, err := market.FromKWh(kwh, limit)
+	return x
+}
+
+func (r *record) energy(name string, limit market.Wh) market.Wh {
+	wh, err := market.FromKWh(r.number(name), limit)
 	if err != nil {
 		r.fail(BadEnergy, name, "%w", err)
 	}

@@ -14,9 +14,10 @@ const Settlements Kind = 1
 // Settlement states a whole day. With the version market.Meter it stands for 24 readings.
 type Settlement struct {
 	Header
-	Date    market.Date
-	Version market.Version
-	Hours   market.Hours
+	Date      market.Date
+	Version   market.Version
+	Hours     market.Hours
+	Cancelled bool
 }
 
 var settlements = declaration{
@@ -32,6 +33,7 @@ var settlements = declaration{
 		}, func(s *Settlement) *market.Version { return &s.Version }),
 		field("kwh", Required, fieldType[market.Hours]{decode: (*record).hours, avro: appendHours}, func(s *Settlement) *market.Hours { return &s.Hours }),
 		issuedField,
+		cancelledField(func(s *Settlement) *bool { return &s.Cancelled }).since(2),
 	},
 	container:    Shape{All: []string{"version"}},
 	statesEnergy: true,
@@ -40,8 +42,19 @@ var settlements = declaration{
 // Kind returns Settlements.
 func (*Settlement) Kind() Kind { return Settlements }
 
+func (s *Settlement) cancelled() bool { return s.Cancelled }
+
 // Days returns the settlement's day.
 func (s *Settlement) Days() market.Span { return oneDay(s.Date) }
+
+func (s *Settlement) check() error {
+	for hour, wh := range &s.Hours {
+		if IsErrorCode(wh) {
+			return checkErrorCode(wh, hour)
+		}
+	}
+	return nil
+}
 
 func appendHours(b []byte, hours market.Hours) []byte {
 	b = wire.Int(b, len(hours))
@@ -73,6 +86,6 @@ func (s *Settlement) appendBody(b []byte) []byte {
 }
 
 func (s *Settlement) readBody(in *wire.Reader, head Header) {
-	s.Header, s.Date, s.Version = head, readDate(in), market.Version(in.Byte())
+	s.Header, s.Date, s.Version, s.Cancelled = head, readDate(in), market.Version(in.Byte()), false
 	wire.ReadPacked(in, s.Hours[:])
 }

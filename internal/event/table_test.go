@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -33,7 +34,7 @@ func check(t *testing.T, err error) {
 // eachKind runs test on generated events of each kind.
 func eachKind(t *testing.T, test func(*testing.T, event.Kind, []event.Event)) {
 	var byKind [len(event.Kinds)][]event.Event
-	for _, e := range generate.Events(1, 80, 10) {
+	for _, e := range generate.Changing(1, 160, 10) {
 		byKind[e.Kind()] = append(byKind[e.Kind()], e)
 	}
 	for kind, events := range byKind {
@@ -41,7 +42,9 @@ func eachKind(t *testing.T, test func(*testing.T, event.Kind, []event.Event)) {
 			if len(events) == 0 {
 				t.Fatal("package generate makes no event of this kind")
 			}
-			test(t, event.Kind(kind), events[:min(len(events), 300)])
+			later := slices.DeleteFunc(slices.Clone(events), func(e event.Event) bool { return event.Needs(e) == 1 })
+			rand.New(rand.NewPCG(1, 1)).Shuffle(len(later), func(i, j int) { later[i], later[j] = later[j], later[i] })
+			test(t, event.Kind(kind), append(events[:min(len(events), 200)], later[:min(len(later), 1000)]...))
 		})
 	}
 }
@@ -84,7 +87,8 @@ func TestEveryKindSurvivesAvroAndJSON(t *testing.T) {
 		for _, want := range events {
 			text, err := event.AppendJSON(nil, want)
 			check(t, err)
-			for _, value := range [][]byte{text, event.AppendAvro(kind.Schema().SingleObjectHeader(), want)} {
+			for _, value := range [][]byte{text, event.AppendAvro(kind.Schema().SingleObjectHeader(), want),
+				event.AppendAvroOldest(event.OldestSchema(want).SingleObjectHeader(), want)} {
 				for _, decoder := range []*event.Decoder{warm, event.NewDecoder(schemas)} {
 					got, err := decoder.Decode(t.Context(), kind, value, 0, (generate.Last + 1).At(0))
 					check(t, err)
@@ -117,6 +121,7 @@ func readFile(t *testing.T, name string, content []byte) (got []event.Event) {
 
 func TestEveryKindIsRecognisedInAContainer(t *testing.T) {
 	eachKind(t, func(t *testing.T, kind event.Kind, events []event.Event) {
+		events = slices.DeleteFunc(events, func(e event.Event) bool { return !kind.IsFact() && event.Needs(e) > 1 })
 		var file bytes.Buffer
 		writer, err := goavro.NewOCFWriter(goavro.OCFConfig{W: &file, Schema: kind.Schema().Text})
 		check(t, err)
@@ -183,13 +188,13 @@ func TestEveryFactIsKeptAndMarksOnce(t *testing.T) {
 			}
 		}
 		one.Merge(events[0].(event.Fact))
-		all.Merge(events[0].(event.Fact))
+		all.Merge(events[slices.IndexFunc(events, func(e event.Event) bool { return !event.IsCancelled(e) })].(event.Fact))
 		var kept []event.Event
 		one.Each(func(e event.Event) { kept = append(kept, e) })
 		sameEvents(t, kept, events[:1])
 	})
 	for f, value := range reflect.ValueOf(all).Fields() {
-		if value.IsZero() {
+		if f.IsExported() && value.IsZero() {
 			t.Errorf("no kind is kept in Facts.%s", f.Name)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"strconv"
+	"strings"
 
 	"lineabase/internal/market"
 	"lineabase/internal/wire"
@@ -57,6 +59,38 @@ func energy(limit market.Wh) fieldType[market.Wh] {
 	}
 }
 
+// whole is the type of a whole number that check accepts.
+func whole(check func(int) error) fieldType[int] {
+	parse := func(text string) (int, error) {
+		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
+			return 0, fmt.Errorf("%.40q is not a whole number", text)
+		}
+		return int(x), check(int(x))
+	}
+	return fieldType[int]{
+		decode: fromNumber(parse), parse: fromText(parse), avro: wire.Int[int], compare: cmp.Compare[int],
+		write: wire.Uint[int], read: func(in *wire.Reader) int { return int(in.Uint()) },
+	}
+}
+
+// decimal is the type of a number that parse accepts.
+func decimal(parse func(string) (float64, error)) fieldType[float64] {
+	return fieldType[float64]{
+		decode: fromNumber(parse), parse: fromText(parse), avro: appendDouble, compare: cmp.Compare[float64], write: appendDouble, read: readDouble,
+	}
+}
+
+// fromNumber decodes a number, or a text that holds one.
+func fromNumber[V any](parse func(string) (V, error)) func(*record, string) V {
+	return func(in *record, name string) V {
+		if _, isText := in.values[name].(string); !isText {
+			in.values[name] = strconv.FormatFloat(in.number(name), 'f', -1, 64)
+		}
+		return parsed(in, name, BadField, parse)
+	}
+}
+
 func fromText[V any](parse func(string) (V, error)) func(Cell) (V, error) {
 	return func(c Cell) (V, error) {
 		v, err := parse(c.Text())
@@ -89,8 +123,17 @@ func compareFlags(a, b bool) int {
 
 func appendText[V ~string](b []byte, s V) []byte { return append(wire.Int(b, len(s)), s...) }
 
-func appendKWh(b []byte, wh market.Wh) []byte {
-	return binary.LittleEndian.AppendUint64(b, math.Float64bits(wh.KWh()))
+func appendKWh(b []byte, wh market.Wh) []byte { return appendDouble(b, wh.KWh()) }
+
+func appendDouble(b []byte, x float64) []byte {
+	return binary.LittleEndian.AppendUint64(b, math.Float64bits(x))
+}
+
+func readDouble(in *wire.Reader) float64 {
+	if bits := in.Take(8); bits != nil {
+		return math.Float64frombits(binary.LittleEndian.Uint64(bits))
+	}
+	return 0
 }
 
 func readDate(in *wire.Reader) market.Date { return storedDate(in, in.Uint()) }

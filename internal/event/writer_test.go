@@ -55,7 +55,7 @@ var (
 	start      = column{"hour_start", logical("timestamp-millis"), time.UnixMilli(midnight)}
 	twoKWh     = column{"kwh", `"double"`, 2.0}
 	onDay      = column{"date", `{"type":"int","logicalType":"date"}`, newYear.UTC()}
-	reading    = &Reading{head, newYear, 0, 2000}
+	reading    = &Reading{Header: head, Date: newYear, Hour: 0, Wh: 2000}
 )
 
 func TestWriterSchemasAreResolved(t *testing.T) {
@@ -78,8 +78,8 @@ func TestWriterSchemasAreResolved(t *testing.T) {
 		}, reading},
 		"int":                   {kwhAs(`"int"`, 2), reading},
 		"long":                  {kwhAs(`"long"`, 2), reading},
-		"float, by its decimal": {kwhAs(`"float"`, float32(1.0005)), &Reading{head, newYear, 0, 1001}},
-		"decimal":               {kwhAs(`{"type":"bytes","logicalType":"decimal","precision":9,"scale":3}`, big.NewRat(2001, 1000)), &Reading{head, newYear, 0, 2001}},
+		"float, by its decimal": {kwhAs(`"float"`, float32(1.0005)), &Reading{Header: head, Date: newYear, Hour: 0, Wh: 1001}},
+		"decimal":               {kwhAs(`{"type":"bytes","logicalType":"decimal","precision":9,"scale":3}`, big.NewRat(2001, 1000)), &Reading{Header: head, Date: newYear, Hour: 0, Wh: 2001}},
 		"nullable, null last":   {kwhAs(`["double","null"]`, goavro.Union("double", 2.0)), reading},
 		"bytes for a string":    {[]column{{"frontier", `"bytes"`, []byte("frt1")}, start, twoKWh}, reading},
 		"Java's string":         {[]column{{"frontier", `{"type":"string","avro.java.string":"String"}`, "frt1"}, start, twoKWh}, reading},
@@ -91,7 +91,7 @@ func TestWriterSchemasAreResolved(t *testing.T) {
 		"time as text":          {startAs(`"string"`, "2026-01-01T00:00:00-05:00"), reading},
 		"enum, plain int and floats": {[]column{codeColumn, {"date", `"int"`, int32(newYear)},
 			{"version", `{"type":"enum","name":"Version","symbols":["TX1","TX2"]}`, "TX2"}, {"kwh", `{"type":"array","items":"float"}`, []float32{23: 0.1}},
-		}, &Settlement{head, newYear, market.TX2, market.Hours{23: 100}}},
+		}, &Settlement{Header: head, Date: newYear, Version: market.TX2, Hours: market.Hours{23: 100}}},
 		"optional fields left out": {[]column{codeColumn, onDay, {"programme", `"string"`, "ddv"}}, &Disconnection{Header: head, Date: newYear, Programme: "DDV"}},
 		"optional made required":   {[]column{codeColumn, {"seasonal", `"boolean"`, true}}, &Frontier{Header: head, Seasonal: true}},
 	} {

@@ -55,8 +55,8 @@ func (d *Decoder) Entries(entries []byte, h Handler) error {
 	for in.Len() > 0 {
 		var err error
 		switch tag := in.Byte(); tag {
-		case tagMember:
-			err = deliver(&in, ReadMember(&in), h.Member)
+		case tagMember, tagDatedMember:
+			err = deliver(&in, readMember(&in, tag == tagDatedMember), h.Member)
 		case tagFigures:
 			err = deliver(&in, ReadFigures(&in), h.Figures)
 		case tagSettings:
@@ -64,6 +64,10 @@ func (d *Decoder) Entries(entries []byte, h Handler) error {
 		case tagTick:
 			err = deliver(&in, Tick{Categories: in.Bool()}, h.Tick)
 		default:
+			if tag >= firstOptional && tag <= lastOptional {
+				err = deliver(&in, in.Bytes(), func([]byte) error { return nil })
+				break
+			}
 			e := d.event(&in, tag)
 			if in.Err() != nil {
 				return ErrForeign
@@ -92,7 +96,11 @@ func (d *Decoder) event(in *wire.Reader, tag byte) event.Event {
 		in.Fail()
 	}
 	d.head.IssuedAt += market.Instant(in.Int())
-	return d.bodies.Read(in, event.Kind(tag&^sameFrontier), d.head)
+	e := d.bodies.Read(in, event.Kind(tag&^(sameFrontier|laterFields)), d.head)
+	if tag&laterFields != 0 && e != nil {
+		event.ReadLater(in, e)
+	}
+	return e
 }
 
 func (d *Decoder) code(raw []byte) string {
@@ -107,12 +115,30 @@ func (d *Decoder) code(raw []byte) string {
 	return code
 }
 
-// ReadMember reads what Member.Append wrote. Its Days point into the reader's bytes.
+// ReadMember reads what Member.Append wrote, which must be all that the reader has left. Its Days point into the reader's bytes.
 func ReadMember(in *wire.Reader) *Member {
+	m := readMember(in, false)
+	if in.Len() > 0 {
+		m.readDates(in)
+	}
+	return m
+}
+
+func (m *Member) readDates(in *wire.Reader) {
+	m.NoBills = in.Bool()
+	for range in.Count() {
+		m.During = append(m.During, market.Span{From: market.Date(in.Uint()), To: market.Date(in.Uint())})
+	}
+}
+
+func readMember(in *wire.Reader, dated bool) *Member {
 	m := &Member{Category: market.Category(in.Text()), Frontier: in.Text(), Revision: int64(in.Uint()), Left: in.Bool(), Days: in.Bytes()}
 	for range in.Count() {
 		m.Bills = append(m.Bills, event.Bill{Header: event.Header{Frontier: m.Frontier, IssuedAt: market.Instant(in.Int())}})
 		event.ReadFact(in, &m.Bills[len(m.Bills)-1])
+	}
+	if dated {
+		m.readDates(in)
 	}
 	return m
 }

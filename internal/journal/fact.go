@@ -15,15 +15,26 @@ import (
 	"lineabase/internal/wire"
 )
 
-// Format is the version of the records that this release writes, and the newest it reads.
-const Format = 1
+// Format is the newest version of the records that this release reads. A record is written
+// as format 1 unless it holds something that only a later format has, so that the first
+// release can read the journal until producers use a new field.
+const Format = 2
+
+// Needs returns the first format that can hold an event.
+func Needs(e event.Event) int { return event.Needs(e) }
 
 // An entry starts with its tag. An event's tag is its event.Kind, which must stay below tagMember.
 const (
-	tagMember   = 16
-	tagFigures  = 17
-	tagSettings = 18
-	tagTick     = 19
+	tagMember      = 16
+	tagFigures     = 17
+	tagSettings    = 18
+	tagTick        = 19
+	tagDatedMember = 20
+	// The tags from firstOptional to lastOptional are for entries of later releases that a reader
+	// may pass over. Such an entry starts with its length.
+	firstOptional, lastOptional = 32, 63
+	// laterFields, added to an event's tag, says that the fields of later formats follow the first ones.
+	laterFields = 0x40
 	// sameFrontier, added to an event's tag, says that the code is that of the event before.
 	sameFrontier = 0x80
 )
@@ -36,6 +47,9 @@ type Member struct {
 	Left     bool
 	Days     []byte       // the days that changed, as window.Series.Append writes them
 	Bills    []event.Bill // all of them if any changed, else none
+
+	During  []market.Span // when it is a member; nil: always
+	NoBills bool          // its last bill was cancelled
 }
 
 // Figures is what a category tells every partition. The one of highest Revision is current.
@@ -63,6 +77,7 @@ type Handler interface {
 // Entries builds a run of entries. Each event is written relative to the one before it.
 type Entries struct {
 	Bytes    []byte
+	format   int // the latest that an entry needs; 0 stands for 1
 	frontier string
 	issued   market.Instant
 	hour     int64
@@ -73,19 +88,34 @@ func (w *Entries) Reset() { *w = Entries{Bytes: w.Bytes[:0]} }
 
 // Event appends an event.
 func (w *Entries) Event(e event.Event) {
-	head, b := e.Head(), w.Bytes
+	head, b, tag, format := e.Head(), w.Bytes, byte(e.Kind()), Needs(e)
+	if format > 1 {
+		if w.format = max(w.format, format); format > e.Kind().Since() {
+			tag |= laterFields
+		}
+	}
 	if head.Frontier == w.frontier {
-		b = append(b, byte(e.Kind())|sameFrontier)
+		b = append(b, tag|sameFrontier)
 	} else {
-		b = wire.String(append(b, byte(e.Kind())), head.Frontier)
+		b = wire.String(append(b, tag), head.Frontier)
 	}
 	b = wire.Int(b, head.IssuedAt-w.issued)
 	w.frontier, w.issued = head.Frontier, head.IssuedAt
-	w.Bytes = event.AppendBody(b, e, &w.hour)
+	if w.Bytes = event.AppendBody(b, e, &w.hour); tag&laterFields != 0 {
+		w.Bytes = event.AppendLater(w.Bytes, e)
+	}
 }
 
 // Member appends a frontier's news for its category.
-func (w *Entries) Member(m *Member) { w.Bytes = m.Append(append(w.Bytes, tagMember)) }
+func (w *Entries) Member(m *Member) {
+	tag := byte(tagMember)
+	if m.dated() {
+		tag, w.format = tagDatedMember, max(w.format, 2)
+	}
+	w.Bytes = m.Append(append(w.Bytes, tag))
+}
+
+func (m *Member) dated() bool { return m.During != nil || m.NoBills }
 
 // Append writes m without a tag.
 func (m *Member) Append(b []byte) []byte {
@@ -95,6 +125,12 @@ func (m *Member) Append(b []byte) []byte {
 	b = wire.Uint(b, len(m.Bills))
 	for i := range m.Bills {
 		b = event.AppendBody(wire.Int(b, m.Bills[i].IssuedAt), &m.Bills[i], nil)
+	}
+	if m.dated() {
+		b = wire.Uint(wire.Bool(b, m.NoBills), len(m.During))
+		for _, span := range m.During {
+			b = wire.Uint(wire.Uint(b, span.From), span.To)
+		}
 	}
 	return b
 }

@@ -99,7 +99,7 @@ func TestFormat1IsReadAndWrittenAsDocumented(t *testing.T) {
 
 func TestRecordsThatMustNotBeAppliedAreRefused(t *testing.T) {
 	for record, want := range map[string]string{
-		"L\x02\x03":          "format 2, from a newer release",
+		"L\x03\x03":          "format 3, from a newer release",
 		"L\x01\x04":          "written with 4 partitions and now has 3",
 		`{"frontier":"A"}`:   "not a valid journal record",
 		"":                   "not a valid journal record",

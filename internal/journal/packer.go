@@ -36,7 +36,7 @@ func (p *Packer) To(partition int) *Entries {
 		p.close(partition)
 	}
 	if len(w.Bytes) == 0 {
-		w.Bytes = wire.Uint(append(w.Bytes, recordMagic, Format), len(p.open))
+		w.Bytes = wire.Uint(append(w.Bytes, recordMagic, 1), len(p.open))
 	}
 	return w
 }
@@ -51,6 +51,8 @@ func (p *Packer) Flush() {
 }
 
 func (p *Packer) close(partition int) {
-	p.emit(partition, p.open[partition].Bytes)
-	p.open[partition].Reset()
+	w := &p.open[partition]
+	w.Bytes[1] = byte(max(1, w.format))
+	p.emit(partition, w.Bytes)
+	w.Reset()
 }

@@ -1,7 +1,7 @@
 package pipeline
 
 import (
-	"cmp"
+	"slices"
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
@@ -12,6 +12,9 @@ import (
 // Event merges an event and marks what depends on it.
 func (p *Pipeline) Event(e event.Event) error {
 	f, err := p.frontier(e.Head().Frontier)
+	if err == nil && !f.listed {
+		err = p.list(f)
+	}
 	if err != nil {
 		return err
 	}
@@ -21,15 +24,19 @@ func (p *Pipeline) Event(e event.Event) error {
 		if err != nil {
 			return err
 		}
-		return p.dayChanged(f, d, d.AddReading(e.Hour, e.Wh, e.IssuedAt))
+		return p.dayChanged(f, d, d.Add(e))
 	case *event.Settlement:
 		d, err := p.day(f, e.Date)
 		if err != nil {
 			return err
 		}
 		before, had := f.Days.At(e.Date)
-		err = p.dayChanged(f, d, d.AddSettlement(e))
-		if after, _ := f.Days.At(e.Date); had && after.Wh != before.Wh && p.isHome(f.Code) {
+		change := d.AddSettlement(e)
+		if d.Uncertain() {
+			return ErrRebuild
+		}
+		err = p.dayChanged(f, d, change)
+		if after, has := f.Days.At(e.Date); had && has && after.Wh != before.Wh && p.isHome(f.Code) {
 			p.noteRestatement(f, e, before)
 		}
 		return err
@@ -70,34 +77,66 @@ func (p *Pipeline) frontier(code string) (*frontier, error) {
 	}
 	f.Code = code
 	p.frontiers.touch(f)
-	return f, p.setMember(code, code, founds)
+	return f, p.setMember(code, code, true)
 }
 
 func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) error {
-	d.dirty = d.dirty || change != window.Unchanged
-	if change != window.Revised {
+	if change == window.Unchanged {
 		return nil
 	}
-	day, complete := d.Day()
-	if !complete { // no result uses an incomplete day
-		if !d.started {
-			d.started = true
-			f.Days.Start(d.date)
-			p.frontiers.touch(f)
-		}
-		return nil
+	d.dirty = true
+	_, complete := d.Day()
+	if change == window.Revised {
+		p.clock.moved = p.clock.moved || !f.isCopy
 	}
-	f.Days.Set(d.date, day)
+	if d.started && (change == window.Reranked || !complete && !d.complete && !d.late && d.Started()) {
+		return nil // most readings end here: no result uses a day that is still filling
+	}
+	newest, _ := f.Days.Newest()
+	wasKnown, wasStarted := !f.Days.Extent().Empty(), d.started
+	f.Days.Put(d.date, &d.Record)
 	p.frontiers.touch(f)
-	m, changed := p.mark(f), oneDay(d.date)
-	p.history = p.history || !m.days.Empty() && m.days != changed
+	changed := oneDay(d.date)
+	switch d.started, d.late = d.Started(), d.date < newest; {
+	case wasStarted && !d.started: // its month, or the frontier itself, may be gone
+		p.markExistence(f)
+	case !wasKnown && d.started && f.Blank():
+		p.markCompany(f)
+	}
+	if !complete && !d.complete && (!d.late || change == window.Reranked) {
+		return nil
+	}
+	m := p.mark(f)
+	p.history = p.history || complete && !m.days.Empty() && !m.days.Has(d.date)
+	if d.complete = complete; newest != 0 && d.date > newest+1 {
+		changed.From = newest + 1 // the days in between are now gaps, whose hours an estimate uses
+	}
 	m.days, m.verdicts = m.days.Join(changed), m.verdicts.Join(changed)
+	if !complete {
+		return nil
+	}
 	return p.closeDay(f)
+}
+
+// markExistence marks all results of a frontier and of its sites, after a change that may have begun or ended some.
+func (p *Pipeline) markExistence(f *frontier) {
+	p.mark(f).verdicts = market.Always
+	for _, site := range portfolio.SitesOf(&f.Frontier) {
+		p.markSite(site, market.Always)
+	}
+}
+
+// markCompany marks the site of a frontier that has just become known, if others have named it as their site.
+// Alone in its site it has nothing to compute: its first complete day will mark it.
+func (p *Pipeline) markCompany(f *frontier) {
+	if s, err := p.sites.get(f.Code); err != nil || len(s.members) > 1 {
+		p.markSite(f.Code, market.Always)
+	}
 }
 
 // fact merges an event that is neither a reading nor a settlement.
 func (p *Pipeline) fact(f *frontier, e event.Fact) error {
-	site, category := f.site(), portfolio.CategoryOf(&f.Frontier)
+	sites, categories, wasBlank := portfolio.SitesOf(&f.Frontier), portfolio.CategoriesOf(&f.Frontier), f.Blank()
 	won, marks := f.Merge(e)
 	if won {
 		p.frontiers.touch(f)
@@ -107,11 +146,28 @@ func (p *Pipeline) fact(f *frontier, e event.Fact) error {
 	}
 	m := p.mark(f)
 	m.disconnections, m.verdicts, m.bills = m.disconnections.Join(marks.Site), m.verdicts.Join(marks.Verdicts), m.bills || marks.Bills
-	if marks.Description && !m.described {
-		m.described, m.wasSite, m.wasCategory = true, site, category
+	if !marks.Description {
+		if wasBlank != f.Blank() && f.Days.Extent().Empty() {
+			p.markCompany(f)
+		}
+		return nil
 	}
-	if site != f.site() {
-		return cmp.Or(p.setMember(site, f.Code, leaves), p.setMember(f.site(), f.Code, joins))
+	if !m.described {
+		m.described, m.wasSites, m.wasCategories = true, sites, categories
+	}
+	if from := e.Days().From; from != 0 {
+		p.store.Set(turnKey(from, f.Code), nil)
+		p.clock.moved = p.clock.moved || !f.isCopy // a retirement
+	}
+	now := portfolio.SitesOf(&f.Frontier)
+	if slices.Equal(sites, now) && !f.Dated() && e.Days().Empty() && wasBlank == f.Blank() {
+		return nil
+	}
+	for _, site := range slices.Concat(sites, now) {
+		if err := p.setMember(site, f.Code, slices.Contains(now, site)); err != nil {
+			return err
+		}
+		p.markSite(site, market.Always)
 	}
 	return nil
 }
@@ -122,7 +178,6 @@ func (p *Pipeline) mark(f *frontier) *frontierMark {
 	if f.mark == nil || f.markedAfter != p.ticks {
 		f.mark, f.markedAfter = p.marks.frontier(f.Code), p.ticks
 	}
-	f.mark.site = f.site()
 	return f.mark
 }
 

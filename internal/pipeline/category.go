@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"slices"
 
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
@@ -27,6 +28,7 @@ const maxBillsSent = 20_000
 // left is kept, empty, so that an old message that arrives again cannot bring it back.
 type member struct {
 	window.Frontier
+	during   []market.Span // when it is a member; nil: always
 	revision int64
 	dirty    bool
 }
@@ -68,14 +70,17 @@ func (m *member) update(news *journal.Member) (changed categoryMark, err error) 
 	m.revision = news.Revision
 	if news.Left {
 		changed = categoryMark{m.Days.Extent(), len(m.Bills) > 0}
-		m.Days, m.Bills = window.Series{}, nil
+		m.Frontier, m.during = window.Frontier{Code: m.Code}, nil
 		return changed, nil
 	}
-	if changed.bills = len(news.Bills) > 0; changed.bills {
+	if changed.bills = len(news.Bills) > 0 || news.NoBills; changed.bills {
 		m.Bills = news.Bills
 	}
 	in := wire.NewReader(news.Days)
-	changed.days = m.Days.Read(&in)
+	if changed.days = m.Days.Read(&in); !slices.Equal(m.during, news.During) {
+		m.during, m.Descriptions = news.During, portfolio.Pooled(news.During)
+		changed = categoryMark{changed.days.Join(m.Days.Extent()), changed.bills || len(m.Bills) > 0}
+	}
 	return changed, in.End()
 }
 
@@ -83,8 +88,8 @@ func (c *category) save(s Store, scratch *[]byte) {
 	name := c.figures.Category
 	var days []byte
 	for _, m := range c.dirty {
-		days = m.Days.Append(days[:0], market.Always)
-		saved := journal.Member{Category: name, Frontier: m.Code, Revision: m.revision, Days: days, Bills: m.Bills}
+		days = m.Days.AppendAll(days[:0])
+		saved := journal.Member{Category: name, Frontier: m.Code, Revision: m.revision, Days: days, Bills: m.Bills, During: m.during}
 		*scratch, m.dirty = saved.Append((*scratch)[:0]), false
 		s.Set(memberKey(name, m.Code), *scratch)
 	}
@@ -121,27 +126,35 @@ func (p *Pipeline) Member(news *journal.Member) error {
 	return nil
 }
 
-// tellCategory sends a frontier's changed days and bills to its category, and all of them to a new one.
-func (t *tick) tellCategory(f *frontier, mark frontierMark) {
-	news := journal.Member{Category: portfolio.CategoryOf(&f.Frontier), Frontier: f.Code, Revision: t.round.Revision}
-	if mark.described && mark.wasCategory != news.Category {
-		if mark.days, mark.bills = market.Always, true; mark.wasCategory != "" {
-			leave := journal.Member{Category: mark.wasCategory, Frontier: f.Code, Revision: t.round.Revision, Left: true}
-			t.sink.Journal(t.home(string(leave.Category))).Member(&leave)
+// tellCategories sends a frontier's changed days and bills to its categories, and all of them to a new one.
+func (t *tick) tellCategories(f *frontier, mark frontierMark) {
+	categories := portfolio.CategoriesOf(&f.Frontier)
+	for _, name := range mark.wasCategories {
+		if !slices.Contains(categories, name) {
+			t.sink.Journal(t.home(string(name))).Member(&journal.Member{Category: name, Frontier: f.Code, Revision: t.round.Revision, Left: true})
 		}
 	}
-	if news.Category == "" || mark.days.Empty() && !mark.bills {
-		return
+	for _, name := range categories {
+		news, days, bills := journal.Member{Category: name, Frontier: f.Code, Revision: t.round.Revision}, mark.days, mark.bills
+		if mark.described && !slices.Contains(mark.wasCategories, name) {
+			days, bills = market.Always, true
+		}
+		if days.Empty() && !bills && !mark.described {
+			continue
+		}
+		if bills {
+			news.Bills, news.NoBills = f.Bills[max(0, len(f.Bills)-maxBillsSent):], mark.bills && len(f.Bills) == 0
+		}
+		t.scratch = f.Days.Append(t.scratch[:0], days)
+		news.Days, news.During = t.scratch, portfolio.During(&f.Frontier, name)
+		t.sink.Journal(t.home(string(name))).Member(&news)
 	}
-	if mark.bills {
-		news.Bills = f.Bills[max(0, len(f.Bills)-maxBillsSent):]
-	}
-	t.scratch = f.Days.Append(t.scratch[:0], mark.days)
-	news.Days = t.scratch
-	t.sink.Journal(t.home(string(news.Category))).Member(&news)
 }
 
 func (t *tick) runCategory(_ context.Context, name market.Category, mark categoryMark) error {
+	if name == clockName {
+		return t.announceClock()
+	}
 	c, err := t.category(name)
 	if err != nil {
 		return err
@@ -176,7 +189,7 @@ func (p *Pipeline) Figures(news *journal.Figures) error {
 	}
 	changed := differences(held.Days, news.Days, oneDay).Join(
 		differences(held.Bills, news.Bills, func(m market.Month) market.Span { return oneDay(m.Last()) }))
-	if !changed.Empty() {
+	if !changed.Empty() && !p.clockNews(news.Category) {
 		p.marks.figures[news.Category] = p.marks.figures[news.Category].Join(changed)
 	}
 	held.Figures = *news

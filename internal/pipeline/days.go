@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"unsafe"
@@ -12,9 +13,11 @@ import (
 // openDay is the day that a frontier's readings are filling. It stays decoded, so
 // that a reading costs a comparison and a store; every other day is in a page.
 type openDay struct {
-	date    market.Date
-	dirty   bool
-	started bool // as the frontier's Days has it, which spares each reading a look there
+	date     market.Date
+	dirty    bool
+	started  bool // as the frontier's Days has it, which spares each reading a look there
+	complete bool
+	late     bool // a newer day is complete, so this one is a gap until it is complete too
 	window.Record
 }
 
@@ -46,10 +49,6 @@ func reuse[T any](spare *[]*T) *T {
 
 // day returns the frontier's record for a date.
 func (p *Pipeline) day(f *frontier, date market.Date) (*openDay, error) {
-	if !f.listed {
-		f.listed = true
-		p.days.frontiers = append(p.days.frontiers, f)
-	}
 	if f.open != nil && f.open.date == date {
 		return f.open, nil
 	}
@@ -57,15 +56,34 @@ func (p *Pipeline) day(f *frontier, date market.Date) (*openDay, error) {
 		return nil, err
 	}
 	f.open = reuse(&p.days.spareDays)
-	f.open.date, f.open.started = date, f.Days.Started(date)
+	return f.open, p.readDay(f, date, f.open)
+}
+
+func (p *Pipeline) readDay(f *frontier, date market.Date, d *openDay) error {
+	d.date, d.started = date, f.Days.Started(date)
+	_, d.complete = f.Days.At(date)
+	newest, _ := f.Days.Newest()
+	d.late = date < newest
 	pg, err := p.page(f, date) // even for a new day: its last hour, which results wait for, then needs no read
 	switch {
-	case err != nil || !f.open.started:
-		f.open.Reset()
-	case f.open.Decode(pg.get(date)) != nil:
+	case err != nil || !f.Days.Recorded(date):
+		d.Reset()
+	case d.Decode(pg.get(date)) != nil:
 		err = fmt.Errorf("day %s of %s: %w", date, f.Code, ErrBadState)
 	}
-	return f.open, err
+	return err
+}
+
+// list notes that a frontier is about to change, so that the next Save looks at its days and its place in the census.
+func (p *Pipeline) list(f *frontier) (err error) {
+	if !f.counted {
+		if f.counted, f.isCopy = true, !p.isHome(f.Code); !f.isCopy {
+			f.reach, err = p.reachOf(f)
+		}
+	}
+	f.listed = true
+	p.days.frontiers = append(p.days.frontiers, f)
+	return err
 }
 
 // writeDay puts the frontier's open day into its page, if it has changed.
@@ -118,7 +136,7 @@ func (p *Pipeline) page(f *frontier, date market.Date) (*page, error) {
 
 func (p *Pipeline) saveDays() error {
 	for _, f := range p.days.frontiers {
-		if err := p.writeDay(f); err != nil {
+		if err := cmp.Or(p.writeDay(f), p.recount(f)); err != nil {
 			return err
 		}
 		for _, pg := range f.pages {
@@ -135,7 +153,7 @@ func (p *Pipeline) saveDays() error {
 			}
 			f.pages = append(f.pages[:0], newest)
 		}
-		f.saved, f.listed = f.Days.Extent(), false
+		f.saved, f.listed = f.Days.RecordedExtent(), false
 	}
 	clear(p.days.frontiers)
 	p.days.frontiers, p.days.pages, p.days.written = p.days.frontiers[:0], 0, 0

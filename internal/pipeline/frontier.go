@@ -15,18 +15,19 @@ import (
 type frontier struct {
 	entry
 	open        *openDay
-	pages       []*page     // ordered by date
-	saved       market.Span // the store has no page of it outside these days
-	listed      bool        // in Pipeline.days.frontiers
+	pages       []*page         // ordered by date
+	saved       market.Span     // the store has no page of it outside these days
+	listed      bool            // in Pipeline.days.frontiers
+	counted     bool            // isCopy and reach are known
+	isCopy      bool            // its home is another partition
+	reach       portfolio.Reach // as the census has it
 	mark        *frontierMark
 	markedAfter int // the Pipeline.ticks for which mark holds
 	window.Frontier
 }
 
-func (f *frontier) site() string { return portfolio.SiteOf(&f.Frontier) }
-
 func (f *frontier) append(b []byte) []byte {
-	facts := journal.Entries{Bytes: f.Days.Append(b, market.Always)}
+	facts := journal.Entries{Bytes: f.Days.AppendAll(b)}
 	f.Each(facts.Event)
 	return facts.Bytes
 }
@@ -34,7 +35,7 @@ func (f *frontier) append(b []byte) []byte {
 func (f *frontier) read(in *wire.Reader) {
 	f.Code = f.name
 	f.Days.Read(in)
-	f.saved = f.Days.Extent()
+	f.saved = f.Days.RecordedExtent()
 	decoder := journal.Decoder{Known: func([]byte) string { return f.Code }}
 	err := decoder.Entries(in.Take(in.Len()), journal.Events(func(e event.Event) error {
 		fact, ok := e.(event.Fact)

@@ -66,7 +66,7 @@ func TestOnlyWhatDependsOnAFactIsRecomputed(t *testing.T) {
 		{"an old day restated", []event.Event{flatDay("F3", market.NewDate(2026, 1, 20), market.TXF, 1001)}, work{"verdict": 6}, work{}},
 		// A constant history has a band of no width, so May becomes an alert.
 		{"a recent day restated", []event.Event{flatDay("F4", may31-3, market.TXF, 2000)}, work{"baseline": 1, "verdict": 2}, work{"baseline": 1, "verdict": 1}},
-		{"the alert's other days repeated", []event.Event{flatDay("F4", may31-4, market.TXF, 1000)}, work{"baseline": 1, "verdict": 2}, work{}},
+		{"another of its days repeated, which it cites", []event.Event{flatDay("F4", may31-4, market.TXF, 1000)}, work{"baseline": 1, "verdict": 2}, work{"verdict": 1}},
 		{"a note that explains it", []event.Event{&event.Note{Header: head("F4", 1), Date: may31, About: market.LoadIncrease}}, work{"verdict": 2}, work{"verdict": 1}},
 		{"the day restated back", []event.Event{flatDay("F4", may31-3, market.TX3, 1000)}, work{"baseline": 1, "verdict": 2}, work{"baseline": 1, "verdict": 1}},
 		{"a disconnection", []event.Event{&event.Disconnection{Header: head("F5", 1), Date: may31, Programme: "DDV"}}, work{"baseline": 1, "reduction": 1}, work{"reduction": 1}},

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"lineabase/internal/market"
 	"lineabase/internal/wire"
@@ -21,15 +22,15 @@ type marks struct {
 // frontierMark is what has changed of a frontier. If the frontier is a copy
 // kept for its site, the mark affects the site's results only.
 type frontierMark struct {
-	site           string      // as of the last change
-	days           market.Span // complete days that are new or revised
+	days           market.Span // days that are new or revised
 	disconnections market.Span
 	verdicts       market.Span // the verdicts that depend on these days are computed again
 	bills          bool
 
-	described   bool // the description changed, from one with:
-	wasSite     string
-	wasCategory market.Category
+	// described says that a description changed. The frontier was until then in these sites and categories.
+	described     bool
+	wasSites      []string
+	wasCategories []market.Category
 }
 
 type categoryMark struct {
@@ -53,10 +54,10 @@ func (m *marks) frontier(code string) *frontierMark {
 	return mark
 }
 
-// Marked reports what waits for a tick: results, and categories' figures.
+// Marked reports what waits for a tick: results, and the figures of categories or of the clock.
 func (p *Pipeline) Marked() (results, categories bool) {
 	m := &p.marks
-	return m.everything || len(m.frontiers)+len(m.sites)+len(m.figures) > 0, len(m.categories) > 0
+	return m.everything || len(m.frontiers)+len(m.sites)+len(m.figures) > 0, len(m.categories) > 0 || p.clock.moved
 }
 
 // SawHistory reports whether, since it was last asked, some frontier has had
@@ -79,8 +80,8 @@ func take[K ~string, V any](marked *map[K]V) ([]K, map[K]V) {
 
 func (m *marks) append(b []byte) []byte {
 	b = appendMap(wire.Bool(b, m.everything), m.frontiers, func(b []byte, f *frontierMark) []byte {
-		b = appendSpan(appendSpan(appendSpan(wire.String(b, f.site), f.days), f.disconnections), f.verdicts)
-		return wire.String(wire.String(wire.Bool(wire.Bool(b, f.bills), f.described), f.wasSite), f.wasCategory)
+		b = appendSpan(appendSpan(appendSpan(wire.String(b, ""), f.days), f.disconnections), f.verdicts)
+		return appendNames(appendNames(wire.Bool(wire.Bool(b, f.bills), f.described), f.wasSites), f.wasCategories)
 	})
 	b = appendMap(appendMap(b, m.sites, appendSpan), m.figures, appendSpan)
 	return appendMap(b, m.categories, func(b []byte, c categoryMark) []byte { return wire.Bool(appendSpan(b, c.days), c.bills) })
@@ -89,7 +90,8 @@ func (m *marks) append(b []byte) []byte {
 func (m *marks) read(in *wire.Reader) {
 	m.everything = in.Bool()
 	readMap(in, m.frontiers, func(in *wire.Reader) *frontierMark {
-		return &frontierMark{in.Text(), readSpan(in), readSpan(in), readSpan(in), in.Bool(), in.Bool(), in.Text(), market.Category(in.Text())}
+		in.Text() // format 1 kept the frontier's site here
+		return &frontierMark{readSpan(in), readSpan(in), readSpan(in), in.Bool(), in.Bool(), readNames[string](in), readNames[market.Category](in)}
 	})
 	readMap(in, m.sites, readSpan)
 	readMap(in, m.figures, readSpan)
@@ -109,6 +111,22 @@ func readMap[K ~string, V any](in *wire.Reader, m map[K]V, read func(*wire.Reade
 		name := K(in.Text())
 		m[name] = read(in)
 	}
+}
+
+// appendNames writes names as one text, each ending at a zero byte, which no name holds.
+func appendNames[T ~string](b []byte, names []T) []byte {
+	var text T
+	for _, name := range names {
+		text += name + "\x00"
+	}
+	return wire.String(b, text)
+}
+
+func readNames[T ~string](in *wire.Reader) (names []T) {
+	for name := range strings.FieldsFuncSeq(in.Text(), func(r rune) bool { return r == 0 }) {
+		names = append(names, T(name))
+	}
+	return names
 }
 
 func appendSpan(b []byte, s market.Span) []byte { return wire.Uint(wire.Uint(b, s.From), s.To) }

@@ -19,7 +19,7 @@ const pageDays = 8
 type page struct {
 	first market.Date
 	dirty bool
-	ends  [pageDays]uint16 // where each day's record ends in data; eight of the largest take 35 kB
+	ends  [pageDays]uint32 // where each day's record ends in data
 	data  []byte
 }
 
@@ -55,7 +55,7 @@ func (p *page) put(date market.Date, record []byte) {
 	start, end := p.bounds(date)
 	p.data = slices.Replace(p.data, start, end, record...)
 	for slot := date - p.first; slot < pageDays; slot++ {
-		p.ends[slot] += uint16(len(record) - (end - start))
+		p.ends[slot] += uint32(len(record) - (end - start))
 	}
 }
 
@@ -71,7 +71,7 @@ func (p *page) view(key, value []byte) error {
 	p.first = market.Date(binary.BigEndian.Uint32(key[1:]))
 	in := wire.NewReader(value)
 	for slot := range p.ends {
-		p.ends[slot] = uint16(in.Uint())
+		p.ends[slot] = uint32(in.Uint())
 	}
 	if p.data = in.Take(int(p.ends[pageDays-1])); in.End() != nil || !slices.IsSorted(p.ends[:]) {
 		return fmt.Errorf("key %q: %w", key, ErrBadState)
@@ -87,43 +87,35 @@ type savedDays struct {
 	hours market.Hours
 }
 
-func (s *savedDays) scan(code string, span market.Span, visit func(market.Date, []byte) error) error {
+func (s *savedDays) scan(code string, span market.Span, onlyStarted bool, visit func(market.Date, []byte) error) error {
 	f, err := s.frontiers.get(code)
 	if err != nil {
 		return err
 	}
-	span = span.Clip(f.Days.Extent())
 	var stored page
-	for first := pageStart(span.From); first <= span.To && !span.Empty(); first += pageDays {
-		days, pg := span.Clip(market.Span{From: first, To: first + pageDays - 1}), &stored
-		if n := len(f.pages); n > 0 && f.pages[n-1].first == first {
+	pg := &stored
+	for date := range f.Days.RecordedDays(span) {
+		if onlyStarted && !f.Days.Started(date) {
+			continue
+		}
+		if first, n := pageStart(date), len(f.pages); n > 0 && f.pages[n-1].first == first {
 			pg = f.pages[n-1]
-		} else if days = started(f, days); !days.Empty() {
-			s.key = pageKey(s.key, code, first)
+		} else if pg.first != first {
+			s.key, pg = pageKey(s.key, code, first), &stored
 			value, err := s.store.Follow(s.key, pageKeyDate)
 			if err = cmp.Or(err, stored.view(s.key, value)); err != nil {
 				return err
 			}
 		}
-		for date := days.From; date <= days.To && !days.Empty(); date++ {
-			if record := pg.get(date); len(record) > 0 && visit(date, record) != nil {
-				return fmt.Errorf("day %s of %s: %w", date, code, ErrBadState)
-			}
+		if visit(date, pg.get(date)) != nil {
+			return fmt.Errorf("day %s of %s: %w", date, code, ErrBadState)
 		}
 	}
 	return nil
 }
 
-// started returns days from the first that the frontier has started, and so has a page for.
-func started(f *frontier, days market.Span) market.Span {
-	for days.From <= days.To && !f.Days.Started(days.From) {
-		days.From++
-	}
-	return days
-}
-
 func (s *savedDays) Hours(frontier string, span market.Span, visit func(market.Date, *market.Hours)) error {
-	return s.scan(frontier, span, func(date market.Date, value []byte) error {
+	return s.scan(frontier, span, true, func(date market.Date, value []byte) error {
 		s.in = wire.NewReader(value)
 		window.ReadHours(&s.in, &s.hours)
 		visit(date, &s.hours)
@@ -131,9 +123,9 @@ func (s *savedDays) Hours(frontier string, span market.Span, visit func(market.D
 	})
 }
 
-func (s *savedDays) records(frontier string, span market.Span, visit func(market.Date, *window.Record)) error {
+func (s *savedDays) Records(frontier string, span market.Span, visit func(market.Date, *window.Record)) error {
 	var record window.Record
-	return s.scan(frontier, span, func(date market.Date, value []byte) error {
+	return s.scan(frontier, span, false, func(date market.Date, value []byte) error {
 		err := record.Decode(value)
 		visit(date, &record)
 		return err

@@ -50,6 +50,7 @@ type Pipeline struct {
 	unsavedMembers int
 	days           dayCache
 	marks          marks
+	clock          clockState
 
 	last    *frontier // the frontier of the last event, which is often that of the next
 	ticks   int       // since Open
@@ -80,6 +81,10 @@ func open(s Store, c Config) (*Pipeline, error) {
 		text = in.Text()
 		p.restatements = readRestatements(in)
 	})
+	if err == nil {
+		p.clock = clockState{census: portfolio.Census{}, unsent: map[market.Date]bool{}}
+		_, err = load(s, []byte{keyClock}, p.clock.read)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +116,10 @@ func (p *Pipeline) Save() error {
 	for _, c := range p.categories {
 		c.save(p.store, &p.scratch)
 	}
-	p.unsavedMembers = 0
+	if p.unsavedMembers = 0; p.clock.dirty || p.clock.moved {
+		p.store.Set([]byte{keyClock}, p.clock.append(p.scratch[:0]))
+		p.clock.dirty = false
+	}
 	p.store.Set([]byte{keyMarks}, p.marks.append(p.scratch[:0]))
 	b := wire.Uint(wire.Uint(wire.Uint(p.scratch[:0], p.Position.Next), p.Position.Check), p.Position.Tick)
 	b = wire.String(wire.Uint(b, p.Position.Published), p.settingsText)

@@ -32,6 +32,9 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 2))
 			events, settings := generate.Events(seed, 12, 460), config.Default()
+			if seed%8 != 0 {
+				events = append(generate.Changing(seed, 12, 460), generate.Evidence("Frt00002", generate.Last+1)...)
+			}
 			settings.Deviation.CategoryMinFrontiers = 3
 			settings.Baseline.PublishAdaptive = seed%3 == 1
 			if seed%4 == 3 {
@@ -57,7 +60,7 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 	for _, outcome := range []string{
 		`"kind":"monthly"`, `"kind":"rolling"`, `"status":"significant"`, `"source":"bills"`, `"reason":"seasonal","direction"`,
 		`"reason":"category","direction"`, `"reason":"calendar","direction"`, `"reason":"field_note","direction"`, `"reduction_kwh":`,
-		`"basis":"provisional"`, `"status":"insufficient_data"`, `"site":"SITE-`, `"forecast":`, `"method":"adaptive"`,
+		`"basis":"provisional"`, `"status":"insufficient_data"`, `"site":"SITE-`, `"forecast":`, `"method":"adaptive"`, `"stale":true`,
 	} {
 		if !t.Failed() && !strings.Contains(all.String(), outcome) {
 			t.Errorf("no seed ended in a result with %s, so the property does not cover it", outcome)
@@ -72,7 +75,11 @@ func reorder(random *rand.Rand, events []event.Event) []event.Event {
 		events = append(events, events[random.IntN(len(events))])
 	}
 	random.Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })
-	if random.IntN(4) == 0 {
+	switch random.IntN(4) {
+	case 0:
+		return events
+	case 1, 2: // about in the order in which they happened, so that the portfolio's clock keeps moving
+		slices.SortStableFunc(events, func(a, b event.Event) int { return int(a.Days().To/4 - b.Days().To/4) })
 		return events
 	}
 	var early, late []event.Event
@@ -94,10 +101,12 @@ func disturb(w *world, random *rand.Rand, events []event.Event, settings config.
 			w.configure(p, settings)
 		}
 	})
+	// New settings recompute everything, which would hide a missing mark. So half the runs change none.
+	lastChange := []int{400, len(events) + 1}[random.IntN(2)]
 	for len(events) > 0 {
 		n := 1 + random.IntN(len(events)/12+1) // ever smaller, down to one at a time
 		w.send(events[:n]...)
-		if events = events[n:]; len(events) < 400 { // leave the last events to the incremental path
+		if events = events[n:]; len(events) < lastChange {
 			configureAll()
 		}
 		for range 6 {
@@ -117,7 +126,7 @@ func disturb(w *world, random *rand.Rand, events []event.Event, settings config.
 				w.dieAfter = 1 + random.IntN(4)
 			case choice < 14 && len(part.log) > 0: // a former owner, or a retry, writes an old record again
 				w.write(p, part.log[random.IntN(len(part.log))].Value)
-			case choice == 14 && len(events) >= 400:
+			case choice == 14 && len(events) >= lastChange:
 				w.configure(p, []config.Settings{settings, settings, config.Default()}[random.IntN(3)])
 			}
 			for steps := random.IntN(60); steps > 0; steps-- {

@@ -5,6 +5,7 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 	"lineabase/internal/wire"
 )
@@ -27,7 +28,7 @@ func (p *Pipeline) noteRestatement(f *frontier, s *event.Settlement, before wind
 		p.restatements = slices.Delete(p.restatements, 0, 1)
 	}
 	after, _ := f.Days.At(s.Date)
-	p.restatements = append(p.restatements, Restatement{f.Code, f.Site(), s.Date, s.IssuedAt, before.Version, after.Version, before.Wh, after.Wh})
+	p.restatements = append(p.restatements, Restatement{f.Code, portfolio.SiteOf(&f.Frontier, s.Date), s.Date, s.IssuedAt, before.Version, after.Version, before.Wh, after.Wh})
 }
 
 func appendRestatements(b []byte, list []Restatement) []byte {

@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"context"
+	"slices"
+	"strings"
 	"unsafe"
 
 	"lineabase/internal/market"
@@ -38,12 +40,10 @@ func (f *facts) Figures(category market.Category) (deviation.Figures, error) {
 	return received.Figures.Figures, nil
 }
 
+func (f *facts) Clock() portfolio.Clock { return f.clock.now }
+
 // revise publishes the subject's results that the changed days have altered. It reports whether there were any.
-func (t *tick) revise(ctx context.Context, scope portfolio.Scope, code string, ledger *portfolio.Ledger, changed market.Span) (published bool, err error) {
-	subject, err := t.portfolio.Subject(scope, code)
-	if err != nil {
-		return false, err
-	}
+func (t *tick) revise(ctx context.Context, subject *portfolio.Subject, ledger *portfolio.Ledger, changed market.Span) (published bool, err error) {
 	t.round.Publish = func(kind portfolio.Kind, result any) error {
 		published = true
 		return t.sink.Result(ctx, kind, result)
@@ -57,8 +57,21 @@ func (t *tick) runSite(ctx context.Context, code string, changed market.Span) er
 	if err != nil {
 		return err
 	}
-	published, err := t.revise(ctx, portfolio.OfSite, code, &s.ledger, changed)
-	if published {
+	subject, err := t.portfolio.Subject(portfolio.OfSite, code)
+	if err != nil {
+		return err
+	}
+	today := subject.On(subject.Today()).Frontiers
+	var absent []string
+	if len(today) < len(s.members) {
+		absent = slices.DeleteFunc(slices.Clone(s.members), func(code string) bool {
+			_, found := slices.BinarySearchFunc(today, code, func(f *window.Frontier, code string) int { return strings.Compare(f.Code, code) })
+			return found
+		})
+	}
+	published, err := t.revise(ctx, subject, &s.ledger, changed)
+	if published || !slices.Equal(absent, s.absent) {
+		s.absent = absent
 		t.sites.touch(s)
 	}
 	return err
@@ -72,10 +85,17 @@ func (t *tick) runFrontier(ctx context.Context, f *frontier, changed market.Span
 	if err != nil {
 		return err
 	}
-	site, category := f.site(), portfolio.CategoryOf(&f.Frontier)
+	subject, err := t.portfolio.Subject(portfolio.OfFrontier, f.Code)
+	if err != nil {
+		return err
+	}
+	site, category := f.SiteOn(0), f.CategoryOn(0)
+	if f.Dated() {
+		site, category = varies, varies
+	}
 	moved := a.site != site || a.category != category
 	a.site, a.category = site, category
-	published, err := t.revise(ctx, portfolio.OfFrontier, f.Code, &a.ledger, changed)
+	published, err := t.revise(ctx, subject, &a.ledger, changed)
 	if published || moved && len(a.ledger) > 0 {
 		t.alerts.touch(a)
 	}
@@ -88,6 +108,9 @@ func (t *tick) markByFigures(context.Context) error {
 	if len(changed) == 0 {
 		return nil
 	}
+	for _, span := range changed {
+		changed[varies] = changed[varies].Join(span)
+	}
 	return t.alerts.scan(func(a *alerts) error {
 		for _, p := range a.ledger {
 			if portfolio.CitesFigure(p, changed[a.category]) {
@@ -97,6 +120,9 @@ func (t *tick) markByFigures(context.Context) error {
 		return nil
 	})
 }
+
+// varies stands for the site and the category of a frontier that has dated descriptions.
+const varies = "\x00"
 
 // alerts is what has been published for a frontier. Its site and category are here for the lists to filter by.
 type alerts struct {

@@ -14,7 +14,8 @@ import (
 // site is a site's members, and what has been published for it.
 type site struct {
 	entry
-	members []string // sorted
+	members []string // at any time, sorted
+	absent  []string // those that are not members today, as of the last tick
 	ledger  portfolio.Ledger
 }
 
@@ -40,6 +41,9 @@ func (s *site) append(b []byte) []byte {
 	for _, p := range reductions {
 		b = appendRevision(wire.Uint(b, p.Through), p)
 	}
+	if len(s.absent) > 0 {
+		b = appendNames(append(b, 0), s.absent) // no later kind has the tag 0
+	}
 	return appendLaterKinds(b, s.ledger)
 }
 
@@ -57,6 +61,10 @@ func (s *site) read(in *wire.Reader) {
 		p.Slot, p.Through = portfolio.Slot(date), date
 		s.ledger.Set(p)
 	}
+	if ahead := *in; in.Len() > 0 && ahead.Byte() == 0 {
+		*in = ahead
+		s.absent = readNames[string](in)
+	}
 	readLaterKinds(in, &s.ledger)
 }
 
@@ -64,17 +72,8 @@ func (s *site) size() int {
 	return int(unsafe.Sizeof(*s)) + 32*len(s.members) + publishedBytes*len(s.ledger)
 }
 
-// membership is a change to a site's members.
-type membership int
-
-const (
-	founds membership = iota // a frontier just met is a site of its own
-	joins
-	leaves
-)
-
 // setMember adds a frontier to a site or takes it out, if this is the site's home.
-func (p *Pipeline) setMember(code, frontier string, change membership) error {
+func (p *Pipeline) setMember(code, frontier string, member bool) error {
 	if !p.isHome(code) {
 		return nil
 	}
@@ -83,47 +82,60 @@ func (p *Pipeline) setMember(code, frontier string, change membership) error {
 		return err
 	}
 	switch at, found := slices.BinarySearch(s.members, frontier); {
-	case change != leaves && !found:
+	case member && !found:
 		s.members = slices.Insert(s.members, at, frontier)
-	case change == leaves && found:
+	case !member && found:
 		s.members = slices.Delete(s.members, at, at+1)
 	}
 	p.sites.touch(s)
-	// A new frontier alone in its site has nothing to compute: its first complete day will mark it.
-	if change != founds || len(s.members) > 1 {
-		p.markSite(code, market.Always)
+	return nil
+}
+
+// tellSites keeps the copies of the frontier at the homes of its sites up to date. A partition
+// that is new to it gets its whole history, and one that it has left gets only its descriptions.
+func (t *tick) tellSites(f *frontier, mark frontierMark) error {
+	had, needed := t.otherHomes(mark.wasSites), t.otherHomes(portfolio.SitesOf(&f.Frontier))
+	for _, to := range had {
+		if !slices.Contains(needed, to) {
+			t.sendFacts(f, to, event.Frontiers, market.Always)
+		}
+	}
+	for _, to := range needed {
+		days, disconnections := mark.days, mark.disconnections
+		if mark.described && !slices.Contains(had, to) {
+			days, disconnections = market.Always, market.Always
+		}
+		err := t.facts.Records(f.Code, days, func(date market.Date, r *window.Record) {
+			r.Events(f.Code, date, func(e event.Event) { t.sink.Journal(to).Event(e) })
+		})
+		if err != nil {
+			return err
+		}
+		if t.sendFacts(f, to, event.Disconnections, disconnections); mark.described {
+			t.sendFacts(f, to, event.Frontiers, market.Always) // last, so that the site never counts a member without its days
+		}
 	}
 	return nil
 }
 
-// tellSite keeps the copy of the frontier at its site's home up to date. A frontier
-// that moves sends its history to the new site, and its new description to the old one.
-func (t *tick) tellSite(f *frontier, mark frontierMark) error {
-	site := f.site()
-	moved := mark.described && mark.wasSite != site
-	if moved && !t.isHome(mark.wasSite) && t.home(mark.wasSite) != t.home(site) {
-		t.sink.Journal(t.home(mark.wasSite)).Event(&f.Description)
+// sendFacts sends the frontier's facts of one kind, cancellations included, that are undated or dated within span.
+func (t *tick) sendFacts(f *frontier, to int, kind event.Kind, span market.Span) {
+	if span.Empty() {
+		return
 	}
-	if t.isHome(site) {
-		return nil
-	}
-	if moved {
-		mark.days, mark.disconnections = market.Always, market.Always
-	}
-	to := t.home(site)
-	send := func(e event.Event) { t.sink.Journal(to).Event(e) }
-	err := t.facts.records(f.Code, mark.days, func(date market.Date, r *window.Record) {
-		if _, complete := f.Days.At(date); complete {
-			r.Events(f.Code, date, send)
+	f.Each(func(e event.Event) {
+		if e.Kind() == kind && (kind == event.Frontiers || span.Overlaps(e.Days())) {
+			t.sink.Journal(to).Event(e)
 		}
 	})
-	for i := range f.Disconnections {
-		if mark.disconnections.Has(f.Disconnections[i].Date) {
-			send(&f.Disconnections[i])
+}
+
+// otherHomes returns the partitions, other than this one, that own the sites.
+func (t *tick) otherHomes(sites []string) (homes []int) {
+	for _, site := range sites {
+		if home := t.home(site); home != t.config.Partition && !slices.Contains(homes, home) {
+			homes = append(homes, home)
 		}
 	}
-	if moved {
-		send(&f.Description) // last, so that the site never counts a member without its days
-	}
-	return err
+	return homes
 }

@@ -22,6 +22,10 @@ type Store interface {
 // ErrBadState means that a value in the store does not decode.
 var ErrBadState = errors.New("a stored value does not decode")
 
+// ErrRebuild means that a cancellation has uncovered history that a store of format 1 did not
+// keep. The partition must be cleared, and built again from the journal.
+var ErrRebuild = errors.New("a cancellation needs history that the store of the previous release did not keep")
+
 // The first byte of a key says what it holds. docs/formats.md gives the values.
 const (
 	keyAlerts   = 'a' // + frontier
@@ -29,10 +33,12 @@ const (
 	keyPage     = 'd' // + first date, frontier
 	keyFrontier = 'f' // + frontier
 	keyFigures  = 'g' // + category: the figures last received
+	keyClock    = 'h'
 	keyMarks    = 'k'
 	keyMember   = 'm' // + category, 0, frontier
 	keyPosition = 'p'
 	keySite     = 's' // + site
+	keyTurn     = 't' // + date, frontier
 )
 
 func key(kind byte, name string) []byte { return append([]byte{kind}, name...) }
@@ -133,10 +139,9 @@ func (t *table[T, R]) scan(visit func(R) error) error {
 }
 
 // names visits the name of every saved row.
-func (t *table[T, R]) names(visit func(string)) error {
+func (t *table[T, R]) names(visit func(string) error) error {
 	return t.store.Scan([]byte{t.kind}, []byte{t.kind + 1}, func(key, _ []byte) error {
-		visit(string(key[1:]))
-		return nil
+		return visit(string(key[1:]))
 	})
 }
 

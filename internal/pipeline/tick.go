@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 
 	"lineabase/internal/journal"
@@ -41,14 +42,14 @@ func (t *tick) report() Report { return Report{t.round.Computed, t.round.Publish
 // still be the tick's own offset: if the process dies, the tick is then done again.
 func (p *Pipeline) Tick(ctx context.Context, sink Sink) (Report, error) {
 	t := p.newTick(sink)
-	err := t.run(ctx, t.save, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, sink.Flush)
+	err := t.run(ctx, t.save, t.markByClock, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, sink.Flush)
 	return t.report(), err
 }
 
 // TickCategories follows Tick at once if the tick asks for the marked categories too.
 func (p *Pipeline) TickCategories(ctx context.Context, sink Sink) (Report, error) {
 	t := p.newTick(sink)
-	err := t.run(ctx, t.runCategories, sink.Flush)
+	err := t.run(ctx, t.sendCensus, t.runCategories, sink.Flush)
 	return t.report(), err
 }
 
@@ -56,7 +57,7 @@ func (p *Pipeline) TickCategories(ctx context.Context, sink Sink) (Report, error
 // left it, and publishes nothing. Every mark must be known to have been published.
 func (p *Pipeline) Restore(ctx context.Context) (Report, error) {
 	t := p.newTick(Discard{})
-	err := t.run(ctx, t.save, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, t.runCategories)
+	err := t.run(ctx, t.save, t.markByClock, t.markEverything, t.markByFigures, t.markSites, t.runSites, t.runFrontiers, t.sendCensus, t.runCategories)
 	return Report{Computed: t.round.Computed}, err
 }
 
@@ -113,10 +114,10 @@ func (t *tick) runFrontiers(ctx context.Context) error {
 			return err
 		}
 		if !t.silent {
-			if err := t.tellSite(f, *mark); err != nil {
+			if err := t.tellSites(f, *mark); err != nil {
 				return err
 			}
-			t.tellCategory(f, *mark)
+			t.tellCategories(f, *mark)
 		}
 		return t.runFrontier(ctx, f, mark.verdicts)
 	})
@@ -127,10 +128,13 @@ func (t *tick) markEverything(context.Context) error {
 		return nil
 	}
 	t.marks.everything = false
-	if err := t.frontiers.names(func(code string) { t.markVerdicts(code, market.Always) }); err != nil {
-		return err
+	all := func(mark func(string, market.Span)) func(string) error {
+		return func(code string) error {
+			mark(code, market.Always)
+			return nil
+		}
 	}
-	if err := t.sites.names(func(code string) { t.markSite(code, market.Always) }); err != nil {
+	if err := cmp.Or(t.frontiers.names(all(t.markVerdicts)), t.sites.names(all(t.markSite)), t.takeCensus()); err != nil {
 		return err
 	}
 	return t.store.Scan([]byte{keyCategory}, []byte{keyCategory + 1}, func(key, _ []byte) error {
@@ -139,12 +143,19 @@ func (t *tick) markEverything(context.Context) error {
 	})
 }
 
-// markSites passes each frontier's changed days on to its site. If the frontier has
+// markSites passes each frontier's changed days on to its sites. If the frontier has
 // moved since, all the days of its old and its new site are marked already.
 func (t *tick) markSites(context.Context) error {
-	for _, mark := range t.marks.frontiers {
+	for code, mark := range t.marks.frontiers {
 		if changed := mark.days.Join(mark.disconnections); !changed.Empty() {
-			t.markSite(mark.site, changed)
+			f, err := t.frontiers.get(code)
+			if err != nil {
+				return err
+			}
+			for _, site := range portfolio.SitesOf(&f.Frontier) {
+				t.markSite(site, changed)
+			}
+			t.trim()
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"errors"
+	"slices"
 
 	"lineabase/internal/market"
 	"lineabase/internal/portfolio"
@@ -22,6 +23,9 @@ func OpenView(snapshot Store, partition, partitions int) (*View, error) {
 
 // Position returns how far the snapshot has applied the journal.
 func (v *View) Position() Position { return v.p.Position }
+
+// Clock returns the portfolio's clock, as the partition knows it.
+func (v *View) Clock() portfolio.Clock { return v.p.clock.now }
 
 // Restatements returns the partition's latest restatements, oldest first.
 func (v *View) Restatements() []Restatement { return v.p.restatements }
@@ -55,7 +59,7 @@ func (v *View) Subject(scope portfolio.Scope, code string) (*portfolio.Subject, 
 
 // Records visits a frontier's day records within span. Each is valid only during the call.
 func (v *View) Records(code string, span market.Span, visit func(market.Date, *window.Record)) error {
-	return v.p.facts.records(code, span, visit)
+	return v.p.facts.Records(code, span, visit)
 }
 
 // Listed is a site or a frontier in a list, with what is published for it.
@@ -67,19 +71,30 @@ type Listed struct {
 	Ledger    portfolio.Ledger
 }
 
-// Sites visits every site of the partition that has a member, in order. It computes nothing.
+// Sites visits every site of the partition that has a member today or a baseline, in order. It computes nothing.
 func (v *View) Sites(visit func(Listed) error) error {
 	return v.p.sites.scan(func(s *site) error {
-		if len(s.members) == 0 { // its last frontier has left, and the next tick withdraws its results
-			return nil
+		members := slices.DeleteFunc(s.members, func(code string) bool { _, absent := slices.BinarySearch(s.absent, code); return absent })
+		if len(members) == 0 && (len(s.absent) == 0 || len(s.ledger.Of(portfolio.Baselines)) == 0) {
+			return nil // it has ceased to exist, or the next tick withdraws its results
 		}
-		return visit(Listed{Code: s.name, Frontiers: s.members, Ledger: s.ledger})
+		return visit(Listed{Code: s.name, Frontiers: members, Ledger: s.ledger})
 	})
 }
 
 // Frontiers visits every frontier of the partition that has a published result, in order. It computes nothing.
+// One with dated descriptions is visited once for each result, with the site and category of that result's day.
 func (v *View) Frontiers(visit func(Listed) error) error {
 	return v.p.alerts.scan(func(a *alerts) error {
-		return visit(Listed{Code: a.name, Site: a.site, Category: a.category, Ledger: a.ledger})
+		if a.site != varies {
+			return visit(Listed{Code: a.name, Site: a.site, Category: a.category, Ledger: a.ledger})
+		}
+		defer v.Forget()
+		f, err := v.p.frontiers.get(a.name)
+		for i := 0; i < len(a.ledger) && err == nil; i++ {
+			day := a.ledger[i].Through
+			err = visit(Listed{Code: a.name, Site: portfolio.SiteOf(&f.Frontier, day), Category: f.CategoryOn(day), Ledger: a.ledger[i : i+1]})
+		}
+		return err
 	})
 }

@@ -19,7 +19,10 @@ func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Metho
 		About: About{Name: "baseline", Topic: topic, Compacted: true, Schema: avro.Own("baseline"), Scope: OfSite},
 		affected: func(s *Subject, changed market.Span) []Slot {
 			method, wanted := choose(&s.Settings.Baseline)
-			if through, ok := s.Newest(); wanted && ok && (changed.Has(through) || s.Calculator.Depends(method, through, changed)) {
+			through, ok := s.Newest()
+			// Later days can end a dated site, or change what a stale one waits for.
+			later := s.dated || changed.To > through && s.behind(through, s.Facts.Clock())
+			if wanted && (ok || s.dated) && (later || changed.Has(through) || s.Calculator.Depends(method, through, changed)) {
 				return []Slot{Current}
 			}
 			return nil
@@ -27,10 +30,12 @@ func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Metho
 		lastDay: func(Slot) market.Date { return 0 },
 		compute: func(s *Subject, _ Slot, through market.Date) (*baseline.Result, error) {
 			method, wanted := choose(&s.Settings.Baseline)
-			if !wanted {
+			site := s.On(through)
+			if !wanted || len(site.Frontiers) == 0 {
 				return nil, nil
 			}
-			result, err := s.Calculator.Baseline(s.Site, method, through)
+			result, err := s.Calculator.Baseline(site, method, through)
+			result.Stale, result.WaitingFor = s.stale(through)
 			return &result, err
 		},
 		withdrawal: func(s *Subject, last Published) baseline.Result {
@@ -43,7 +48,9 @@ func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Metho
 				Labels: [2]string{string(r.Status), string(r.Basis)}, Revision: &r.Revision,
 			}
 		},
-		shorten: func(r *baseline.Result) { r.Frontiers, r.Missing = cut(r.Frontiers), cut(r.Missing) },
+		shorten: func(r *baseline.Result) {
+			r.Frontiers, r.Missing, r.WaitingFor = cut(r.Frontiers), cut(r.Missing), cut(r.WaitingFor)
+		},
 	}
 }
 
@@ -52,6 +59,6 @@ func Audit(s *Subject, of *baseline.Result) ([]baseline.AuditDay, error) {
 	if of.Method != baseline.Adaptive { // the only method whose daily figures depend on hours
 		s = s.WithoutHours()
 	}
-	_, audit, err := s.Calculator.Explain(s.Site, of.Method, of.Through)
+	_, audit, err := s.Calculator.Explain(s.On(of.Through), of.Method, of.Through)
 	return audit, err
 }

@@ -11,19 +11,16 @@ import (
 // Facts is the merged events. Callers must not change what it returns.
 type Facts interface {
 	window.HourSource
+	window.RecordSource
 	// Frontier returns nil if no event names the frontier.
 	Frontier(code string) (*window.Frontier, error)
-	// Members returns the codes of the frontiers for which SiteOf gives this site, sorted.
+	// Members returns the codes of the frontiers for which SitesOf gives this site, sorted.
 	Members(site string) ([]string, error)
 	// Figures returns what UpdateFigures gives for the frontiers of a category.
 	Figures(market.Category) (deviation.Figures, error)
+	// Clock returns the Clock of the Census of all frontiers.
+	Clock() Clock
 }
-
-// SiteOf returns the site that a frontier is a member of. A frontier with no site is a site of its own.
-func SiteOf(f *window.Frontier) string { return f.Site() }
-
-// CategoryOf returns the category that pools a frontier's days and bills, or "" if none does.
-func CategoryOf(f *window.Frontier) market.Category { return f.Description.Category }
 
 // Portfolio is some facts and the settings to calculate with. It is safe for
 // concurrent use if its Facts are.
@@ -47,6 +44,7 @@ func (p *Portfolio) Using(m baseline.Method) *Portfolio {
 
 // UpdateFigures recomputes the figures of a category that depend on the changed
 // days, and those of its bills if bills is set. It reports whether any figure changed.
+// Each member must have the descriptions that Pooled gives.
 func (p *Portfolio) UpdateFigures(f *deviation.Figures, members []*window.Frontier, changed market.Span, bills bool) bool {
 	return p.Settings.Deviation.UpdateFigures(f, members, changed, bills)
 }
@@ -67,41 +65,40 @@ type Subject struct {
 	*Portfolio
 	Scope    Scope
 	Code     string
-	Site     baseline.Site    // if the scope is OfSite
-	Frontier *window.Frontier // if the scope is OfFrontier
+	Members  []*window.Frontier // the frontier itself, or those that are in the site at any time; see On
+	Frontier *window.Frontier   // if the scope is OfFrontier
+
+	hours window.HourSource
+	dated bool // some member has a dated description
 }
 
 // Subject gathers the facts of a site or a frontier. An unknown code is no error: it has no results.
 func (p *Portfolio) Subject(scope Scope, code string) (s *Subject, err error) {
-	s = &Subject{Portfolio: p, Scope: scope, Code: code}
-	if scope == OfFrontier {
-		s.Frontier, err = p.Facts.Frontier(code)
-		return s, err
+	s = &Subject{Portfolio: p, Scope: scope, Code: code, hours: p.Facts}
+	codes := []string{code}
+	if scope == OfSite {
+		codes, err = p.Facts.Members(code)
 	}
-	members, err := p.Facts.Members(code)
-	s.Site = baseline.Site{Code: code, Frontiers: make([]*window.Frontier, len(members)), Hours: p.Facts}
-	for i := 0; i < len(members) && err == nil; i++ {
-		s.Site.Frontiers[i], err = p.Facts.Frontier(members[i])
+	for i := 0; i < len(codes) && err == nil; i++ {
+		var f *window.Frontier
+		// A frontier whose statements were all cancelled is as if it had never been stated.
+		if f, err = p.Facts.Frontier(codes[i]); f != nil && (!f.Days.Extent().Empty() || !f.Blank()) {
+			s.Members, s.dated = append(s.Members, f), s.dated || f.Dated()
+		}
+	}
+	if scope == OfFrontier && s.Known() {
+		s.Frontier = s.Members[0]
 	}
 	return s, err
 }
 
 // Known reports whether the facts have this frontier, or some member of this site.
-func (s *Subject) Known() bool { return s.Frontier != nil || len(s.Site.Frontiers) > 0 }
-
-// Newest returns the day through which the subject's Current results go by
-// default: its newest complete day. It returns false if there is none.
-func (s *Subject) Newest() (market.Date, bool) {
-	if s.Frontier != nil {
-		return s.Frontier.Days.Newest()
-	}
-	return s.Site.Newest()
-}
+func (s *Subject) Known() bool { return len(s.Members) > 0 }
 
 // WithoutHours returns the subject for results that need no hourly profile.
 // Reading the hours is most of the cost of a baseline.
 func (s *Subject) WithoutHours() *Subject {
 	daily := *s
-	daily.Site.Hours = nil
+	daily.hours = nil
 	return &daily
 }

@@ -12,7 +12,7 @@ import (
 var Reductions = &KindOf[baseline.Reduction]{
 	About: About{Name: "reduction", Topic: "reductions", Schema: avro.Own("reduction"), Scope: OfSite},
 	affected: func(s *Subject, changed market.Span) (slots []Slot) {
-		for _, date := range s.Site.DisconnectionDays(market.Always) {
+		for _, date := range disconnectionDays(s, market.Always) {
 			if s.Calculator.ReductionDepends(date, changed) && isComplete(s, date) {
 				slots = append(slots, Slot(date))
 			}
@@ -21,7 +21,7 @@ var Reductions = &KindOf[baseline.Reduction]{
 	},
 	lastDay: func(slot Slot) market.Date { return market.Date(slot) },
 	compute: func(s *Subject, _ Slot, date market.Date) (*baseline.Reduction, error) {
-		if r, ok := s.Calculator.Reduction(s.Site, date); ok {
+		if r, ok := s.Calculator.Reduction(s.On(date), date); ok {
 			return &r, nil
 		}
 		return nil, nil
@@ -39,16 +39,25 @@ var Reductions = &KindOf[baseline.Reduction]{
 	},
 }
 
+// disconnectionDays returns the days within span on which a member of that day was disconnected, oldest first.
+func disconnectionDays(s *Subject, span market.Span) (dates []market.Date) {
+	for _, period := range s.periods() {
+		dates = append(dates, s.On(period.To).DisconnectionDays(period.Clip(span))...)
+	}
+	return dates
+}
+
 // Measured returns a site's energy on a day, and whether all its frontiers have that day complete.
 func Measured(s *Subject, date market.Date) (total market.Wh, complete bool) {
-	for _, f := range s.Site.Frontiers {
+	members := s.On(date).Frontiers
+	for _, f := range members {
 		day, complete := f.Days.At(date)
 		if !complete {
 			return 0, false
 		}
 		total += day.Wh
 	}
-	return total, true
+	return total, len(members) > 0
 }
 
 func isComplete(s *Subject, date market.Date) bool {
@@ -58,12 +67,12 @@ func isComplete(s *Subject, date market.Date) bool {
 
 // PendingReductions returns the site's disconnection days within span that are not complete yet.
 func PendingReductions(s *Subject, span market.Span) []market.Date {
-	return slices.DeleteFunc(s.Site.DisconnectionDays(span), func(date market.Date) bool { return isComplete(s, date) })
+	return slices.DeleteFunc(disconnectionDays(s, span), func(date market.Date) bool { return isComplete(s, date) })
 }
 
 // ReductionAudit returns the days that make the baseline for the site's disconnection on date.
 func ReductionAudit(s *Subject, date market.Date) ([]baseline.AuditDay, error) {
-	audit, err := Audit(s, &baseline.Result{Method: baseline.XM2023, Through: date - 1})
+	_, audit, err := s.Calculator.Explain(s.WithoutHours().On(date), baseline.XM2023, date-1)
 	sample := s.Calculator.Calendar.DayType(date).String()
 	return slices.DeleteFunc(audit, func(d baseline.AuditDay) bool { return d.Sample != sample && d.RawKWh != nil }), err
 }

@@ -18,18 +18,23 @@ var Verdicts = &KindOf[deviation.Verdict]{
 		for _, month := range rules.Months(s.Frontier, changed) {
 			slots = append(slots, Slot(month))
 		}
-		if newest, ok := s.Newest(); ok && rules.RollingDepends(newest, changed) {
+		if newest, ok := s.Newest(); s.dated || ok && rules.RollingDepends(newest, changed) {
 			slots = append(slots, Current)
 		}
 		return slots
 	},
 	lastDay: func(slot Slot) market.Date { return market.Month(slot).Last() },
 	compute: func(s *Subject, slot Slot, through market.Date) (*deviation.Verdict, error) {
-		figures, err := s.Facts.Figures(CategoryOf(s.Frontier))
-		if slot == Current {
-			return new(s.Settings.Deviation.Rolling(s.Frontier, through, figures)), err
+		if s.Frontier.SiteOn(through) == "" { // it is retired
+			return nil, nil
 		}
-		return new(s.Settings.Deviation.Monthly(s.Frontier, market.Month(slot), figures)), err
+		figures, err := s.Facts.Figures(s.Frontier.CategoryOn(through))
+		if slot != Current {
+			return new(s.Settings.Deviation.Monthly(s.Frontier, market.Month(slot), figures)), err
+		}
+		v := s.Settings.Deviation.Rolling(s.Frontier, through, figures)
+		v.Stale, v.WaitingFor = s.stale(through)
+		return &v, err
 	},
 	mayStand: func(s *Subject, slot Slot, through market.Date) bool {
 		if slot == Current {
@@ -39,7 +44,7 @@ var Verdicts = &KindOf[deviation.Verdict]{
 	},
 	withdrawal: func(s *Subject, last Published) deviation.Verdict {
 		v := deviation.Verdict{
-			ID: deviation.RollingID(s.Code), Frontier: s.Code, Kind: deviation.Rolling, Through: last.Through, Status: "withdrawn",
+			ID: deviation.RollingID(s.Code), Frontier: s.Code, Kind: deviation.Rolling, Through: last.Through, Status: deviation.Withdrawn,
 			Source: deviation.FromDays, Month: last.Through.Month(), Period: deviation.Period{From: last.Through, To: last.Through},
 			Steps: []deviation.Step{}, Missing: []deviation.Shortfall{}, Versions: []deviation.VersionRun{},
 		}

@@ -3,7 +3,7 @@ package replay
 const (
 	chunkBytes = 16 << 20
 	grain      = 8  // slots come in multiples of this, so that a freed one finds a new use
-	lengthBits = 16 // a record with every version there can be is under 8 KiB
+	lengthBits = 20 // a record with every version and interval there can be is under 128 KiB
 )
 
 // slot locates a record in an arena: its offset, then its length in the low

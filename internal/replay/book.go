@@ -7,11 +7,11 @@ package replay
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 	"lineabase/internal/wire"
 )
@@ -69,6 +69,9 @@ type Book struct {
 	// Progress, if set, is told how many of a calculation's sites or frontiers are done.
 	Progress func(done, total int64)
 
+	// Clock, unless zero, takes the place of the clock that the events give.
+	Clock portfolio.Clock
+
 	filter  Filter
 	leftOut int64
 	ledgers map[string]*ledger
@@ -84,8 +87,7 @@ type Book struct {
 // ledger is one frontier, and where the records of its days are.
 type ledger struct {
 	next  *ledger // the one that came after it last time
-	slots []slot
-	first market.Date
+	slots window.Sparse[slot]
 	// open is the day that readings last came for, kept decoded so that its
 	// next hour costs a few instructions. openDate is zero when there is none.
 	openDate market.Date
@@ -157,7 +159,7 @@ func (b *Book) addReading(l *ledger, r *event.Reading) error {
 		}
 		l.openDate = r.Date
 	}
-	l.open.AddReading(r.Hour, r.Wh, r.IssuedAt)
+	l.open.Add(r)
 	return nil
 }
 
@@ -182,7 +184,7 @@ func (b *Book) closeDay(l *ledger) {
 }
 
 func (b *Book) load(l *ledger, date market.Date, into *window.Record) error {
-	s := l.slot(date)
+	s := l.slots.At(date)
 	if s == 0 {
 		into.Reset()
 		return nil
@@ -195,39 +197,12 @@ func (b *Book) load(l *ledger, date market.Date, into *window.Record) error {
 
 func (b *Book) store(l *ledger, date market.Date, r *window.Record) {
 	b.encoded = r.Append(b.encoded[:0])
-	old := l.slot(date) // for a new last day this reads no memory, unlike a look at what reach returns
-	*l.reach(date) = b.arena.replace(old, b.encoded)
-	if day, complete := r.Day(); complete {
-		l.Days.Set(date, day)
-	} else {
-		l.Days.Start(date)
-	}
+	place := l.slots.Ref(date)
+	*place = b.arena.replace(*place, b.encoded)
+	l.Days.Put(date, r)
 }
 
-func (l *ledger) slot(date market.Date) slot {
-	if i := uint(date - l.first); i < uint(len(l.slots)) {
-		return l.slots[i]
-	}
-	return 0
-}
-
-// reach grows the slots to hold date. Growing backwards leaves spare room too,
-// for files that list the newest day first.
-func (l *ledger) reach(date market.Date) *slot {
-	const firstRoom = 64
-	switch {
-	case len(l.slots) == 0:
-		l.first, l.slots = date, make([]slot, 1, firstRoom)
-	case date < l.first:
-		room := int(l.first-date) + len(l.slots)/2
-		l.first, l.slots = l.first-market.Date(room), slices.Concat(make([]slot, room), l.slots)
-	case int(date-l.first) >= len(l.slots):
-		l.slots = append(l.slots, make([]slot, int(date-l.first)+1-len(l.slots))...)
-	}
-	return &l.slots[date-l.first]
-}
-
-// hourSource is the window.HourSource of a book with no open day.
+// hourSource is the window.HourSource and window.RecordSource of a book with no open day.
 type hourSource struct{ *Book }
 
 func (b hourSource) Hours(frontier string, span market.Span, visit func(market.Date, *market.Hours)) error {
@@ -236,22 +211,32 @@ func (b hourSource) Hours(frontier string, span market.Span, visit func(market.D
 		return nil
 	}
 	var hours market.Hours
-	span = span.Clip(l.Days.Extent())
-	for date := span.From; date <= span.To; date++ {
-		if b.hours(l, date, &hours) {
-			visit(date, &hours)
-		}
+	for date := range l.Days.StartedDays(span) {
+		b.hours(l, date, &hours)
+		visit(date, &hours)
 	}
 	return nil
 }
 
-// hours reads the hours of a day, and reports whether the day has started.
-func (b *Book) hours(l *ledger, date market.Date, into *market.Hours) bool {
-	s := l.slot(date)
-	if s == 0 {
-		return false
+func (b hourSource) Records(frontier string, span market.Span, visit func(market.Date, *window.Record)) error {
+	l := b.ledgers[frontier]
+	if l == nil {
+		return nil
 	}
-	in := wire.NewReader(b.arena.get(s))
-	window.ReadHours(&in, into)
-	return true
+	var record window.Record
+	for date := range l.Days.RecordedDays(span) {
+		if err := b.load(l, date, &record); err != nil {
+			return err
+		}
+		visit(date, &record)
+	}
+	return nil
+}
+
+// hours reads the hours of a day, if it has a record.
+func (b *Book) hours(l *ledger, date market.Date, into *market.Hours) {
+	if s := l.slots.At(date); s != 0 {
+		in := wire.NewReader(b.arena.get(s))
+		window.ReadHours(&in, into)
+	}
 }

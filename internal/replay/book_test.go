@@ -70,7 +70,7 @@ func TestBookEqualsAMapOfRecords(t *testing.T) {
 	days := 0
 	for _, f := range book.Frontiers() {
 		subject, _ := book.Portfolio(config.Default()).Subject(portfolio.OfSite, f.Code)
-		site := subject.Site
+		site := subject.On(0)
 		err := site.Hours.Hours(site.Code, market.Always, func(date market.Date, hours *market.Hours) {
 			days++
 			want := plain[key{site.Code, date}]

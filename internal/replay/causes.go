@@ -160,11 +160,12 @@ func (c *comparison) sumCategories(frontiers []string) {
 	}
 	c.categories = map[market.Category]map[market.Date]*Cause{}
 	for _, code := range frontiers {
-		category := portfolio.CategoryOf(cmp.Or(c.books[1].frontier(code), c.books[0].frontier(code)))
-		if c.categories[category] == nil {
-			c.categories[category] = map[market.Date]*Cause{}
-		}
+		f := cmp.Or(c.books[1].frontier(code), c.books[0].frontier(code))
 		for _, day := range c.restated[code] {
+			category := f.CategoryOn(day.Date)
+			if c.categories[category] == nil {
+				c.categories[category] = map[market.Date]*Cause{}
+			}
 			if category == "" || !differ(day.BeforeKWh, day.AfterKWh) {
 				continue
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
 
@@ -19,7 +20,7 @@ type Coverage struct {
 	KWh            float64         `json:"kwh"`      // of the complete days
 	Versions       []VersionDays   `json:"versions"` // in rank order
 	Gaps           []Gap           `json:"gaps"`
-	Disconnections int             `json:"disconnections"` // cancelled ones too, as with notes
+	Disconnections int             `json:"disconnections"`
 	Notes          int             `json:"notes"`
 	Bills          int             `json:"bills"`
 }
@@ -41,8 +42,9 @@ type Gap struct {
 func Cover(f *window.Frontier) Coverage {
 	extent := f.Days.Extent()
 	total, days := f.Days.Sum(extent)
+	last := portfolio.LastAlive(f, market.Always.To)
 	c := Coverage{
-		Frontier: f.Code, Site: f.Site(), Category: f.Description.Category, From: extent.From, To: extent.To,
+		Frontier: f.Code, Site: f.SiteOn(last), Category: f.CategoryOn(last), From: extent.From, To: extent.To,
 		CompleteDays: days, KWh: total.KWh(), Versions: []VersionDays{}, Gaps: []Gap{},
 		Disconnections: len(f.Disconnections), Notes: len(f.Notes), Bills: len(f.Bills),
 	}

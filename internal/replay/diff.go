@@ -106,10 +106,10 @@ func (c *comparison) findRestated(ctx context.Context) error {
 func (c *comparison) restatedDays(code string) (changes []DayChange) {
 	var none ledger
 	old, now := cmp.Or(c.books[0].ledgers[code], &none), cmp.Or(c.books[1].ledgers[code], &none)
-	site := cmp.Or(now.Site(), old.Site())
+	described := cmp.Or(c.books[1].frontier(code), c.books[0].frontier(code))
 	var oldHours, nowHours market.Hours
-	span := old.Days.Extent().Join(now.Days.Extent()).Clip(between(0, c.Through))
-	for date := span.From; span.Has(date); date++ {
+	span := between(0, c.Through)
+	for _, date := range distinct(slices.AppendSeq(slices.Collect(old.Days.StartedDays(span)), now.Days.StartedDays(span))) {
 		was, wasComplete := old.Days.At(date)
 		is, isComplete := now.Days.At(date)
 		if wasComplete == isComplete && was.Wh == is.Wh {
@@ -119,7 +119,7 @@ func (c *comparison) restatedDays(code string) (changes []DayChange) {
 				continue
 			}
 		}
-		change := DayChange{Kind: "day", Site: site, Frontier: code, Date: date}
+		change := DayChange{Kind: "day", Site: portfolio.SiteOf(described, date), Frontier: code, Date: date}
 		if wasComplete {
 			change.BeforeKWh, change.BeforeVersion = new(was.Wh.KWh()), new(was.Version)
 		}
@@ -167,7 +167,7 @@ func (k comparer[R]) changes(c *comparison, pair subjects) (changes []Change[R],
 			change.ID = key
 		}
 		if f := cmp.Or(pair[1].Frontier, pair[0].Frontier); f != nil {
-			change.Site, change.Frontier = portfolio.SiteOf(f), f.Code
+			change.Site, change.Frontier = portfolio.SiteOf(f, through), f.Code
 		}
 		if c.Explain {
 			err = k.explain(&change, pair)
@@ -197,15 +197,16 @@ func (c *comparison) baselines(code string) ([]Change[baseline.Result], error) {
 	for date := range c.restatedOn(sites) {
 		touched = touched.Join(market.Ending(date, 1))
 	}
-	if !slices.EqualFunc(sites[0].Site.Frontiers, sites[1].Site.Frontiers, sameDisconnections) {
+	if !slices.EqualFunc(sites[0].Members, sites[1].Members, sameFacts) {
 		touched = market.Always
 	}
 	mayDiffer := func(through market.Date) bool { return sites[0].Calculator.Depends(c.Method, through, touched) }
 	return comparer[baseline.Result]{portfolio.Baselines, baselineGist, mayDiffer, c.explainBaseline}.changes(c, sites)
 }
 
-func sameDisconnections(a, b *window.Frontier) bool {
-	return a.Code == b.Code && slices.Equal(a.Disconnections, b.Disconnections)
+// sameFacts reports whether a site's member has the same descriptions and disconnections on both sides.
+func sameFacts(a, b *window.Frontier) bool {
+	return a.Code == b.Code && slices.Equal(a.Disconnections, b.Disconnections) && slices.Equal(a.Descriptions, b.Descriptions)
 }
 
 func (c *comparison) reductions(code string) ([]Change[baseline.Reduction], error) {

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -23,6 +24,7 @@ type index struct {
 	codes      [2][]string // of the sites and of the frontiers, by portfolio.Scope
 	members    map[string][]string
 	categories map[market.Category][]*window.Frontier
+	clock      portfolio.Clock
 }
 
 // indexed closes the open days and groups the frontiers, once after any Add.
@@ -34,13 +36,24 @@ func (b *Book) indexed() *index {
 	}
 	x := &index{members: map[string][]string{}, categories: map[market.Category][]*window.Frontier{}}
 	x.codes[portfolio.OfFrontier] = slices.Sorted(maps.Keys(b.ledgers))
+	census := portfolio.Census{}
 	for _, code := range x.codes[portfolio.OfFrontier] {
 		l := b.ledgers[code]
 		b.closeDay(l)
-		site, category := portfolio.SiteOf(&l.Frontier), portfolio.CategoryOf(&l.Frontier)
-		x.members[site], x.categories[category] = append(x.members[site], code), append(x.categories[category], &l.Frontier)
+		for _, site := range portfolio.SitesOf(&l.Frontier) {
+			x.members[site] = append(x.members[site], code)
+		}
+		for _, category := range portfolio.CategoriesOf(&l.Frontier) {
+			member := l.Frontier
+			member.Descriptions = portfolio.Pooled(portfolio.During(&l.Frontier, category))
+			x.categories[category] = append(x.categories[category], &member)
+		}
+		census[portfolio.ReachOf(&l.Frontier, func(date market.Date) int {
+			_ = b.load(l, date, &b.scratch) // the book wrote the record itself
+			return b.scratch.HoursReached()
+		})]++
 	}
-	delete(x.categories, "")
+	x.clock = census.Clock()
 	x.codes[portfolio.OfSite] = slices.Sorted(maps.Keys(x.members))
 	b.index = x
 	return x
@@ -59,7 +72,10 @@ type facts struct {
 	hourSource
 	members map[string][]string
 	figures map[market.Category]func() deviation.Figures
+	clock   portfolio.Clock
 }
+
+func (f facts) Clock() portfolio.Clock { return f.clock }
 
 func (f facts) Frontier(code string) (*window.Frontier, error) { return f.frontier(code), nil }
 func (f facts) Members(site string) ([]string, error)          { return f.members[site], nil }
@@ -74,7 +90,7 @@ func (f facts) Figures(category market.Category) (figures deviation.Figures, _ e
 // Portfolio returns the book's facts with the settings. It is valid until the next Add.
 func (b *Book) Portfolio(s config.Settings) *portfolio.Portfolio {
 	x := b.indexed()
-	f := facts{hourSource{b}, x.members, map[market.Category]func() deviation.Figures{}}
+	f := facts{hourSource{b}, x.members, map[market.Category]func() deviation.Figures{}, cmp.Or(b.Clock, x.clock)}
 	p := portfolio.New(f, s)
 	for category, members := range x.categories {
 		f.figures[category] = sync.OnceValue(func() (figures deviation.Figures) {
@@ -100,7 +116,7 @@ func (s Selection) knownTo(books ...*Book) error {
 			continue
 		}
 		if f := books[0].frontier(code); f != nil {
-			return fmt.Errorf("unknown site %s: it is a frontier of the site %s", code, portfolio.SiteOf(f))
+			return fmt.Errorf("unknown site %s: it is a frontier of the site %s", code, portfolio.SiteOf(f, market.Always.To))
 		}
 		return books[0].unknown("site", code)
 	}
@@ -138,7 +154,9 @@ func (b *Book) pick(s Selection, scope portfolio.Scope) []string {
 	}
 	for _, code := range s.Frontiers {
 		if f := b.frontier(code); f != nil {
-			add(portfolio.SiteOf(f), code)
+			for _, site := range portfolio.SitesOf(f) {
+				add(site, code)
+			}
 		}
 	}
 	return distinct(picked[scope])

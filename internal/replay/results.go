@@ -171,6 +171,12 @@ func (b *Book) ExplainReductions(ctx context.Context, s config.Settings, q Reduc
 // Backtest returns each selected site's score for each of the plan's methods, ordered by site.
 func (b *Book) Backtest(ctx context.Context, s config.Settings, of Selection, plan backtest.Plan) ([]backtest.Score, error) {
 	return Each(ctx, b, b.Portfolio(s), of, portfolio.OfSite, func(site *portfolio.Subject) ([]backtest.Score, error) {
-		return backtest.Site(ctx, site.Calculator, site.Site, plan)
+		newest, ok := site.Newest()
+		if !ok && len(site.On(site.Today()).Frontiers) == 0 {
+			return nil, nil // the site has ceased to exist
+		} else if !ok {
+			newest = site.Today()
+		}
+		return backtest.Site(ctx, site.Calculator, site.On(newest), plan)
 	})
 }

@@ -17,12 +17,12 @@ func merged(f *Frontier, e event.Fact) bool {
 
 func TestTheLatestDescriptionWinsWhole(t *testing.T) {
 	f := Frontier{Code: "A"}
-	same(t, "with no site", f.Site(), "A")
+	same(t, "with no site", f.SiteOn(0), "A")
 	same(t, "the first", merged(&f, &event.Frontier{Header: at(5), Site: "PLANTA", Seasonal: true}), true)
 	same(t, "an earlier one", merged(&f, &event.Frontier{Header: at(4), Site: "SEDE"}), false)
-	same(t, "site", f.Site(), "PLANTA")
+	same(t, "site", f.SiteOn(0), "PLANTA")
 	same(t, "a later one", merged(&f, &event.Frontier{Header: at(6)}), true)
-	same(t, "description", f.Description, event.Frontier{Header: at(6)})
+	same(t, "description", *f.DescriptionOn(0), event.Frontier{Header: at(6)})
 }
 
 func TestACancellationOutranksAllButALaterStatement(t *testing.T) {

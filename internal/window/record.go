@@ -7,61 +7,97 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
-	"lineabase/internal/wire"
 )
 
 const allHours = 1<<24 - 1
 
-// Statement is the winning total of one settlement version.
+// Statement is the winning statement of one settlement version.
 type Statement struct {
-	Version  market.Version
-	IssuedAt market.Instant
-	Wh       market.Wh
+	Version   market.Version
+	Cancelled bool
+	IssuedAt  market.Instant
+	Hours     market.Hours // zero if it is cancelled
 }
 
-func (s Statement) compare(t Statement) int {
-	return cmp.Or(cmp.Compare(s.Version, t.Version), cmp.Compare(s.IssuedAt, t.IssuedAt), cmp.Compare(s.Wh, t.Wh))
+func (s *Statement) compare(t *Statement) int {
+	return cmp.Or(cmp.Compare(s.IssuedAt, t.IssuedAt), compareFlags(s.Cancelled, t.Cancelled),
+		cmp.Compare(s.Hours.Total(), t.Hours.Total()), slices.Compare(s.Hours[:], t.Hours[:]))
 }
 
-// Record is one day of one frontier: the energy of each hour, and what is needed to decide whether a new
-// statement replaces it. The zero Record has no statement.
+func compareFlags(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
+}
+
+// Record is one day of one frontier: the hours that win, and every statement that
+// a cancellation could uncover. The zero Record has no statement.
 type Record struct {
 	Hours market.Hours
-	// Statements has one entry for each settlement version seen, lowest first. Hours comes from the last
-	// entry, or from telemetry if there is no entry.
+	// Statements has one entry for each settlement version seen, lowest first. The last
+	// that is not cancelled states Hours; with none, Hours is telemetry.
 	Statements []Statement
 
-	present uint32 // bit h is set once hour h has a reading
+	present uint32 // bit h is set if hour h has a value
+	// While a day has only plain hourly readings, which is the usual case, they are just Hours
+	// and issued. Any other statement makes the record general: all readings are then in parts.
+	general bool
+	// partial says that a store of format 1 held the record. That format kept only the
+	// totals of the lower versions, and dropped the readings of a settled day.
+	partial bool
 	issued  [24]market.Instant
+	parts   []part
 }
 
 // Reset empties the record and keeps its memory.
 func (r *Record) Reset() {
-	r.Hours, r.Statements = market.Hours{}, r.Statements[:0]
-	r.forgetReadings()
-}
-
-func (r *Record) forgetReadings() {
-	if r.present != 0 {
-		r.present, r.issued = 0, [24]market.Instant{}
+	if !r.general && r.present != 0 {
+		r.issued = [24]market.Instant{}
 	}
+	r.Hours, r.Statements, r.parts, r.present, r.general, r.partial = market.Hours{}, r.Statements[:0], r.parts[:0], 0, false, false
 }
 
-// Day returns the day's total, and whether the day is complete: it has a
-// settlement or all 24 readings.
-func (r *Record) Day() (Day, bool) {
-	if len(r.Statements) == 0 {
-		if r.present != allHours {
-			return Day{}, false
+// top returns the statement that states the day, or nil if telemetry does.
+func (r *Record) top() *Statement {
+	for i := len(r.Statements) - 1; i >= 0; i-- {
+		if !r.Statements[i].Cancelled {
+			return &r.Statements[i]
 		}
-		return Day{Wh: r.Hours.Total()}, true
 	}
-	i := len(r.Statements) - 1
-	top := r.Statements[i]
-	for i > 0 && r.Statements[i-1].Wh == top.Wh {
-		i--
+	return nil
+}
+
+// Day returns the day's total, and whether the day is complete: it has a settlement or all 24 hours.
+func (r *Record) Day() (Day, bool) {
+	if r.present != allHours {
+		return Day{}, false
 	}
-	return Day{Wh: top.Wh, Version: top.Version, Source: r.Statements[i].Version}, true
+	day := Day{Wh: r.Hours.Total()}
+	if top := r.top(); top != nil {
+		day.Version = top.Version
+	}
+	return day, true
+}
+
+// Present returns a bit for each hour that has a value, with hour 0 in the lowest bit.
+func (r *Record) Present() uint32 { return r.present }
+
+// Started reports whether the day has any settlement or reading of the main meter that is not cancelled.
+func (r *Record) Started() bool {
+	return r.present != 0 || slices.ContainsFunc(r.parts, func(p part) bool { return !p.backup && !p.cancelled })
+}
+
+// HoursReached returns the end of the last hour that has a value, from 0 to 24.
+func (r *Record) HoursReached() int { return bits.Len32(r.present) }
+
+// Uncertain reports whether a cancellation has uncovered something that a store of format 1
+// did not keep. The record is then wrong, and must be built again from the journal.
+func (r *Record) Uncertain() bool {
+	return r.partial && slices.ContainsFunc(r.Statements, func(s Statement) bool { return s.Cancelled })
 }
 
 // Change says what a statement did to a Record.
@@ -70,15 +106,15 @@ type Change uint8
 // A change of a higher value includes the lower ones.
 const (
 	Unchanged Change = iota
-	Reranked         // the record must be saved, but its hours and versions are the same
-	Revised          // an hour or a version is new or different
+	Reranked         // the record must be kept, but what the calculations read of it is the same
+	Revised          // an hour or the version is new, different or gone
 )
 
-// AddReading merges one hour of telemetry. The later issued_at wins, then the
-// larger energy; any settlement outranks them all.
+// AddReading merges one plain hour of the main meter. The later issued_at wins, then
+// the larger energy; any settlement outranks them all.
 func (r *Record) AddReading(hour int, wh market.Wh, issued market.Instant) Change {
-	if len(r.Statements) > 0 {
-		return Unchanged
+	if r.general {
+		return r.addPart(part{start: uint16(hour * 60), issued: issued, micro: int64(wh) * event.MicroPerWh})
 	}
 	change := Revised
 	if r.present&(1<<hour) != 0 {
@@ -94,103 +130,74 @@ func (r *Record) AddReading(hour int, wh market.Wh, issued market.Instant) Chang
 	return change
 }
 
-// AddSettlement merges a whole day. The higher version wins, then the later
-// issued_at, the larger energy, and last the larger first differing hour.
-func (r *Record) AddSettlement(s *event.Settlement) Change {
-	change := Unchanged
+// Add merges a reading of any kind.
+func (r *Record) Add(e *event.Reading) Change {
+	if e.Plain() {
+		return r.AddReading(e.Hour, e.Wh, e.IssuedAt)
+	}
+	r.generalise()
+	return r.addPart(partOf(e))
+}
+
+// AddSettlement merges a whole day. The higher version wins. Within a version the later
+// issued_at wins, then a cancellation, the larger energy, and last the larger first differing hour.
+func (r *Record) AddSettlement(s *event.Settlement) (change Change) {
 	if s.Version == market.Meter {
 		for hour, wh := range &s.Hours {
-			change = max(change, r.AddReading(hour, wh, s.IssuedAt))
+			if s.Cancelled {
+				change = max(change, r.Add(&event.Reading{Header: s.Header, Hour: hour, Cancelled: true}))
+			} else {
+				change = max(change, r.AddReading(hour, wh, s.IssuedAt))
+			}
 		}
 		return change
 	}
-	next := Statement{s.Version, s.IssuedAt, s.Hours.Total()}
-	if len(r.Statements) == 0 {
-		r.Hours, r.Statements = s.Hours, append(r.Statements, next)
-		r.forgetReadings()
-		return Revised
+	next := Statement{Version: s.Version, Cancelled: s.Cancelled, IssuedAt: s.IssuedAt}
+	if !s.Cancelled {
+		next.Hours = s.Hours
 	}
-	dayBefore, _ := r.Day()
-	i, seen := slices.BinarySearchFunc(r.Statements, next, func(a, b Statement) int { return cmp.Compare(a.Version, b.Version) })
-	if !seen {
+	i, seen := slices.BinarySearchFunc(r.Statements, s.Version, func(a Statement, v market.Version) int { return cmp.Compare(a.Version, v) })
+	if seen && next.compare(&r.Statements[i]) <= 0 {
+		return Unchanged
+	}
+	r.generalise()
+	hours, present := r.Hours, r.present
+	day, _ := r.Day()
+	if seen {
+		r.Statements[i] = next
+	} else {
 		r.Statements = slices.Insert(r.Statements, i, next)
 	}
-	onTop := i == len(r.Statements)-1
-	if seen {
-		order := next.compare(r.Statements[i])
-		if order == 0 && onTop {
-			order = slices.Compare(s.Hours[:], r.Hours[:])
-		}
-		if order <= 0 {
-			return Unchanged
-		}
-		r.Statements[i] = next
+	if top := r.top(); top != nil {
+		r.Hours, r.present = top.Hours, allHours
+	} else {
+		r.Hours, r.present = r.Telemetry(false)
 	}
-	change = Reranked
-	if onTop && r.Hours != s.Hours {
-		r.Hours, change = s.Hours, Revised
+	if now, _ := r.Day(); now != day || r.present != present || r.Hours != hours {
+		return Revised
 	}
-	if day, _ := r.Day(); day != dayBefore {
-		change = Revised
-	}
-	return change
+	return Reranked
 }
 
-// Events calls emit with the statements that give the record its hours.
+// Events calls emit with the statements that give the record its hours, and with the
+// cancellations that uncover them. The event is valid only during the call.
 func (r *Record) Events(frontier string, date market.Date, emit func(event.Event)) {
-	if n := len(r.Statements); n > 0 {
-		top := r.Statements[n-1]
-		head := event.Header{Frontier: frontier, IssuedAt: top.IssuedAt}
-		emit(&event.Settlement{Header: head, Date: date, Version: top.Version, Hours: r.Hours})
-		return
-	}
-	reading := event.Reading{Header: event.Header{Frontier: frontier}, Date: date}
-	for hour, wh := range &r.Hours {
-		if r.present&(1<<hour) != 0 {
-			reading.Hour, reading.Wh, reading.IssuedAt = hour, wh, r.issued[hour]
-			emit(&reading)
+	for _, s := range slices.Backward(r.Statements) {
+		head := event.Header{Frontier: frontier, IssuedAt: s.IssuedAt}
+		if emit(&event.Settlement{Header: head, Date: date, Version: s.Version, Hours: s.Hours, Cancelled: s.Cancelled}); !s.Cancelled {
+			return
 		}
 	}
-}
-
-// Append writes the record: 24 packed energies, the number of statements, and then
-// either each statement's version, issued_at and total, or the mask of hours
-// present and each one's issued_at as a difference from the one before.
-func (r *Record) Append(b []byte) []byte {
-	b = wire.Uint(wire.Packed(b, r.Hours[:]), len(r.Statements))
-	for _, s := range r.Statements {
-		b = wire.Uint(wire.Int(append(b, byte(s.Version)), s.IssuedAt), s.Wh)
-	}
-	if len(r.Statements) > 0 {
-		return b
-	}
-	b = wire.Uint(b, r.present)
-	var previous market.Instant
-	for left := r.present; left != 0; left &= left - 1 {
-		issued := r.issued[bits.TrailingZeros32(left)]
-		b, previous = wire.Int(b, issued-previous), issued
-	}
-	return b
-}
-
-// Decode replaces the record with the one that Append wrote to b.
-func (r *Record) Decode(b []byte) error {
-	r.Reset()
-	in := wire.NewReader(b)
-	ReadHours(&in, &r.Hours)
-	for range in.Count() {
-		r.Statements = append(r.Statements, Statement{market.Version(in.Byte()), market.Instant(in.Int()), market.Wh(in.Uint())})
-	}
-	if len(r.Statements) == 0 {
-		r.present = uint32(in.Uint()) & allHours
-		var issued market.Instant
-		for left := r.present; left != 0; left &= left - 1 {
-			issued += market.Instant(in.Int())
-			r.issued[bits.TrailingZeros32(left)] = issued
+	reading := new(event.Reading)
+	for _, p := range r.parts {
+		if !p.backup || r.present != allHours { // the backup meter only stands in for missing hours
+			*reading = p.reading(frontier, date)
+			emit(reading)
 		}
 	}
-	return in.End()
+	for left := r.present; left != 0 && !r.general; left &= left - 1 {
+		hour := bits.TrailingZeros32(left)
+		*reading = event.Reading{Header: event.Header{Frontier: frontier, IssuedAt: r.issued[hour]}, Date: date, Hour: hour, Wh: r.Hours[hour]}
+		emit(reading)
+	}
 }
-
-// ReadHours reads the 24 energies with which a written Record starts.
-func ReadHours(in *wire.Reader, hours *market.Hours) { wire.ReadPacked(in, hours[:]) }

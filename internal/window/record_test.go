@@ -2,6 +2,7 @@ package window
 
 import (
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -16,7 +17,7 @@ const today market.Date = 20_000
 
 func same[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, cmp.AllowUnexported(Record{}, Series{}), cmpopts.EquateEmpty()); diff != "" {
+	if diff := cmp.Diff(want, got, cmp.Exporter(func(reflect.Type) bool { return true }), cmpopts.EquateEmpty()); diff != "" {
 		t.Fatalf("%s (-want +got):\n%s", what, diff)
 	}
 }
@@ -29,7 +30,7 @@ func settlement(v market.Version, issued market.Instant, hours ...market.Wh) *ev
 
 func (r *Record) add(e event.Event) Change {
 	if reading, ok := e.(*event.Reading); ok {
-		return r.AddReading(reading.Hour, reading.Wh, reading.IssuedAt)
+		return r.Add(reading)
 	}
 	return r.AddSettlement(e.(*event.Settlement))
 }
@@ -64,19 +65,19 @@ func TestSettlementsRank(t *testing.T) {
 		want   Day
 	}{
 		{"telemetry", settlement(market.Meter, 9, 50), Revised, Day{Wh: 50}},
-		{"any settlement outranks it", settlement(market.TX2, 5, 10), Revised, Day{10, market.TX2, market.TX2}},
-		{"later telemetry", settlement(market.Meter, 99, 60), Unchanged, Day{10, market.TX2, market.TX2}},
-		{"a lower version, later", settlement(market.TX1, 99, 70), Reranked, Day{10, market.TX2, market.TX2}},
-		{"the same version, earlier", settlement(market.TX2, 4, 80), Unchanged, Day{10, market.TX2, market.TX2}},
-		{"the same version, later", settlement(market.TX2, 6, 8), Revised, Day{8, market.TX2, market.TX2}},
-		{"the same time, more energy", settlement(market.TX2, 6, 4, 5), Revised, Day{9, market.TX2, market.TX2}},
-		{"the same energy, a larger first hour", settlement(market.TX2, 6, 5, 4), Revised, Day{9, market.TX2, market.TX2}},
-		{"the same energy, a smaller first hour", settlement(market.TX2, 6, 4, 5), Unchanged, Day{9, market.TX2, market.TX2}},
-		{"a resend", settlement(market.TX2, 7, 5, 4), Reranked, Day{9, market.TX2, market.TX2}},
-		{"TXF repeats the figure", settlement(market.TXF, 1, 5, 4), Revised, Day{9, market.TXF, market.TX2}},
-		{"but TXR had differed", settlement(market.TXR, 1, 30), Revised, Day{9, market.TXF, market.TXF}},
-		{"TX10", settlement(tx10, 1, 2), Revised, Day{2, tx10, tx10}},
-		{"TX3 is below TX10", settlement(market.TX3, 99, 3), Reranked, Day{2, tx10, tx10}},
+		{"any settlement outranks it", settlement(market.TX2, 5, 10), Revised, Day{10, market.TX2}},
+		{"later telemetry", settlement(market.Meter, 99, 60), Reranked, Day{10, market.TX2}},
+		{"a lower version, later", settlement(market.TX1, 99, 70), Reranked, Day{10, market.TX2}},
+		{"the same version, earlier", settlement(market.TX2, 4, 80), Unchanged, Day{10, market.TX2}},
+		{"the same version, later", settlement(market.TX2, 6, 8), Revised, Day{8, market.TX2}},
+		{"the same time, more energy", settlement(market.TX2, 6, 4, 5), Revised, Day{9, market.TX2}},
+		{"the same energy, a larger first hour", settlement(market.TX2, 6, 5, 4), Revised, Day{9, market.TX2}},
+		{"the same energy, a smaller first hour", settlement(market.TX2, 6, 4, 5), Unchanged, Day{9, market.TX2}},
+		{"a resend", settlement(market.TX2, 7, 5, 4), Reranked, Day{9, market.TX2}},
+		{"TXF repeats the figure", settlement(market.TXF, 1, 5, 4), Revised, Day{9, market.TXF}},
+		{"a lower version that differs", settlement(market.TXR, 1, 30), Reranked, Day{9, market.TXF}},
+		{"TX10", settlement(tx10, 1, 2), Revised, Day{2, tx10}},
+		{"TX3 is below TX10", settlement(market.TX3, 99, 3), Reranked, Day{2, tx10}},
 	} {
 		same(t, step.name+": change", r.AddSettlement(step.s), step.change)
 		day, _ := r.Day()
@@ -87,12 +88,20 @@ func TestSettlementsRank(t *testing.T) {
 // statements draws from few values, so that ties are common. Half the draws are telemetry alone.
 func statements(random *rand.Rand) []event.Event {
 	few := func() market.Wh { return market.Wh(random.IntN(3)) * (market.MaxHourly / 2) }
-	versions := 1 + 5*random.IntN(2)
-	events := make([]event.Event, random.IntN(16))
+	versions, changing := 1+5*random.IntN(2), random.IntN(2) == 0
+	events := make([]event.Event, random.IntN(30))
 	for i := range events {
 		issued := market.Instant(random.IntN(3)) * 1e12
-		if events[i] = settlement(market.Version(random.IntN(versions)), issued, few(), few()); random.IntN(3) > 0 {
-			events[i] = &event.Reading{Header: event.Header{IssuedAt: issued}, Hour: 23 * random.IntN(2), Wh: few()}
+		day := settlement(market.Version(random.IntN(versions)), issued, few(), few())
+		reading := &event.Reading{Header: event.Header{IssuedAt: issued}, Hour: 23 * random.IntN(2), Wh: few()}
+		if changing {
+			day.Cancelled, reading.Cancelled, reading.Backup = random.IntN(3) == 0, random.IntN(6) == 0, random.IntN(6) == 0
+			if reading.Minutes = 30 * random.IntN(3); reading.Minutes != 60 {
+				reading.Minute = 30 * random.IntN(2)
+			}
+		}
+		if events[i] = day; random.IntN(3) > 0 {
+			events[i] = reading
 		}
 	}
 	return events
@@ -105,6 +114,13 @@ func shuffled[T any](random *rand.Rand, items []T) []T {
 	return out
 }
 
+// canonical returns a record's bytes in the general form, since plain readings can be held in either.
+func canonical(r Record) []byte {
+	r.parts = slices.Clone(r.parts)
+	r.generalise()
+	return r.Append(nil)
+}
+
 func TestRecordDependsOnTheSetOfStatementsAlone(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 1000 {
@@ -114,11 +130,11 @@ func TestRecordDependsOnTheSetOfStatementsAlone(t *testing.T) {
 			want.add(e)
 		}
 		for _, e := range shuffled(random, events) {
-			before, hours := got.Append(nil), got.Hours
+			before, hours := canonical(got), got.Hours
 			dayBefore, wasComplete := got.Day()
 			change := got.add(e)
 			day, complete := got.Day()
-			if (change == Unchanged) != slices.Equal(before, got.Append(nil)) ||
+			if (change == Unchanged) != slices.Equal(before, canonical(got)) ||
 				change != Revised && (hours != got.Hours || day != dayBefore || complete != wasComplete) {
 				t.Fatalf("%+v was reported as change %d of % x, and gave %+v", e, change, before, got)
 			}
@@ -126,7 +142,7 @@ func TestRecordDependsOnTheSetOfStatementsAlone(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		same(t, "in another order", got, want)
+		same(t, "in another order", canonical(got), canonical(want))
 		for _, e := range events {
 			same(t, "a repeat", got.add(e), Unchanged)
 		}
@@ -139,10 +155,13 @@ func TestEventsRebuildTheHours(t *testing.T) {
 		var original, rebuilt Record
 		for _, e := range statements(random) {
 			original.add(e)
+			if random.IntN(3) == 0 { // as a site's copy of the day is sent now and then
+				original.Events("A", today, func(e event.Event) { rebuilt.add(e) })
+				day, _ := rebuilt.Day()
+				want, _ := original.Day()
+				same(t, "rebuilt", []any{day, rebuilt.Hours, rebuilt.Present()}, []any{want, original.Hours, original.Present()})
+			}
 		}
-		original.Events("A", today, func(e event.Event) { rebuilt.add(e) })
-		original.Statements = original.Statements[max(0, len(original.Statements)-1):] // only the top one travels
-		same(t, "rebuilt", rebuilt, original)
 	}
 }
 

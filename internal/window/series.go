@@ -1,13 +1,13 @@
-// Package window holds what is known of a frontier. A Record merges the statements (readings and settlements)
-// of one day. A Series keeps the total of every day. A Frontier adds the description, disconnections, notes
-// and bills. [Sample], [FifteenWeeks], [Holidays] and [Quartiles] give the dates of the 60-, 105-, 120- and
-// 210-day windows.
+// Package window holds a frontier's days. A Record merges the statements (readings and settlements)
+// of one day, and a Series keeps the total of every day. [Sample], [FifteenWeeks], [Holidays] and
+// [Quartiles] give the dates of the 60-, 105-, 120- and 210-day windows.
 //
 // Every merge is commutative and idempotent: the state depends on the set of
 // events, not on their order or repeats.
 package window
 
 import (
+	"iter"
 	"slices"
 
 	"lineabase/internal/market"
@@ -17,76 +17,131 @@ import (
 // Day is a complete day.
 type Day struct {
 	Wh      market.Wh
-	Version market.Version // the highest version present
-	// Source is the version that set Wh. It is lower than Version when later
-	// settlements only repeated the figure.
-	Source market.Version
+	Version market.Version // the highest version that states it
 }
 
-// cell packs a Day into 8 bytes. From the lowest bit: 2 bits of state, 8 of Version, 8 of Source, and then
-// the energy.
+// cell packs a Day into 8 bytes. From the lowest bit: 2 bits of state, 8 of Version, 8 that are not used, and
+// then the energy.
 type cell uint64
 
 const (
-	started  cell = 1 // the day has some statement
+	started  cell = 1 // the day has some energy of the main meter or of a settlement
 	complete cell = 2
-	tagBits       = 18
-	tagMask  cell = 1<<tagBits - 1
+	// kept is a day whose Record has no such energy: only cancellations, or readings of the backup meter.
+	kept    cell = 4
+	tagBits      = 18
+	tagMask cell = 1<<tagBits - 1
 )
 
-func pack(d Day) cell {
-	return cell(d.Wh)<<tagBits | cell(d.Source)<<10 | cell(d.Version)<<2 | complete | started
-}
-
 func (c cell) day() Day {
-	return Day{Wh: market.Wh(c >> tagBits), Version: market.Version(c >> 2), Source: market.Version(c >> 10)}
+	if c&complete == 0 {
+		return Day{}
+	}
+	return Day{Wh: market.Wh(c >> tagBits), Version: market.Version(c >> 2)}
 }
 
 // Series is a frontier's daily totals. The zero Series is empty.
-type Series struct {
-	first market.Date
-	cells []cell
+type Series struct{ cells Sparse[cell] }
+
+// At returns the day d, and whether it is complete. An incomplete day is missing, never zero.
+func (s *Series) At(d market.Date) (Day, bool) {
+	c := s.cells.At(d)
+	return c.day(), c&complete != 0
 }
 
-func (s *Series) cell(d market.Date) cell {
-	if i := uint(d - s.first); i < uint(len(s.cells)) {
-		return s.cells[i]
+// Started reports whether d has any energy, even a single reading.
+func (s *Series) Started(d market.Date) bool { return s.cells.At(d)&started != 0 }
+
+// Recorded reports whether d has a Record, even one that holds only cancellations.
+func (s *Series) Recorded(d market.Date) bool { return s.cells.At(d) != 0 }
+
+// RecordedDays yields the days within span that have a Record, oldest first.
+func (s *Series) RecordedDays(span market.Span) iter.Seq[market.Date] { return s.days(span, tagMask) }
+
+// StartedDays yields the started days within span, oldest first.
+func (s *Series) StartedDays(span market.Span) iter.Seq[market.Date] { return s.days(span, started) }
+
+func (s *Series) days(span market.Span, state cell) iter.Seq[market.Date] {
+	return func(yield func(market.Date) bool) {
+		for first, cells := range s.cells.Runs(span) {
+			for i, c := range cells {
+				if c&state != 0 && !yield(first+market.Date(i)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// RecordedExtent returns a span that holds every day with a Record.
+func (s *Series) RecordedExtent() market.Span { return s.cells.Span() }
+
+// Extent returns the span from the oldest started day to the newest.
+func (s *Series) Extent() market.Span {
+	for oldest := range s.StartedDays(market.Always) {
+		return market.Span{From: oldest, To: s.last(market.Always.To, started)}
+	}
+	return market.Span{}
+}
+
+// Stretches returns the Extent in parts, oldest first, without its gaps of more than a year.
+func (s *Series) Stretches() (parts []market.Span) {
+	const year = 366
+	if extent := s.Extent(); extent.Len() <= year || len(s.cells.runs) == 1 && s.dense() {
+		return slices.DeleteFunc([]market.Span{extent}, market.Span.Empty)
+	}
+	for d := range s.StartedDays(market.Always) {
+		if n := len(parts); n > 0 && d-parts[n-1].To <= year {
+			parts[n-1].To = d
+		} else {
+			parts = append(parts, market.Span{From: d, To: d})
+		}
+	}
+	return parts
+}
+
+// dense is a quick test that the only run has no gap of a year: it looks at one day in 128.
+func (s *Series) dense() bool {
+	cells := s.cells.runs[0].cells
+	for i := 0; i < len(cells); i += 128 {
+		if cells[i]&started == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// last returns the newest day up to through that is in the state, or 0.
+func (s *Series) last(through market.Date, state cell) market.Date {
+	for _, r := range slices.Backward(s.cells.runs) {
+		for i := min(len(r.cells)-1, int(through-r.first)); i >= 0; i-- {
+			if r.cells[i]&state != 0 {
+				return r.first + market.Date(i)
+			}
+		}
 	}
 	return 0
 }
 
-// At returns the day d, and whether it is complete. An incomplete day is missing, never zero.
-func (s *Series) At(d market.Date) (Day, bool) {
-	c := s.cell(d)
-	return c.day(), c&complete != 0
-}
-
-// Started reports whether d has any statement, even a single reading.
-func (s *Series) Started(d market.Date) bool { return s.cell(d) != 0 }
-
-// Extent returns the span from the oldest started day to the newest.
-func (s *Series) Extent() market.Span {
-	if len(s.cells) == 0 {
-		return market.Span{}
-	}
-	return market.Span{From: s.first, To: s.first + market.Date(len(s.cells)) - 1}
-}
-
 // Newest returns the newest complete day, if there is one.
 func (s *Series) Newest() (market.Date, bool) {
-	for i, c := range slices.Backward(s.cells) {
-		if c&complete != 0 {
-			return s.first + market.Date(i), true
-		}
-	}
-	return 0, false
+	d := s.LastComplete(market.Always.To)
+	return d, d != 0
 }
+
+// LastComplete returns the newest complete day up to through, or 0 if there is none.
+func (s *Series) LastComplete(through market.Date) market.Date { return s.last(through, complete) }
+
+// LastStarted returns the newest started day up to through, or 0 if there is none.
+func (s *Series) LastStarted(through market.Date) market.Date { return s.last(through, started) }
 
 // AppendTotals appends the energy of each complete day of span, oldest first.
 func (s *Series) AppendTotals(dst []market.Wh, span market.Span) []market.Wh {
-	for _, c := range s.view(span) {
-		if c&complete != 0 {
-			dst = append(dst, c.day().Wh)
+	for _, cells := range s.cells.Runs(span) {
+		for _, c := range cells {
+			if c&complete != 0 {
+				dst = append(dst, market.Wh(c>>tagBits))
+			}
 		}
 	}
 	return dst
@@ -94,99 +149,104 @@ func (s *Series) AppendTotals(dst []market.Wh, span market.Span) []market.Wh {
 
 // Sum returns the energy and the number of the complete days of span.
 func (s *Series) Sum(span market.Span) (total market.Wh, days int) {
-	for _, c := range s.view(span) {
-		if c&complete != 0 {
-			total += c.day().Wh
-			days++
+	for _, cells := range s.cells.Runs(span) {
+		for _, c := range cells {
+			if c&complete != 0 {
+				total += market.Wh(c >> tagBits)
+				days++
+			}
 		}
 	}
 	return total, days
 }
 
-func (s *Series) view(span market.Span) []cell {
-	span = span.Clip(s.Extent())
-	if span.Empty() {
-		return nil
-	}
-	return s.cells[span.From-s.first : span.To-s.first+1]
+// Set records d as complete.
+func (s *Series) Set(d market.Date, day Day) {
+	*s.cells.Ref(d) = cell(day.Wh)<<tagBits | cell(day.Version)<<2 | complete | started
 }
 
-// Set records d as complete.
-func (s *Series) Set(d market.Date, day Day) { *s.reach(d) = pack(day) }
+// Start records that d has some energy. It leaves a complete day as it is.
+func (s *Series) Start(d market.Date) { *s.cells.Ref(d) = s.cells.At(d) | started }
 
-// Start records that d has a statement. It leaves a complete day as it is.
-func (s *Series) Start(d market.Date) { *s.reach(d) |= started }
-
-// reach grows the series to hold d, and returns its cell. To save memory it grows by an eighth and not by
-// doubling: a node holds one series for each of its frontiers.
-func (s *Series) reach(d market.Date) *cell {
-	if len(s.cells) == 0 {
-		s.first = d
+// Put makes the series say of d what its record says.
+func (s *Series) Put(d market.Date, r *Record) {
+	switch day, isComplete := r.Day(); {
+	case isComplete:
+		s.Set(d, day)
+	case r.Started():
+		*s.cells.Ref(d) = started
+	default:
+		*s.cells.Ref(d) = kept
 	}
-	before := max(0, int(s.first-d))
-	size := max(len(s.cells)+before, int(d-s.first)+1)
-	if size > cap(s.cells) {
-		room := max(size+8, len(s.cells)+len(s.cells)/8+32)
-		s.cells = append(slices.Grow([]cell(nil), room), s.cells...) // unlike make, Grow uses all the space that the allocator gives
-	}
-	s.cells = s.cells[:size]
-	if before > 0 {
-		copy(s.cells[before:], s.cells)
-		clear(s.cells[:before])
-		s.first = d
-	}
-	return &s.cells[d-s.first]
 }
 
 // Size returns the bytes of memory that the series holds.
-func (s *Series) Size() int { return 8 * cap(s.cells) }
+func (s *Series) Size() int { return s.cells.Size() }
 
-// Append writes the days of span: the first date, the number of days, and then each day's energy << 1. If a
-// day's tag (its state and versions) differs from the previous day's, the lowest bit is 1 and the tag
-// follows.
+// Append writes the days of span as one run: the first date, the number of days, and then each day's
+// energy << 1. If a day's tag (its state and version) differs from the previous day's, the lowest bit is 1
+// and the tag follows.
 func (s *Series) Append(b []byte, span market.Span) []byte {
-	cells := s.view(span)
-	b = wire.Uint(wire.Uint(b, max(span.From, s.first)), len(cells))
+	span = span.Clip(s.cells.Span())
+	b = wire.Uint(wire.Uint(b, max(span.From, market.FirstDate)), span.Len())
 	var tag cell
-	for _, c := range cells {
-		energy := uint64(c>>tagBits) << 1
-		if c&tagMask == tag {
+	for i := range market.Date(span.Len()) {
+		c := s.cells.At(span.From + i)
+		if energy := uint64(c>>tagBits) << 1; c&tagMask == tag {
 			b = wire.Uint(b, energy)
-			continue
+		} else {
+			tag = c & tagMask
+			b = wire.Uint(wire.Uint(b, energy|1), tag)
 		}
-		tag = c & tagMask
-		b = wire.Uint(wire.Uint(b, energy|1), tag)
 	}
 	return b
 }
 
-// Read reads the days that Append wrote, and overwrites them in s. It returns the span of the days whose
-// completeness or energy changed.
-func (s *Series) Read(r *wire.Reader) (changed market.Span) {
-	from, n := market.Date(r.Uint()), r.Count()
-	if n == 0 {
-		return changed
+// AppendAll writes every day, without the long gaps: a zero before each run but the last, and the runs as Append does.
+func (s *Series) AppendAll(b []byte) []byte {
+	span := market.Span{}
+	for i := range s.cells.runs {
+		if i > 0 {
+			b = s.Append(append(b, 0), span)
+		}
+		span = s.cells.runs[i].span()
 	}
+	return s.Append(b, span)
+}
+
+// Read reads the days that Append or AppendAll wrote, and overwrites them in s. It returns the span of the
+// days whose completeness or energy changed.
+func (s *Series) Read(r *wire.Reader) (changed market.Span) {
+	for r.Err() == nil {
+		from := market.Date(r.Uint())
+		if from != 0 {
+			return changed.Join(s.readRun(r, from))
+		}
+		changed = changed.Join(s.readRun(r, market.Date(r.Uint())))
+	}
+	return changed
+}
+
+func (s *Series) readRun(r *wire.Reader, from market.Date) (changed market.Span) {
+	n := r.Count()
 	last := from + market.Date(n) - 1
-	if !market.Always.Has(from) || !market.Always.Has(last) {
+	if n > 0 && (!market.Always.Has(from) || !market.Always.Has(last)) {
 		r.Fail()
 		return changed
 	}
-	s.reach(last)
-	s.reach(from)
 	var tag cell
 	for d := from; d <= last; d++ {
 		energy := r.Uint()
 		if energy&1 != 0 {
 			tag = cell(r.Uint()) & tagMask
 		}
-		old, c := &s.cells[d-s.first], cell(energy>>1)<<tagBits|tag
-		if (*old^c)&(complete|^tagMask) != 0 {
-			if changed.To = d; changed.From == 0 {
-				changed.From = d
-			}
+		old, c := s.cells.At(d), cell(energy>>1)<<tagBits|tag
+		if (old^c)&(complete|^tagMask) != 0 {
+			changed = changed.Join(market.Span{From: d, To: d})
 		}
-		*old = c
+		if old != c {
+			*s.cells.Ref(d) = c
+		}
 	}
 	return changed
 }

@@ -29,18 +29,18 @@ func TestAnIncompleteDayIsMissingNotZero(t *testing.T) {
 
 func TestSeriesAgreesWithAMapAndRoundTrips(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 3))
-	all := market.Ending(today+100, 102)
+	all := market.Ending(today+2000, 2002)
 	for range 200 {
 		var s, copied Series
-		model := map[market.Date]Day{}
+		model, spread := map[market.Date]Day{}, []int{100, 2000}[random.IntN(2)]
 		for range 1 + random.IntN(80) {
-			d := today + market.Date(random.IntN(100))
+			d := today + market.Date(random.IntN(spread))
 			if random.IntN(4) == 0 {
 				s.Start(d)
 				continue
 			}
 			v := market.Version(random.IntN(3) * 127)
-			model[d] = Day{market.Wh(random.IntN(3)) * 12 * market.MaxHourly, v, v / 2}
+			model[d] = Day{market.Wh(random.IntN(3)) * 12 * market.MaxHourly, v}
 			s.Set(d, model[d])
 		}
 		for d := all.From; d <= all.To; d++ {
@@ -56,6 +56,10 @@ func TestSeriesAgreesWithAMapAndRoundTrips(t *testing.T) {
 			same(t, "error", r.End(), nil)
 		}
 		same(t, "copied in two parts", copied, s)
+		var whole Series
+		r := wire.NewReader(s.AppendAll(nil))
+		whole.Read(&r)
+		same(t, "copied whole", []any{whole, r.End()}, []any{s, nil})
 	}
 }
 
@@ -69,7 +73,7 @@ func TestReadReportsChangedEnergyAndCompleteness(t *testing.T) {
 	s.Set(today+4, Day{Wh: 0})
 	same(t, "new days", sync(), market.Span{From: today, To: today + 4})
 	same(t, "a repeat", sync(), market.Span{})
-	s.Set(today, Day{5, market.TX2, market.TX2})
+	s.Set(today, Day{5, market.TX2})
 	s.Start(today + 5)
 	same(t, "a version alone, and a started day", sync(), market.Span{})
 	same(t, "which are copied all the same", copied, s)
@@ -79,7 +83,7 @@ func TestReadReportsChangedEnergyAndCompleteness(t *testing.T) {
 
 func TestReadRefusesDamagedBytes(t *testing.T) {
 	var s Series
-	s.Set(today, Day{5000, market.TX2, market.TX2})
+	s.Set(today, Day{5000, market.TX2})
 	b := s.Append(nil, market.Always)
 	damaged := [][]byte{{1, 1, 0}} // a day before the calendar starts
 	for n := range b {
@@ -91,4 +95,17 @@ func TestReadRefusesDamagedBytes(t *testing.T) {
 			t.Errorf("% x was accepted", bad)
 		}
 	}
+}
+
+func TestAStrayDayCostsLittleAndAddsNoMonths(t *testing.T) {
+	var s Series
+	for d := today - 209; d <= today; d++ {
+		s.Set(d, Day{Wh: 5})
+	}
+	size, written, stray := s.Size(), len(s.AppendAll(nil)), market.NewDate(2000, 1, 1)
+	s.Start(stray)
+	if s.Size() > size+size/10 || len(s.AppendAll(nil)) > written+10 {
+		t.Errorf("memory went from %d to %d bytes, and the stored form from %d to %d", size, s.Size(), written, len(s.AppendAll(nil)))
+	}
+	same(t, "stretches", s.Stretches(), []market.Span{market.Ending(stray, 1), market.Ending(today, 210)})
 }

@@ -37,7 +37,7 @@ func byType(d market.Date) float64 {
 }
 
 func state(f *window.Frontier, d market.Date, kwh float64, v market.Version) {
-	f.Days.Set(d, window.Day{Wh: market.Wh(kwh*1000 + 0.5), Version: v, Source: v})
+	f.Days.Set(d, window.Day{Wh: market.Wh(kwh*1000 + 0.5), Version: v})
 }
 
 // without returns a copy of f in which those days are missing.

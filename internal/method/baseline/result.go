@@ -48,6 +48,9 @@ type Result struct {
 	Forecast   []ForecastDay `json:"forecast,omitempty"`  // creg2010: Monday to Sunday
 	Fit        *Fit          `json:"fit,omitempty"`       // creg2010
 	Missing    []Gap         `json:"missing,omitempty"`
+	// Stale says that Through has fallen behind the portfolio's clock, for want of days of the frontiers in WaitingFor.
+	Stale      bool     `json:"stale,omitempty"`
+	WaitingFor []string `json:"waiting_for,omitempty"`
 }
 
 // Withdrawn returns the result that replaces the baseline of a site that no longer exists.

@@ -17,28 +17,6 @@ type Site struct {
 	Hours     window.HourSource  // may be nil
 }
 
-// Newest returns the newest day that is complete in all frontiers. If there is none, it returns the newest
-// day that is complete in any frontier, so that a baseline through that day can say what is missing. It
-// returns false if no frontier has a complete day.
-func (s Site) Newest() (market.Date, bool) {
-	var inAny market.Date
-	common := market.Always
-	for _, f := range s.Frontiers {
-		newest, _ := f.Days.Newest()
-		inAny = max(inAny, newest)
-		common = common.Clip(market.Span{From: f.Days.Extent().From, To: newest})
-	}
-	if inAny == 0 {
-		return 0, false
-	}
-	for d := common.To; common.Has(d); d-- {
-		if !slices.ContainsFunc(s.Frontiers, func(f *window.Frontier) bool { return lacks(f, d) }) {
-			return d, true
-		}
-	}
-	return inAny, true
-}
-
 func lacks(f *window.Frontier, d market.Date) bool {
 	_, complete := f.Days.At(d)
 	return !complete

@@ -223,26 +223,6 @@ func TestSpreadAddsUpDespiteRounding(t *testing.T) {
 	}
 }
 
-func TestNewest(t *testing.T) {
-	days := func(from, to string) *window.Frontier { return frontier("A", span(from, to), byType) }
-	for name, c := range map[string]struct {
-		site Site
-		want string
-	}{
-		"one lags":       {siteOf(days("2026-03-01", "2026-03-15"), days("2026-03-01", "2026-03-12")), "2026-03-12"},
-		"one has a gap":  {siteOf(without(days("2026-03-01", "2026-03-15"), span("2026-03-10", "2026-03-13")), days("2026-03-01", "2026-03-12")), "2026-03-09"},
-		"none in common": {siteOf(days("2026-03-01", "2026-03-05"), days("2026-03-10", "2026-03-12")), "2026-03-12"},
-		"one has no day": {siteOf(&window.Frontier{}, days("2026-03-10", "2026-03-12")), "2026-03-12"},
-	} {
-		if got, ok := c.site.Newest(); !ok || got != date(c.want) {
-			t.Errorf("%s: got %s, %v, want %s", name, got, ok, c.want)
-		}
-	}
-	if got, ok := siteOf(&window.Frontier{}).Newest(); ok {
-		t.Errorf("got %s from a site with no day", got)
-	}
-}
-
 func TestDisconnectionDays(t *testing.T) {
 	a, b := &window.Frontier{}, &window.Frontier{}
 	disconnect(a, march15, march15-2, march15+1, last60.From-1)

@@ -150,7 +150,7 @@ func (s *Settings) judgeBill(f *window.Frontier, i int, m market.Month, c Figure
 	bill := l.usage(i)
 	history, cycle, lack := s.billHistory(new([monthsPerYear]usage), l, i)
 	v := newVerdict(f, Monthly, m, m.Last(), bill)
-	v.Source, v.CategoryVariationPct = FromBills, categoryFigure(f, c.Bills, m)
+	v.Source, v.CategoryVariationPct = FromBills, categoryFigure(&v, c.Bills, m)
 	v.Bill = &Bill{KWh: bill.wh.KWh(), CycleMonths: cycle, Superseded: []Period{}}
 	q, used := inquiry{frontier: f, usage: bill, bill: i, history: history}, bill.Span
 	if n := len(history); n > 0 {

@@ -139,7 +139,7 @@ func TestBillsByCategoryCalendarAndNote(t *testing.T) {
 	var members []*window.Frontier
 	for _, kwh := range []float64{10, 20, 30, 40, 50} {
 		f := billed(may, 1, flatThen(12, kwh, 3*kwh)...)
-		f.Description.Category = market.Residential
+		describe(f).Category = market.Residential
 		members = append(members, f)
 	}
 	var c deviation.Figures

@@ -48,12 +48,12 @@ func TestDecemberCases(t *testing.T) {
 	data := cases.Load(t, testenv.Case(t, "deviations-december", "input"))
 	members := map[market.Category][]*window.Frontier{}
 	for _, f := range data.Frontiers {
-		members[f.Description.Category] = append(members[f.Description.Category], f)
+		members[f.CategoryOn(0)] = append(members[f.CategoryOn(0)], f)
 	}
 	for _, want := range cases.Expected[reference](t, testenv.Case(t, "deviations-december", "expected.jsonl")) {
 		f := data.Frontier(want.Frontier)
 		var figures deviation.Figures
-		defaults.UpdateFigures(&figures, members[f.Description.Category], market.Always, true)
+		defaults.UpdateFigures(&figures, members[f.CategoryOn(0)], market.Always, true)
 		compareWith(t, want, defaults.Monthly(f, want.Month, figures), "Through")
 	}
 }

@@ -17,7 +17,7 @@ func (s Settings) Months(f *window.Frontier, changed market.Span) []market.Month
 	// A day affects its own month and, through the seasonal test, the next 24. A note affects fewer.
 	first, last := changed.From.Month(), changed.To.Month()+seasonalMonths
 	var months []market.Month
-	if days := f.Days.Extent(); !days.Empty() {
+	for _, days := range f.Days.Stretches() {
 		for m, end := max(first, days.From.Month()), min(last, days.To.Month()); m <= end; m++ {
 			months = append(months, m)
 		}

@@ -173,7 +173,7 @@ func eachPair(members []*window.Frontier, dates []market.Date, need int, visit f
 			if !whole {
 				a, b, c = starts[a], starts[b], starts[c]
 			}
-			if b-a >= need && c-b >= need {
+			if b-a >= need && c-b >= need && !member.DescriptionOn(dates[i]).Retired {
 				visit(i, totals[a:b], totals[b:c])
 			}
 		}
@@ -230,7 +230,7 @@ func eachBill(members []*window.Frontier, visit func(m market.Month, first bool,
 			}
 			days := market.Wh(l[i].Len())
 			pair[0], pair[1] = pair[1], (2*normalisedDays*l[i].Wh+days)/(2*days)
-			if m := midpoint(l[i].Span).Month(); started {
+			if m := midpoint(l[i].Span).Month(); started && !member.DescriptionOn(m.Last()).Retired {
 				visit(m, m != visited, pair[:1], pair[1:])
 				visited = m
 			}

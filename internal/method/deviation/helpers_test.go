@@ -33,7 +33,7 @@ func wh(kwh float64) market.Wh { return market.Wh(math.Round(kwh * 1000)) }
 
 func fill(f *window.Frontier, days market.Span, dailyKWh float64) {
 	for d := days.From; d <= days.To; d++ {
-		f.Days.Set(d, window.Day{Wh: wh(dailyKWh), Version: market.TX2, Source: market.TX2})
+		f.Days.Set(d, window.Day{Wh: wh(dailyKWh), Version: market.TX2})
 	}
 }
 
@@ -105,4 +105,12 @@ func near(t *testing.T, name string, got, want float64) {
 	if !(math.Abs(got-want) <= 1e-4) {
 		t.Errorf("%s: got %v, want %v", name, got, want)
 	}
+}
+
+// describe returns the frontier's undated description, to be changed.
+func describe(f *window.Frontier) *event.Frontier {
+	if len(f.Descriptions) == 0 {
+		f.Descriptions = []event.Frontier{{}}
+	}
+	return &f.Descriptions[0]
 }

@@ -19,7 +19,7 @@ func (s Settings) Monthly(f *window.Frontier, m market.Month, c Figures) Verdict
 		v.Source, v.Missing = FromBills, []Shortfall{{month.From, month.To, Bills, 0, 1}}
 		return v.In(s.Language)
 	}
-	v.CategoryVariationPct = categoryFigure(f, c.Days, month.To)
+	v.CategoryVariationPct = categoryFigure(&v, c.Days, month.To)
 	var variation *float64
 	if q, ok := s.mediansOf(&f.Days, month.To); ok {
 		v.Quartiles, variation = q.evidence(), q.variation()
@@ -51,7 +51,7 @@ func (s Settings) Rolling(f *window.Frontier, through market.Date, c Figures) Ve
 	recent := usageOf(&f.Days, window.Recent(through))
 	v := newVerdict(f, Rolling, rollingMonth(through), through, recent)
 	v.TriggerPct = new(s.RollingTriggerPct)
-	v.CategoryVariationPct = categoryFigure(f, c.Days, FigureDate(through))
+	v.CategoryVariationPct = categoryFigure(&v, c.Days, FigureDate(through))
 	if q, ok := s.mediansOf(&f.Days, through); ok {
 		v.Quartiles = q.evidence()
 		s.conclude(&v, inquiry{frontier: f, usage: recent, direction: q.direction(s.RollingTriggerPct), variation: q.variation()})
@@ -85,14 +85,14 @@ func newVerdict(f *window.Frontier, kind Kind, m market.Month, through market.Da
 	}
 	return Verdict{
 		ID: id, Frontier: f.Code, Kind: kind, Through: through, Status: InsufficientData,
-		Source: FromDays, Month: m, Period: u.period(), Category: f.Description.Category,
+		Source: FromDays, Month: m, Period: u.period(), Category: f.CategoryOn(through),
 		Steps: []Step{}, Missing: []Shortfall{}, Versions: []VersionRun{},
 	}
 }
 
 // categoryFigure returns nil if there is no such figure, or the frontier has no category.
-func categoryFigure[K comparable](f *window.Frontier, figures map[K]float64, key K) *float64 {
-	if pct, ok := figures[key]; ok && f.Description.Category != "" {
+func categoryFigure[K comparable](v *Verdict, figures map[K]float64, key K) *float64 {
+	if pct, ok := figures[key]; ok && v.Category != "" {
 		return &pct
 	}
 	return nil
@@ -109,9 +109,8 @@ func (s *Settings) shortfalls(stretches ...usage) []Shortfall {
 	return list
 }
 
-// citeVersions records the settlement versions of the days since from, or of the last two years if the
-// seasonal test used them. It cites the version that set each day's energy, so that a later version with the
-// same energy does not change the verdict.
+// citeVersions records the highest version of each day from from on, or of the two
+// years if the seasonal test read them.
 func (v *Verdict) citeVersions(days *window.Series, from market.Date) {
 	if v.Seasonal != nil && !v.Seasonal.Declared {
 		from = (v.Month - seasonalMonths).First()
@@ -121,10 +120,10 @@ func (v *Verdict) citeVersions(days *window.Series, from market.Date) {
 		if !complete {
 			continue
 		}
-		if last := len(v.Versions) - 1; last >= 0 && v.Versions[last].Version == day.Source {
+		if last := len(v.Versions) - 1; last >= 0 && v.Versions[last].Version == day.Version {
 			v.Versions[last].To = d
 		} else {
-			v.Versions = append(v.Versions, VersionRun{d, d, day.Source})
+			v.Versions = append(v.Versions, VersionRun{d, d, day.Version})
 		}
 	}
 }

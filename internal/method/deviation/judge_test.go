@@ -114,14 +114,9 @@ func TestRollingQuartiles(t *testing.T) {
 	}
 }
 
-func TestVersionsCiteWhatSetTheEnergy(t *testing.T) {
+func TestVersionsCiteTheHighestOfEachDay(t *testing.T) {
 	f := without(metered(may+1, flatThen(20, 100)...), span("2026-01-10", "2026-01-10"))
-	before := defaults.Monthly(f, may, none)
-	f.Days.Set(date("2026-03-05"), window.Day{Wh: 100_000, Version: market.TXF, Source: market.TX2})
-	if diff := cmp.Diff(before, defaults.Monthly(f, may, none)); diff != "" {
-		t.Errorf("a restatement of the same energy changed the verdict:\n%s", diff)
-	}
-	f.Days.Set(date("2026-03-05"), window.Day{Wh: 101_000, Version: market.TXF, Source: market.TXF})
+	f.Days.Set(date("2026-03-05"), window.Day{Wh: 100_000, Version: market.TXF}) // the same energy as its TX2
 	want := []deviation.VersionRun{
 		{From: date("2025-05-01"), To: date("2026-03-04"), Version: market.TX2},
 		{From: date("2026-03-05"), To: date("2026-03-05"), Version: market.TXF},

@@ -37,7 +37,7 @@ func (w world) settings() deviation.Settings {
 
 // frontier has days, bills or both, mostly steady, with jumps, gaps and overlaps.
 func (w world) frontier() *window.Frontier {
-	f := &window.Frontier{Code: "X", Facts: event.Facts{Description: event.Frontier{Category: market.Mall}}}
+	f := &window.Frontier{Code: "X", Facts: event.Facts{Descriptions: []event.Frontier{{Category: market.Mall}}}}
 	base, kind := w.level(), w.IntN(4)
 	daily := func() float64 {
 		if w.IntN(10) == 0 {

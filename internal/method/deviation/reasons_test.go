@@ -30,7 +30,7 @@ func TestEachCalendarRow(t *testing.T) {
 					want = "explained " + direction + " calendar"
 				}
 				f := metered(m, flatThen(12, 100, kwh)...)
-				f.Description.Category = category
+				describe(f).Category = category
 				expect(t, fmt.Sprint(category, " ", m), defaults.Monthly(f, m, none), want)
 			}
 		}
@@ -40,7 +40,7 @@ func TestEachCalendarRow(t *testing.T) {
 func TestRollingGoesByTheMonthOf15DaysBefore(t *testing.T) {
 	for through, want := range map[string]string{"2026-01-15": "explained increase calendar", "2026-01-16": "significant increase"} {
 		f := stepped(date(through), 100, 300)
-		f.Description.Category = market.Mall
+		describe(f).Category = market.Mall
 		expect(t, through, defaults.Rolling(f, date(through), none), want)
 	}
 }
@@ -89,7 +89,7 @@ func TestCategoryWithinFivePoints(t *testing.T) {
 	through := date("2026-05-20") // a Wednesday, so the figure is that of the 17th
 	for tenths := 500; tenths < 700; tenths++ {
 		f := stepped(through, 100, 100+float64(tenths)/10)
-		f.Description.Category = "irrigation"
+		describe(f).Category = "irrigation"
 		for gap, want := range map[int]string{
 			-51: "significant increase", -50: "explained increase category", 50: "explained increase category", 51: "significant increase",
 		} {
@@ -103,7 +103,7 @@ func TestReasonsAreTriedInOrder(t *testing.T) {
 	july := may + 2
 	f := metered(july, flatThen(12, 100, 300)...)
 	fill(f, market.Ending(july.First(), 1), 100)
-	f.Description = event.Frontier{Category: market.Residential, Seasonal: true}
+	*describe(f) = event.Frontier{Category: market.Residential, Seasonal: true}
 	f.Merge(&event.Note{Date: july.First(), About: market.Occupancy})
 	c := deviation.Figures{Days: map[market.Date]float64{july.Last(): 200}}
 	check := func(want string) {
@@ -122,11 +122,11 @@ func TestReasonsAreTriedInOrder(t *testing.T) {
 		}
 	}
 	check("seasonal=true")
-	f.Description.Seasonal = false
+	describe(f).Seasonal = false
 	check("seasonal=false category=true")
 	c = none
 	check("seasonal=false category=false calendar=true")
-	f.Description.Category = market.Mall
+	describe(f).Category = market.Mall
 	check("seasonal=false category=false calendar=false field_note=true")
 	f.Notes = nil
 	check("seasonal=false category=false calendar=false field_note=false")

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/linkedin/goavro/v2"
@@ -23,9 +24,11 @@ func TestTheSchemaDocumentsEveryField(t *testing.T) {
 	var match func(reflect.Type, any)
 	match = func(typ reflect.Type, schema any) {
 		object, _ := schema.(map[string]any)
-		switch {
+		switch union, nullable := schema.([]any); {
 		case typ.Kind() == reflect.Pointer:
-			match(typ.Elem(), schema.([]any)[1])
+			match(typ.Elem(), union[1])
+		case nullable:
+			match(typ, union[1])
 		case typ.Kind() == reflect.Slice:
 			match(typ.Elem(), object["items"])
 		case typ.Kind() == reflect.Struct && object != nil: // otherwise it names a record defined earlier
@@ -35,7 +38,7 @@ func TestTheSchemaDocumentsEveryField(t *testing.T) {
 			}
 			for i, f := range fields {
 				field := f.(map[string]any)
-				if field["name"] != typ.Field(i).Tag.Get("json") || field["doc"] == nil {
+				if field["name"] != strings.TrimSuffix(typ.Field(i).Tag.Get("json"), ",omitempty") || field["doc"] == nil {
 					t.Errorf("%s.%s is %v", typ, typ.Field(i).Name, field)
 				}
 				match(typ.Field(i).Type, field["type"])

@@ -15,7 +15,7 @@ const seasonalMonths = 2 * monthsPerYear
 // bySeason holds if the frontier is declared seasonal. It also holds if the frontier is detected as seasonal,
 // and consumed about the same as in the same period a year before.
 func (s *Settings) bySeason(v *Verdict, q *inquiry) (bool, *float64) {
-	if q.frontier.Description.Seasonal {
+	if q.frontier.DescriptionOn(v.Through).Seasonal {
 		v.Seasonal = &Seasonal{Declared: true, ValuesKWh: []float64{}}
 		return true, nil
 	}

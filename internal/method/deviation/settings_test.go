@@ -38,7 +38,7 @@ func TestAUsersCalendarReplacesTheDefault(t *testing.T) {
 	s := settingsFrom(t, "calendar: [{category: Zona Común, direction: increase, months: [5]}]")
 	for m, want := range map[market.Month]string{may: "explained increase calendar", may + 2: "significant increase"} {
 		f := metered(m, flatThen(12, 100, 300)...)
-		f.Description.Category = market.CommonArea
+		describe(f).Category = market.CommonArea
 		expect(t, m.String(), s.Monthly(f, m, none), want)
 	}
 }

@@ -20,6 +20,7 @@ const (
 	Normal           Status = "normal"
 	Explained        Status = "explained"
 	Significant      Status = "significant"
+	Withdrawn        Status = "withdrawn" // the verdict has ceased to exist, as when its frontier retires
 )
 
 // Reason is what can explain a deviation.
@@ -78,6 +79,8 @@ type Verdict struct {
 	Versions             []VersionRun    `json:"versions"`               // The versions that set the energy of the days used, oldest first.
 	Sentence             string          `json:"sentence"`               // The verdict in one plain sentence.
 	Revision             int64           `json:"revision"`               // For one id, the highest revision is current. It is 0 outside the stream.
+	Stale                bool            `json:"stale,omitempty"`        // True if a rolling verdict has fallen behind the portfolio's clock.
+	WaitingFor           []string        `json:"waiting_for,omitempty"`  // The frontier, if the verdict is stale.
 }
 
 // IsAlert reports whether the verdict is significant or explained.
@@ -182,5 +185,5 @@ const (
 type VersionRun struct {
 	From    market.Date    `json:"from"`    // The run's first day.
 	To      market.Date    `json:"to"`      // Its last day, inclusive. Incomplete days do not break a run.
-	Version market.Version `json:"version"` // meter, TX1, TX2, TXR, TXF, TX3 and so on. A later version that repeats the energy is not cited.
+	Version market.Version `json:"version"` // meter, TX1, TX2, TXR, TXF, TX3 and so on.
 }

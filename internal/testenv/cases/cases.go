@@ -87,7 +87,7 @@ func (d *Data) Frontier(code string) *window.Frontier { return d.byCode[code] }
 func (d *Data) Sites() map[string][]*window.Frontier {
 	sites := map[string][]*window.Frontier{}
 	for _, f := range d.Frontiers {
-		sites[f.Site()] = append(sites[f.Site()], f)
+		sites[f.SiteOn(0)] = append(sites[f.SiteOn(0)], f)
 	}
 	return sites
 }

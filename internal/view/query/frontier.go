@@ -78,9 +78,9 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	if err != nil {
 		return Frontier{}, err
 	}
-	f := s.Frontier
+	f, today := s.Frontier, portfolio.LastAlive(s.Frontier, s.Today())
 	answer := Frontier{
-		Frontier: f.Code, Site: portfolio.SiteOf(f), Category: portfolio.CategoryOf(f), Seasonal: f.Description.Seasonal,
+		Frontier: f.Code, Site: f.SiteOn(today), Category: f.CategoryOn(today), Seasonal: f.DescriptionOn(today).Seasonal,
 		Days: []Day{}, Notes: []deviation.Note{},
 	}
 	for _, n := range f.Notes {
@@ -91,7 +91,7 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	if answer.Verdicts, err = stamped(portfolio.Verdicts, s, ledger, 0, listedVerdicts(s, ledger, q.Month)...); err != nil {
 		return answer, err
 	}
-	through, ok := s.Newest()
+	through, ok := f.Days.Newest()
 	if !ok {
 		return answer, nil
 	}
@@ -107,8 +107,8 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 		}
 		day := Day{Date: date, DayType: s.Calculator.Calendar.DayType(date), KWh: total.Wh.KWh(), Version: total.Version}
 		for _, s := range r.Statements {
-			if s.Wh != total.Wh {
-				day.Earlier = append(day.Earlier, Statement{s.Version, s.Wh.KWh()})
+			if !s.Cancelled && s.Hours.Total() != total.Wh {
+				day.Earlier = append(day.Earlier, Statement{s.Version, s.Hours.Total().KWh()})
 			}
 		}
 		answer.Days = append(answer.Days, day)

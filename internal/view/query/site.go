@@ -57,7 +57,7 @@ func findSite(v *pipeline.View, q SiteQuestion) (*portfolio.Subject, portfolio.L
 	} else if errors.Is(err, ErrNotFound) {
 		err = Fail(ErrNotFound, "there is no site %s", q.Site)
 		if f, _, unknown := v.Subject(portfolio.OfFrontier, q.Site); unknown == nil {
-			err = Fail(ErrNotFound, "there is no site %s: that frontier belongs to the site %s", q.Site, portfolio.SiteOf(f.Frontier))
+			err = Fail(ErrNotFound, "there is no site %s: that frontier belongs to the site %s", q.Site, portfolio.SiteOf(f.Frontier, f.Today()))
 		}
 	}
 	return s, ledger, err
@@ -79,7 +79,11 @@ var askBaseline = question[SiteQuestion, baseline.Result]{"baseline", func(_ con
 	}
 	results, err := stamped(portfolio.Baselines, s, ledger, q.Through, portfolio.Current)
 	if len(results) == 0 {
-		return baseline.Result{}, cmp.Or(err, Fail(ErrNotFound, "the site %s has no complete day, and so no baseline", q.Site))
+		why := "no complete day"
+		if len(s.On(cmp.Or(q.Through, s.Today())).Frontiers) == 0 {
+			why = "no frontier on " + cmp.Or(q.Through, s.Today()).String()
+		}
+		return baseline.Result{}, cmp.Or(err, Fail(ErrNotFound, "the site %s has %s, and so no baseline", q.Site, why))
 	}
 	return results[0], nil
 }}
@@ -91,12 +95,14 @@ var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v *
 	}
 	site := Site{Site: s.Code, Audit: []baseline.AuditDay{}, Reductions: []baseline.Reduction{}}
 	var extent market.Span
-	for _, f := range s.Site.Frontiers {
+	newest, ok := s.Newest()
+	members := s.On(cmp.Or(q.Through, newest, s.Today())).Frontiers
+	for _, f := range members {
 		site.Frontiers, extent = append(site.Frontiers, f.Code), extent.Join(f.Days.Extent())
 	}
-	newest, ok := s.Newest()
-	if !ok {
-		return site, nil
+	reductions, err := stamped(portfolio.Reductions, s, ledger, 0, portfolio.Reductions.Slots(s)...)
+	if site.Reductions = reductions; err != nil || len(members) == 0 || !ok && (newest == 0 || q.Through == 0) {
+		return site, err
 	}
 	result, err := askBaseline.answer(ctx, v, q)
 	if err != nil {
@@ -104,13 +110,12 @@ var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v *
 	}
 	adaptive, err := askBaseline.answer(ctx, v, SiteQuestion{q.Site, baseline.Adaptive, result.Through})
 	audit, auditErr := portfolio.Audit(s, &result)
-	reductions, reductionsErr := stamped(portfolio.Reductions, s, ledger, 0, portfolio.Reductions.Slots(s)...)
 	next := result.Through + 1
 	site.First, site.Newest, site.Baseline, site.Adaptive = extent.From, newest, &result, &adaptive
 	site.NextDay = &NextDay{Date: next, DayType: s.Calculator.Calendar.DayType(next)}
 	if measured, complete := portfolio.Measured(s, next); complete {
 		site.NextDay.MeasuredKWh = new(measured.KWh())
 	}
-	site.Audit, site.Reductions = append(site.Audit, audit...), reductions
-	return site, cmp.Or(err, auditErr, reductionsErr)
+	site.Audit = append(site.Audit, audit...)
+	return site, cmp.Or(err, auditErr)
 }}

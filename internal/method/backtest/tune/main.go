@@ -111,7 +111,7 @@ func tune(ctx context.Context, out io.Writer, paths []string, plan backtest.Plan
 		return err
 	}
 	sites, err := replay.Each(ctx, book, book.Portfolio(config.Default()), replay.Selection{}, portfolio.OfSite,
-		func(s *portfolio.Subject) ([]baseline.Site, error) { return []baseline.Site{s.Site}, nil })
+		func(s *portfolio.Subject) ([]baseline.Site, error) { return []baseline.Site{s.On(s.Today())}, nil })
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,10 @@
+package portfolio
+
+import (
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
+
+func (memory) Clock() Clock { return 0 }
+
+func (memory) Records(string, market.Span, func(market.Date, *window.Record)) error { return nil }
