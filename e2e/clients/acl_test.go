@@ -15,6 +15,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/rig"
 )
@@ -45,6 +46,14 @@ func documentedACLs(t *testing.T, role string) (acls []acl) {
 	}
 	return acls
 }
+
+// readingBack is the rights that let a processor check its results. It runs without them.
+var readingBack = func() (acls []acl) {
+	for _, topic := range portfolio.Topics() {
+		acls = append(acls, acl{"Read", topic})
+	}
+	return acls
+}()
 
 var usersTaken atomic.Int32
 
@@ -115,7 +124,7 @@ func TestTheDocumentedACLsAreEnough(t *testing.T) {
 			c.Send("notes", "not an event")
 			c.Publish(history()...)
 
-			n := rig.StartNode(t, t.TempDir(), append(k.userWith(t, c, append(documentedACLs(t, "Processor"), create...)...), "--partitions", "1")...)
+			n := rig.StartNode(t, t.TempDir(), append(k.userWith(t, c, slices.Concat(documentedACLs(t, "Processor"), readingBack, create)...), "--partitions", "1")...)
 			n.AwaitCaughtUp()
 			for _, path := range []string{"/readyz", "/v1/alerts", "/v1/frontiers/Frt1", "/v1/sites/Frt1/baseline"} {
 				if code, body := n.Get(path); code != 200 {
@@ -126,7 +135,7 @@ func TestTheDocumentedACLsAreEnough(t *testing.T) {
 				t.Errorf("status %+v, want one reject", status)
 			}
 			n.Stop()
-			if strings.Contains(n.Output(), "ACL") {
+			if strings.Contains(n.Output(), "ACL") || strings.Contains(n.Output(), "may not Read") {
 				t.Error("the processor missed an ACL")
 			}
 
@@ -135,6 +144,29 @@ func TestTheDocumentedACLsAreEnough(t *testing.T) {
 			run(t, nil, "replayer", append([]string{"publish", oneDay(t)}, reader...)...).want(t, 1, "ACL is missing")
 			run(t, nil, "replayer", append([]string{"tail", "baselines"}, k.userWith(t, c, acl{"Read", "baselines"})...)...).want(t, 0, `"site":"Frt1"`)
 		})
+	}
+}
+
+func TestTheFirstReleasesACLsAreEnoughWithAWarning(t *testing.T) {
+	t.Parallel()
+	k := kafka(t)
+	c, released := k.withTopics(t), []acl{{"Read", "group"}, {"DescribeConfigs", "journal"}}
+	for _, topic := range strings.Fields("readings settlements frontiers disconnections notes bills journal") {
+		released = append(released, acl{"Read", topic})
+	}
+	for _, topic := range strings.Fields("journal baselines forecasts alerts reductions rejects") {
+		released = append(released, acl{"Write", topic})
+	}
+	user := k.userWith(t, c, released...)
+	c.Publish(history()...)
+	for range 2 { // the second is a rebuild
+		n := rig.StartNode(t, t.TempDir(), user...)
+		n.AwaitCaughtUp()
+		n.AwaitOutput("may not Read " + c.Client.Topic("baselines"))
+		n.Stop()
+		if !strings.Contains(fmt.Sprint(c.Published().Standing()), "baselines ") {
+			t.Error("no baseline stands")
+		}
 	}
 }
 

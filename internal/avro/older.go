@@ -49,13 +49,7 @@ func NewOlderEncoder[T any](current, older *Schema) (e OlderEncoder[T], err erro
 	if e.Encoder, err = newEncoder[T](older, compiler{lenient: true}); err != nil {
 		return e, err
 	}
-	var tree any
-	if err := json.Unmarshal([]byte(current.Text), &tree); err != nil {
-		return e, err
-	}
-	d := fieldDefaults{}
-	d.gather(tree)
-	e.uses, err = d.usage(current.root, older.root, reflect.TypeFor[T]())
+	e.uses, err = defaultsOf(current).usage(current.root, older.root, reflect.TypeFor[T]())
 	return e, err
 }
 
@@ -64,6 +58,14 @@ func (e OlderEncoder[T]) Fits(v *T) bool { return e.uses == nil || !e.uses(refle
 
 // fieldDefaults holds a schema's defaults, by the last part of the record's name and the field's name.
 type fieldDefaults map[[2]string]any
+
+func defaultsOf(s *Schema) fieldDefaults {
+	var tree any
+	_ = json.Unmarshal([]byte(s.Text), &tree) // Parse has read it
+	d := fieldDefaults{}
+	d.gather(tree)
+	return d
+}
 
 func shortName(name string) string { return name[strings.LastIndexByte(name, '.')+1:] }
 
@@ -142,9 +144,9 @@ func (d fieldDefaults) recordUsage(current, older *node, t reflect.Type) (usage,
 	}, nil
 }
 
-func (d fieldDefaults) differsFromDefault(record *node, f field, t reflect.Type) (usage, error) {
+// encoded returns a field's default in Avro's binary encoding.
+func (d fieldDefaults) encoded(record *node, f field) (encoded []byte, err error) {
 	value, ok := d[[2]string{shortName(record.name), f.name}]
-	var encoded []byte
 	switch v := value.(type) {
 	case nil:
 		encoded = []byte{0}
@@ -163,6 +165,14 @@ func (d fieldDefaults) differsFromDefault(record *node, f field, t reflect.Type)
 	}
 	if !ok {
 		return nil, fmt.Errorf("a new field needs a default that is null, [] or a plain value")
+	}
+	return encoded, nil
+}
+
+func (d fieldDefaults) differsFromDefault(record *node, f field, t reflect.Type) (usage, error) {
+	encoded, err := d.encoded(record, f)
+	if err != nil {
+		return nil, err
 	}
 	write, err := compiler{}.compile(f.node, t)
 	return func(v reflect.Value) bool { return !bytes.Equal(write(nil, v), encoded) }, err

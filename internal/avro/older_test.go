@@ -2,6 +2,7 @@ package avro
 
 import (
 	"bytes"
+	"reflect"
 	"testing"
 )
 
@@ -56,6 +57,35 @@ func TestAnOlderEncoderLeavesNewFieldsOutAndSaysIfThatLosesAnything(t *testing.T
 	} {
 		if got := e.Append(nil, &c.value); !bytes.Equal(got, want) || e.Fits(&c.value) != c.fits {
 			t.Errorf("case %d: bytes %v, fits %v", i, got, e.Fits(&c.value))
+		}
+	}
+}
+
+func TestADecoderReadsBothVersionsAndRefusesDamage(t *testing.T) {
+	newer, older := bothVersions(t)
+	encoder, _ := NewEncoder[newerRecord](newer)
+	whole := newerRecord{2.5, -3, []newerRow{{"a", new("")}, {"b", nil}}, []string{"x"}}
+	for _, c := range []struct {
+		writer *Schema
+		body   []byte
+		want   newerRecord
+	}{
+		{newer, encoder.Append(nil, &whole), whole},
+		{older, []byte{6, 2, 2, 2, 'a', 0}, newerRecord{1, 3, []newerRow{{"a", nil}}, []string{}}},
+		{older, []byte{6, 2, 0}, newerRecord{1, 3, []newerRow{}, []string{}}},
+		{older, []byte{6, 0}, newerRecord{1, 3, nil, []string{}}},
+	} {
+		decoder, err := NewDecoder[newerRecord](newer, c.writer)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := decoder.Decode(c.body); err != nil || !reflect.DeepEqual(*got, c.want) {
+			t.Errorf("%v gave %+v (%v), want %+v", c.body, got, err, c.want)
+		}
+		for n := range c.body {
+			if _, err := decoder.Decode(c.body[:n]); err == nil {
+				t.Errorf("the first %d bytes of %v were accepted", n, c.body)
+			}
 		}
 	}
 }

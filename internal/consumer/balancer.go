@@ -17,6 +17,18 @@ type Claim struct {
 	URL string `json:"url"`
 	// Stored is how far its store has applied each journal partition.
 	Stored map[int]int64 `json:"stored"`
+
+	// A node of the first release sends none of the following.
+
+	// Format is the newest journal format that it reads.
+	Format int `json:"format,omitempty"`
+	// Settings is the method settings that it was started with, and Needs the journal format that they need.
+	Settings string `json:"settings,omitempty"`
+	Needs    int    `json:"needs,omitempty"`
+	// InForce is the settings that the group last used, as far as it knows.
+	InForce string `json:"in_force,omitempty"`
+	// Started is when its process started, in Unix milliseconds.
+	Started int64 `json:"started,omitempty"`
 }
 
 func readClaim(data []byte) (claim Claim) {
@@ -54,9 +66,18 @@ func (b balancer) UserData() ([]byte, error) { return json.Marshal(b.claim()) }
 
 func (b balancer) AssignGroups(members []kafka.GroupMember, partitions []kafka.Partition) kafka.GroupMemberAssignments {
 	slices.SortFunc(members, func(a, b kafka.GroupMember) int { return cmp.Compare(a.ID, b.ID) })
-	assignments, stored := kafka.GroupMemberAssignments{}, make([]map[int]int64, len(members))
-	for i, m := range members {
-		assignments[m.ID], stored[i] = map[string][]int{}, readClaim(m.UserData).Stored
+	assignments := kafka.GroupMemberAssignments{}
+	for _, m := range members {
+		assignments[m.ID] = map[string][]int{}
+	}
+	// During an upgrade, the nodes of the older release may not know a topic.
+	subscribers := func(topic string) (indexes []int) {
+		for i, m := range members {
+			if slices.Contains(m.Topics, topic) {
+				indexes = append(indexes, i)
+			}
+		}
+		return indexes
 	}
 	give := func(member int, topic string, partition int) {
 		share := assignments[members[member].ID]
@@ -72,10 +93,18 @@ func (b balancer) AssignGroups(members []kafka.GroupMember, partitions []kafka.P
 		}
 	}
 	for i, p := range sorted(inputs) { // input partitions have no state, so any node can take them
-		give(i%len(members), p.Topic, p.Partition)
+		if readers := subscribers(p.Topic); len(readers) > 0 {
+			give(readers[i%len(readers)], p.Topic, p.Partition)
+		}
 	}
-	for partition, member := range place(journalPartitions, stored) {
-		give(member, b.journal, partition)
+	if owners := subscribers(b.journal); len(owners) > 0 {
+		stored := make([]map[int]int64, len(owners))
+		for i, member := range owners {
+			stored[i] = readClaim(members[member].UserData).Stored
+		}
+		for partition, i := range place(journalPartitions, stored) {
+			give(owners[i], b.journal, partition)
+		}
 	}
 	return assignments
 }

@@ -91,14 +91,17 @@ func TestARestartOfEveryNodeMovesNothing(t *testing.T) {
 
 func TestAssignGroups(t *testing.T) {
 	claim, _ := json.Marshal(Claim{Stored: map[int]int64{0: 7, 99: 7}}) // 99 is of another journal
-	members := []kafka.GroupMember{{ID: "b", UserData: claim}, {ID: "a", UserData: []byte("not JSON")}}
+	members := []kafka.GroupMember{                                     // only b knows the topic of reviews
+		{ID: "b", UserData: claim, Topics: []string{"readings", "journal", "bills", "reviews"}},
+		{ID: "a", UserData: []byte("not JSON"), Topics: []string{"readings", "journal", "bills"}},
+	}
 	var partitions []kafka.Partition
-	for _, topic := range []string{"readings", "journal", "bills"} {
+	for _, topic := range []string{"readings", "journal", "bills", "reviews", "unwanted"} {
 		partitions = append(partitions, kafka.Partition{Topic: topic, ID: 1}, kafka.Partition{Topic: topic, ID: 0})
 	}
 	want := kafka.GroupMemberAssignments{
 		"a": {"bills": {0}, "readings": {0}, "journal": {1}},
-		"b": {"bills": {1}, "readings": {1}, "journal": {0}},
+		"b": {"bills": {1}, "readings": {1}, "journal": {0}, "reviews": {0, 1}},
 	}
 	if diff := cmp.Diff(want, balancer{journal: "journal"}.AssignGroups(members, partitions)); diff != "" {
 		t.Error(diff)

@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"time"
 
+	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"lineabase/internal/consumer"
 	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/node/owner"
 	"lineabase/internal/node/store"
 	"lineabase/internal/pipeline"
@@ -18,50 +19,116 @@ import (
 // partition connects an owner to its partition of the journal topic. It is the owner's owner.Log.
 type partition struct {
 	cluster.Partitioned
-	client *cluster.Client
-	group  *consumer.Generation
+	*serving
 }
 
 func (p partition) End(ctx context.Context) (int64, error) {
-	held, err := p.client.Range(ctx, p.Partitioned)
+	held, err := p.node.client.Range(ctx, p.Partitioned)
 	return held.End, err
 }
 
 func (p partition) Read(ctx context.Context, offset int64, visit func(owner.Record)) error {
-	return p.client.Read(ctx, p.Partitioned, cluster.Offsets{Start: offset, End: offset + 1}, func(r *cluster.Record) error {
-		visit(journalRecord(r))
-		return nil
-	})
+	return p.node.client.ReadAt(ctx, p.Partitioned, offset, func(r *cluster.Record) { visit(journalRecord(r)) })
 }
 
-func (p partition) Commit(next int64) { p.group.Commit(p.Partitioned, next) }
+func (p partition) Commit(next int64) { p.generation.Commit(p.Partitioned, next) }
+
+func (p partition) Note(ctx context.Context, note owner.Note) (int64, error) {
+	notes := p.notes()
+	notes.Add(p.Partition, string(note))
+	err := notes.Flush(ctx)
+	return notes.Written(p.Partitioned) - 1, err
+}
+
+func (p partition) Verify(ctx context.Context) error {
+	if err := p.node.verifyJournal(ctx, p.memory); err != nil {
+		return err
+	}
+	return p.refuseYoungJournal(ctx)
+}
+
+func (p partition) ReadBack(messages bool) <-chan owner.Finding {
+	done := make(chan owner.Finding, 1)
+	p.reads.add(readRequest{p.Partition, messages, done})
+	return done
+}
+
+func (p partition) Mend(ctx context.Context, issued int64) error {
+	// Two partitions that are mended at once each add one to a revision, so the padding leaves some room.
+	const room = 16
+	notes := p.notes()
+	mender := pipeline.NewMender(p.Partition, p.partitions, journaltopic.Into(notes.Producer, p.Topic, p.partitions))
+	err := journaltopic.Each(ctx, p.node.client, func(partition int, value []byte) error {
+		return errors.Join(mender.Record(partition, value), notes.FlushIfFull(ctx))
+	})
+	if err != nil {
+		return err
+	}
+	if err := mender.Finish(); err != nil {
+		return err
+	}
+	if err := notes.Pad(ctx, p.Partition, string(owner.Padding), max(issued, mender.Highest)+room); err != nil {
+		return err
+	}
+	for partition := range p.partitions {
+		notes.Add(partition, string(owner.Resend))
+	}
+	if err := notes.Flush(ctx); err != nil {
+		return err
+	}
+	_, err = p.Note(ctx, owner.Mended)
+	return err
+}
 
 func journalRecord(r *cluster.Record) owner.Record {
-	return owner.Record{Offset: r.Offset, Timestamp: r.Timestamp, Value: r.Value}
+	return owner.Record{Offset: r.Offset, Timestamp: r.Timestamp, Key: r.Key, Value: r.Value}
 }
 
-// run feeds the partition's records to its owner until ctx ends.
-func (p partition) run(ctx context.Context, o *owner.Owner, s *store.Store) error {
-	state := s.Partition(p.Partition)
+// run feeds the partition's records to its owner until ctx ends. It starts over, without stopping
+// the other partitions, if the journal changes under the owner or the state must be rebuilt.
+func (p partition) run(ctx context.Context, o *owner.Owner) error {
+	const pause = 200 * time.Millisecond
+	for {
+		err := p.resume(ctx, o)
+		switch o.Suspend(); {
+		case errors.Is(err, pipeline.ErrRebuild):
+			p.node.log.Warn("rebuilding a partition from the journal", zap.Int("partition", p.Partition), zap.String("because", err.Error()))
+			state := p.store.Partition(p.Partition)
+			err = state.Clear()
+			state.Close()
+		case errors.Is(err, owner.ErrDiverged), errors.Is(err, cluster.ErrOutOfRange):
+			p.node.log.Warn("checking the stored state against the journal", zap.Int("partition", p.Partition), zap.String("because", err.Error()))
+			if err = p.node.verifyJournal(ctx, p.memory); err == nil {
+				err = sleep(ctx, pause)
+			}
+		case errors.Is(err, pipeline.ErrBadState):
+			err = fmt.Errorf("%w: %w", store.ErrCorrupt, err)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.Partitioned, err)
+		}
+		p.resuming.Add(1)
+	}
+}
+
+func (p partition) resume(ctx context.Context, o *owner.Owner) error {
+	state := p.store.Partition(p.Partition)
 	defer state.Close()
 	err := o.Resume(ctx, state)
-	if err == nil {
-		group, ctx := errgroup.WithContext(ctx)
-		chunks, from := make(chan *cluster.Chunk), o.Position.Next
-		group.Go(func() error {
-			_, err := p.client.Stream(ctx, p.Partitioned, from, chunks)
-			return err
-		})
-		group.Go(func() error { return feed(ctx, o, chunks) })
-		err = group.Wait()
+	if p.resuming.Add(-1); err != nil {
+		return err
 	}
-	if errors.Is(err, pipeline.ErrBadState) {
-		err = fmt.Errorf("%w: %w", store.ErrCorrupt, err)
-	}
-	return fmt.Errorf("%s: %w", p.Partitioned, err)
+	group, ctx := errgroup.WithContext(ctx)
+	chunks, from := make(chan *cluster.Chunk), o.Position.Next
+	group.Go(func() error {
+		_, err := p.node.client.Stream(ctx, p.Partitioned, from, chunks)
+		return err
+	})
+	group.Go(func() error { return p.feed(ctx, o, chunks) })
+	return group.Wait()
 }
 
-func feed(ctx context.Context, o *owner.Owner, chunks <-chan *cluster.Chunk) error {
+func (p partition) feed(ctx context.Context, o *owner.Owner, chunks <-chan *cluster.Chunk) error {
 	finishing, cancel := cluster.Lingering(ctx)
 	defer cancel()
 	timer := time.NewTimer(0)
@@ -72,10 +139,8 @@ func feed(ctx context.Context, o *owner.Owner, chunks <-chan *cluster.Chunk) err
 			continue
 		case <-timer.C:
 		case chunk := <-chunks:
-			o.SawEnd(chunk.End)
-			err := chunk.Each(func(r *cluster.Record) error { return o.Apply(finishing, journalRecord(r)) })
-			chunk.Release()
-			if err != nil {
+			err := p.apply(finishing, o, chunk)
+			if chunk.Release(); err != nil {
 				return err
 			}
 		}
@@ -86,4 +151,23 @@ func feed(ctx context.Context, o *owner.Owner, chunks <-chan *cluster.Chunk) err
 		timer.Reset(wait)
 	}
 	return errors.Join(ctx.Err(), o.Save())
+}
+
+func (p partition) apply(ctx context.Context, o *owner.Owner, chunk *cluster.Chunk) error {
+	// A fetch fails when the leader changes, and the new leader's log may not be the old one's.
+	if chunk.Retried {
+		if err := o.Recheck(ctx); err != nil {
+			return err
+		}
+	}
+	if o.Position.Next == 0 { // the journal can now be told from another
+		if err := p.node.verifyJournal(ctx, p.memory); err != nil {
+			return err
+		}
+	}
+	o.SawEnd(chunk.End)
+	if err := chunk.Each(func(r *cluster.Record) error { return o.Apply(ctx, journalRecord(r)) }); err != nil {
+		return err
+	}
+	return o.Passed(ctx, chunk.Next)
 }

@@ -32,9 +32,10 @@ type world struct {
 	now        time.Time
 	parts      []*part
 	packer     *journal.Packer
-	published  oracle.Published
-	counted    pipeline.Report // as of the last drain
-	dieAfter   int             // results until the process dies in mid-tick; 0 for never
+	topics     []output
+	published  oracle.Published // what a consumer of the topics holds
+	counted    pipeline.Report  // as of the last drain
+	dieAfter   int              // results until the process dies in mid-tick; 0 for never
 }
 
 // part is a journal partition and its owner. It is the owner's owner.Log.
@@ -44,7 +45,81 @@ type part struct {
 	settings  config.Settings
 	log       []owner.Record
 	committed int64
+	world     *world
+	number    int
 }
+
+// output is a record of an output topic.
+type output struct {
+	kind portfolio.Kind
+	avro []byte
+}
+
+func (p *part) Verify(context.Context) error { return nil }
+
+func (p *part) Note(_ context.Context, note owner.Note) (int64, error) {
+	p.world.packer.Flush()
+	p.world.packer.To(p.number)
+	p.world.packer.Flush()
+	p.log[len(p.log)-1].Key = []byte(note)
+	return int64(len(p.log) - 1), nil
+}
+
+func (p *part) Mend(ctx context.Context, issued int64) error {
+	w := p.world
+	mender := pipeline.NewMender(p.number, len(w.parts), w.packer)
+	w.eachRecord(mender.Record)
+	w.must(mender.Finish())
+	for int64(len(p.log)) <= max(issued, mender.Highest) {
+		w.note(p.number, owner.Padding)
+	}
+	for other := range w.parts {
+		w.note(other, owner.Resend)
+	}
+	_, err := p.Note(ctx, owner.Mended)
+	return err
+}
+
+func (p *part) ReadBack(messages bool) <-chan owner.Finding {
+	w, state := p.world, p.world.store.Partition(p.number)
+	defer state.Close()
+	found, finding, issued := pipeline.Readback{Store: state}, owner.Finding{}, make(pipeline.Issued, len(w.parts))
+	if messages {
+		w.eachRecord(func(_ int, value []byte) error {
+			return new(journal.Decoder).Record(value, len(w.parts), issued.Handler())
+		})
+		finding.Highest = issued[p.number]
+	}
+	found.Erase()
+	for _, o := range w.topics {
+		result, err := o.kind.ReadAvro(o.kind.Info().Schema, o.avro)
+		w.must(err)
+		if s := o.kind.Summary(result); journal.Home(s.Subject, len(w.parts)) == p.number {
+			found.Add(o.kind, result)
+			finding.Results, finding.Highest = finding.Results+1, max(finding.Highest, *s.Revision)
+		}
+	}
+	w.must(state.Commit())
+	done := make(chan owner.Finding, 1)
+	done <- finding
+	return done
+}
+
+func (w *world) note(partition int, note owner.Note) {
+	_, err := w.parts[partition].Note(w.t.Context(), note)
+	w.must(err)
+}
+
+func (w *world) eachRecord(visit func(partition int, value []byte) error) {
+	for number, p := range w.parts {
+		for _, r := range p.log {
+			w.must(visit(number, r.Value))
+		}
+	}
+}
+
+func (*world) Reads(portfolio.Kind) bool                           { return true }
+func (*world) AsWritten(_ portfolio.Kind, result any) (any, error) { return result, nil }
 
 func (p *part) End(context.Context) (int64, error) { return int64(len(p.log)), nil }
 func (p *part) Commit(next int64)                  { p.committed = next }
@@ -64,7 +139,7 @@ func newWorld(t testing.TB, partitions, cacheBytes int) *world {
 	}
 	w := &world{t: t, store: s, metrics: metrics.New(), cacheBytes: cacheBytes, now: time.Unix(1_800_000_000, 0)}
 	for p := range partitions {
-		w.parts = append(w.parts, &part{state: s.Partition(p), settings: config.Default()})
+		w.parts = append(w.parts, &part{state: s.Partition(p), settings: config.Default(), world: w, number: p})
 	}
 	w.newPacker()
 	for p := range w.parts {
@@ -160,7 +235,7 @@ func (w *world) drain() pipeline.Report {
 			w.pause(p, time.Minute)
 		}
 		for _, p := range w.parts {
-			busy = busy || p.committed < int64(len(p.log))
+			busy = busy || p.committed != int64(len(p.log))
 		}
 	}
 	for _, p := range w.parts {
@@ -192,6 +267,7 @@ func (w *world) Result(_ context.Context, kind portfolio.Kind, result any) error
 	if w.dieAfter--; w.dieAfter == 0 {
 		return errDied
 	}
+	w.topics = append(w.topics, output{kind, kind.AppendAvro(nil, result)})
 	return w.published.Add(kind, result)
 }
 

@@ -1,6 +1,8 @@
 package portfolio
 
 import (
+	"encoding/json"
+
 	"github.com/cespare/xxhash/v2"
 
 	"lineabase/internal/avro"
@@ -84,6 +86,8 @@ type Kind interface {
 	AppendReleased(b []byte, result any) []byte
 	// FitsReleased reports whether each of the result's newer fields has its default.
 	FitsReleased(result any) bool
+	// ReadAvro reads an unframed result that was written in some version of the kind's schema.
+	ReadAvro(writer *avro.Schema, body []byte) (any, error)
 	// Shorten returns a copy of a result that is too large for a Kafka record, with its lists cut.
 	Shorten(result any) any
 	// Standing returns the subject's results that the topic should hold.
@@ -91,6 +95,7 @@ type Kind interface {
 
 	prepare(tag int)
 	revise(r *Round, l *Ledger, s *Subject, changed market.Span) error
+	correct(r *Round, l *Ledger, c *Correction) error
 }
 
 // KindOf declares a kind of result of type R. Every function is required, except mayStand.
@@ -112,6 +117,7 @@ type KindOf[R any] struct {
 
 	encoder  avro.Encoder[R]
 	released avro.OlderEncoder[R]
+	decoders map[uint64]avro.Decoder[R] // by the writer's fingerprint
 }
 
 func (k *KindOf[R]) prepare(tag int) {
@@ -119,6 +125,12 @@ func (k *KindOf[R]) prepare(tag int) {
 	k.Released = avro.FirstRelease(k.Schema)
 	if k.encoder, err = avro.NewEncoder[R](k.Schema); err == nil {
 		k.released, err = avro.NewOlderEncoder[R](k.Schema, k.Released)
+	}
+	k.decoders = map[uint64]avro.Decoder[R]{}
+	for _, writer := range []*avro.Schema{k.Schema, k.Released} {
+		if err == nil {
+			k.decoders[writer.Fingerprint], err = avro.NewDecoder[R](k.Schema, writer)
+		}
 	}
 	if err != nil {
 		panic(err) // the type and the schema are both compiled in, so any test finds this
@@ -201,6 +213,23 @@ func (k *KindOf[R]) AppendReleased(b []byte, result any) []byte {
 
 // FitsReleased reports whether the released schema holds all of a *R.
 func (k *KindOf[R]) FitsReleased(result any) bool { return k.released.Fits(result.(*R)) }
+
+// ReadAvro returns a *R.
+func (k *KindOf[R]) ReadAvro(writer *avro.Schema, body []byte) (any, error) {
+	if decoder, ok := k.decoders[writer.Fingerprint]; ok {
+		return decoder.Decode(body)
+	}
+	record, err := writer.Decode(body) // the schema of some other release: slower, but by the fields' names
+	if err != nil {
+		return nil, err
+	}
+	text, err := json.Marshal(record)
+	if err != nil {
+		return nil, err
+	}
+	result := new(R)
+	return result, json.Unmarshal(text, result)
+}
 
 // Shorten returns a copy of a *R with its lists cut.
 func (k *KindOf[R]) Shorten(result any) any {

@@ -79,6 +79,10 @@ func TestAvroSaysWhatJSONSays(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%s: %+v: %v", kind.Info().Topic, result, err)
 			}
+			written := kind.AppendAvro(nil, result)
+			if back, err := kind.ReadAvro(kind.Info().Schema, written); err != nil || !slices.Equal(kind.AppendAvro(nil, back), written) {
+				t.Fatalf("%s: %+v was read back as %+v: %v", kind.Info().Topic, result, back, err)
+			}
 			throughJSON(t, record, fromAvro)
 			throughJSON(t, result, fromJSON)
 			if diff := cmp.Diff(fromJSON, fromAvro, cmpopts.EquateEmpty()); diff != "" {

@@ -129,3 +129,95 @@ func (k *KindOf[R]) reviseSlot(r *Round, l *Ledger, s *Subject, slot Slot) error
 	*summary.Revision = r.Revision
 	return r.Publish(k, result)
 }
+
+// Unknown is the digest of a result whose content on the topic is not known. No result has it, since digests are odd.
+const Unknown uint64 = 2
+
+// Entry describes a result as it was published. Its digest is 0 if it does not stand.
+func Entry(kind Kind, result any, scratch *[]byte) Published {
+	s := kind.Summary(result)
+	p := Published{Tag: kind.Info().Tag, Slot: s.Slot, Through: s.Through, Revision: *s.Revision, Labels: s.Labels}
+	if s.Stands {
+		*s.Revision = 0
+		p.Digest = digest(kind, result, scratch)
+		*s.Revision = p.Revision
+	}
+	return p
+}
+
+// Correction is what Correct needs to know of one subject.
+type Correction struct {
+	// OnTopics is the subject's results that stand on the topics.
+	OnTopics Ledger
+	// Subject gathers the facts. It is called only if the topics differ from the ledger.
+	Subject func() (*Subject, error)
+	// AsWritten returns a result as a reader of its topic would get it, which may be with less in it.
+	AsWritten func(kind Kind, result any) (any, error)
+}
+
+// Correct takes a ledger that is up to date with the facts, and publishes whatever the
+// topics need to agree with it. The results that they already hold get their revisions there.
+func (l *Ledger) Correct(r *Round, scope Scope, c *Correction) error {
+	for _, kind := range Kinds {
+		if kind.Info().Scope == scope {
+			if err := kind.correct(r, l, c); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (k *KindOf[R]) correct(r *Round, l *Ledger, c *Correction) error {
+	var slots []Slot
+	for _, p := range slices.Concat(l.Of(k), c.OnTopics.Of(k)) {
+		slots = append(slots, p.Slot)
+	}
+	slices.Sort(slots)
+	for _, slot := range slices.Compact(slots) {
+		if err := k.correctSlot(r, l, c, slot); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (k *KindOf[R]) correctSlot(r *Round, l *Ledger, c *Correction, slot Slot) error {
+	at, stands := l.find(k.Tag, slot)
+	there, onTopic := c.OnTopics.find(k.Tag, slot)
+	if stands && onTopic && (*l)[at].Digest == c.OnTopics[there].Digest {
+		(*l)[at].Revision = c.OnTopics[there].Revision
+		return nil
+	}
+	s, err := c.Subject()
+	if err != nil {
+		return err
+	}
+	if !onTopic {
+		*l = slices.Delete(*l, at, at+1)
+		return k.reviseSlot(r, l, s, slot)
+	}
+	found := c.OnTopics[there]
+	if stands {
+		written, err := k.writtenDigest(r, c, s, slot)
+		if err != nil || written == found.Digest {
+			(*l)[at].Revision = found.Revision
+			return err
+		}
+	}
+	l.Set(found)
+	return k.reviseSlot(r, l, s, slot)
+}
+
+// writtenDigest returns the digest that a slot's result would have on its topic, or 0 if it has none.
+func (k *KindOf[R]) writtenDigest(r *Round, c *Correction, s *Subject, slot Slot) (uint64, error) {
+	result, err := k.Compute(s, slot, 0)
+	if err != nil || result == nil {
+		return 0, err
+	}
+	written, err := c.AsWritten(k, result)
+	if err != nil {
+		return 0, err
+	}
+	return Entry(k, written, &r.scratch).Digest, nil
+}

@@ -57,8 +57,7 @@ func (u *unpacker) fill(size int) {
 	if len(u.data) >= size || u.more == nil {
 		return
 	}
-	buffer := (*u.buffer)[:0]
-	buffer = append(buffer, u.data...)
+	buffer := append((*u.buffer)[:0], u.data...)
 	for u.more != nil && len(buffer) < size {
 		buffer = slices.Grow(buffer, unpackStep)
 		n, err := u.more.Read(buffer[len(buffer):cap(buffer)])

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"strings"
 
-	"go.uber.org/zap"
-
 	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/kafka/cluster"
@@ -23,9 +21,9 @@ func Into(producer *cluster.Producer, topic string, partitions int) *journal.Pac
 
 // Check refuses a journal that could lose, or has lost, any of its records, and
 // one whose partition count has changed. It returns that count.
-func Check(ctx context.Context, c *cluster.Client, log *zap.Logger) (partitions int, err error) {
+func Check(ctx context.Context, c *cluster.Client) (partitions int, err error) {
 	topic := c.Topic(cluster.Journal)
-	settings, replicas, err := c.Settings(ctx, topic)
+	settings, _, err := c.Settings(ctx, topic)
 	if err != nil {
 		return 0, err
 	}
@@ -36,9 +34,6 @@ func Check(ctx context.Context, c *cluster.Client, log *zap.Logger) (partitions 
 	}
 	if policy := settings["cleanup.policy"]; strings.Contains(policy, "compact") {
 		return 0, fmt.Errorf("%s has cleanup.policy=%s, but the journal must not be compacted: set it to delete", topic, policy)
-	}
-	if replicas > 1 && settings["min.insync.replicas"] == "1" {
-		log.Warn("the journal has min.insync.replicas=1, so one broker's loss can lose acknowledged events; set it to 2", zap.String("topic", topic))
 	}
 	ranges, err := whole(ctx, c)
 	if err != nil {
@@ -71,28 +66,39 @@ func whole(ctx context.Context, c *cluster.Client) (map[cluster.Partitioned]clus
 // once. It joins no group and commits nothing. It returns the settings last
 // journalled in the first partition that has any, for config.Parse.
 func Scan(ctx context.Context, c *cluster.Client, emit func(event.Event) error) (settings []byte, err error) {
-	ranges, err := whole(ctx, c)
+	var decoder journal.Decoder
+	s, from := &scanner{Events: emit}, 0
+	err = each(ctx, c, func(partition, partitions int, value []byte) error {
+		s.settings = nil
+		err := decoder.Record(value, partitions, s)
+		if s.settings != nil && (settings == nil || partition == from) {
+			settings, from = s.settings, partition
+		}
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	var decoder journal.Decoder
-	for partition := range len(ranges) {
+	return settings, nil
+}
+
+// Each visits every record that the journal holds now, one partition after another.
+func Each(ctx context.Context, c *cluster.Client, visit func(partition int, value []byte) error) error {
+	return each(ctx, c, func(partition, _ int, value []byte) error { return visit(partition, value) })
+}
+
+func each(ctx context.Context, c *cluster.Client, visit func(partition, partitions int, value []byte) error) error {
+	ranges, err := whole(ctx, c)
+	for partition := 0; partition < len(ranges) && err == nil; partition++ {
 		p := cluster.Partitioned{Topic: c.Topic(cluster.Journal), Partition: partition}
-		s := &scanner{Events: emit}
-		err := c.Read(ctx, p, ranges[p], func(r *cluster.Record) error {
-			if err := decoder.Record(r.Value, len(ranges), s); err != nil {
+		err = c.Read(ctx, p, ranges[p], func(r *cluster.Record) error {
+			if err := visit(partition, len(ranges), r.Value); err != nil {
 				return fmt.Errorf("%s, offset %d: %w", p, r.Offset, err)
 			}
 			return nil
 		})
-		if err != nil {
-			return nil, err
-		}
-		if settings == nil {
-			settings = s.settings
-		}
 	}
-	return settings, nil
+	return err
 }
 
 type scanner struct {

@@ -1,19 +1,15 @@
-// Package output writes results to the output topics.
+// Package output writes results to the output topics, reads them back, and notices when a topic loses them.
 package output
 
 import (
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
-	"strconv"
+	"strings"
+	"sync/atomic"
 
-	"github.com/segmentio/kafka-go"
-
-	"lineabase/internal/journal"
 	"lineabase/internal/kafka/cluster"
-	"lineabase/internal/kafka/journaltopic"
 	"lineabase/internal/portfolio"
-	"lineabase/internal/wire"
 )
 
 // Format is the encoding of the output topics.
@@ -25,115 +21,161 @@ const (
 	JSON Format = "json"
 )
 
-// Destination is what every Sink of a node shares: each topic's partition count and Avro header.
+// Config is what stays the same while a node runs.
+type Config struct {
+	Client *cluster.Client
+	Layout cluster.Layout
+	Format Format
+	// Pinned writes every result in the first release's schemas, without the newer fields.
+	Pinned bool
+	// Warn replaces the node's standing warnings about a subject.
+	Warn    func(subject string, texts ...string)
+	Witness *Witness
+
+	framings map[string]framing // by topic; kept, so that a rebalance does not need the registry
+}
+
+// Destination is the output topics as one generation found them. Every Sink of the node shares it.
 type Destination struct {
-	client *cluster.Client
-	format Format
-	topics []topic // in the order of portfolio.Kinds
+	*Config
+	topics []*topic // in the order of portfolio.Kinds
 }
 
 type topic struct {
+	framing
 	name       string
+	kind       portfolio.Kind
 	partitions int
-	// The bytes before an Avro record in the current schema, and in the released one.
-	header, releasedHeader []byte
-	pinned                 bool // every result is written in the released schema
+	readable   bool
+	off        atomic.Bool
 }
+
+// framing is the bytes before an Avro record in the current schema, and in the released one. Nil means that the schema is not used.
+type framing struct{ current, released []byte }
 
 // Prepare creates the missing topics and, for Avro with a registry, registers their schemas.
-// If pinned is set, results are written in the first release's schemas, without the newer fields.
-func Prepare(ctx context.Context, c *cluster.Client, layout cluster.Layout, format Format, pinned bool) (*Destination, error) {
-	if format != Avro && format != JSON {
-		return nil, fmt.Errorf("unknown output format %q: want avro or json", format)
+// It turns off a kind that the first release lacked, if its topic cannot be used.
+func (c *Config) Prepare(ctx context.Context) (*Destination, error) {
+	if c.Format != Avro && c.Format != JSON {
+		return nil, fmt.Errorf("unknown output format %q: want avro or json", c.Format)
 	}
-	partitions, err := c.EnsureTopics(ctx, layout, c.Outputs()...)
-	d := &Destination{client: c, format: format}
-	for i, name := range c.Outputs() {
-		about := portfolio.Kinds[i].Info()
-		t := topic{name: name, partitions: partitions[name], pinned: pinned && about.Released != about.Schema}
-		if err == nil && format == Avro {
-			t.releasedHeader, err = c.Header(ctx, name, about.Released)
+	d := &Destination{Config: c}
+	var required []string
+	for i, name := range c.Client.Outputs() {
+		if d.topics = append(d.topics, &topic{name: name, kind: portfolio.Kinds[i]}); !d.topics[i].optional() {
+			required = append(required, name)
 		}
-		if err == nil && format == Avro && !t.pinned {
-			t.header, err = c.Header(ctx, name, about.Schema)
-		}
-		d.topics = append(d.topics, t)
 	}
-	return d, err
-}
-
-// Sink writes a tick's results to the output topics, and its entries to the
-// journal. It is not safe for concurrent use.
-type Sink struct {
-	*Destination
-	producer *cluster.Producer
-	packer   *journal.Packer
-	buffer   []byte
-}
-
-// NewSink returns a sink that calls guard before each write, which can stop the write.
-func (d *Destination) NewSink(journalPartitions int, guard func(context.Context) error) *Sink {
-	producer := d.client.NewProducer()
-	producer.Guard = guard
-	return &Sink{Destination: d, producer: producer, packer: journaltopic.Into(producer, d.client.Topic(cluster.Journal), journalPartitions)}
-}
-
-// Result queues a result under its key, and writes the queue when it is full.
-func (s *Sink) Result(ctx context.Context, kind portfolio.Kind, result any) error {
-	t, key := &s.topics[kind.Info().Tag], kind.Summary(result).Key
-	var headers []kafka.Header
-	err := s.encode(kind, key, result)
-	if err == nil && len(s.buffer) > cluster.MaxRecordBytes {
-		headers = []kafka.Header{{Key: "truncated", Value: strconv.AppendInt(nil, int64(len(s.buffer)), 10)}}
-		err = s.encode(kind, key, kind.Shorten(result))
-	}
+	counts, err := c.Client.EnsureTopics(ctx, c.Layout, required...)
 	if err != nil {
-		return fmt.Errorf("encoding %s for %s: %w", key, t.name, err)
+		return nil, err
 	}
-	to := cluster.Partitioned{Topic: t.name, Partition: wire.Partition(key, t.partitions)}
-	s.producer.Add(to, s.buffer[:len(key)], s.buffer[len(key):], headers...)
-	return s.producer.FlushIfFull(ctx)
-}
-
-// encode leaves the key and then the value in the buffer.
-func (s *Sink) encode(kind portfolio.Kind, key string, result any) error {
-	s.buffer = append(s.buffer[:0], key...)
-	switch t := &s.topics[kind.Info().Tag]; {
-	case s.format == Avro && (t.pinned || kind.FitsReleased(result)):
-		s.buffer = kind.AppendReleased(append(s.buffer, t.releasedHeader...), result)
-		return nil
-	case s.format == Avro:
-		s.buffer = kind.AppendAvro(append(s.buffer, t.header...), result)
-		return nil
-	case t.pinned:
-		var err error
-		if result, err = kind.Info().Released.Decode(kind.AppendReleased(nil, result)); err != nil {
-			return err
+	var unreadable []string
+	for _, t := range d.topics {
+		t.partitions = counts[t.name]
+		switch err := d.prepare(ctx, t); {
+		case err != nil && (!t.optional() || ctx.Err() != nil):
+			return nil, err
+		case err != nil:
+			d.turnOff(t, err)
+		case !t.readable:
+			unreadable = append(unreadable, t.name)
 		}
 	}
-	text, err := json.Marshal(result)
-	s.buffer = append(s.buffer, text...)
-	return err
+	var warnings []string
+	if len(unreadable) > 0 {
+		warnings = []string{"results are not checked against the topics after a rebuild, so a wrong one can stay there: the processors may not Read " +
+			strings.Join(unreadable, ", ") + "; see docs/connecting.md"}
+	}
+	c.Warn("reading back", warnings...)
+	return d, nil
 }
 
-// Journal returns the record to which one entry for a partition is to be appended.
-func (s *Sink) Journal(partition int) *journal.Entries { return s.packer.To(partition) }
+func (t *topic) optional() bool { return t.kind.Info().Since > 1 }
 
-// Yield writes the queue if it is full.
-func (s *Sink) Yield(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
+func (d *Destination) turnOff(t *topic, why error) {
+	t.off.Store(true)
+	d.Witness.forget(t.name)
+	d.Warn(t.name, fmt.Sprintf("nothing is published to %s until this is mended and the nodes rebalance or restart: %v", t.name, why))
+}
+
+func (d *Destination) prepare(ctx context.Context, t *topic) (err error) {
+	if t.optional() {
+		counts, err := d.Client.EnsureTopics(ctx, d.Layout, t.name)
+		if t.partitions = counts[t.name]; err != nil {
+			return err
+		} else if t.partitions == 0 {
+			return errors.New("the topic is missing or forbidden")
+		}
+	}
+	if t.framing, err = d.framing(ctx, t); err != nil {
 		return err
 	}
-	return s.producer.FlushIfFull(ctx)
+	err = d.Client.ReadAt(ctx, cluster.Partitioned{Topic: t.name}, 0, func(*cluster.Record) {})
+	if t.readable = !cluster.Denied(err); err != nil && t.readable && !errors.Is(err, cluster.ErrOutOfRange) {
+		return err
+	}
+	d.Warn(t.name, d.doubts(ctx, t)...)
+	return nil
 }
 
-// Flush returns once everything queued is acknowledged.
-func (s *Sink) Flush(ctx context.Context) error {
-	s.packer.Flush()
-	return s.producer.Flush(ctx)
+// framing does with one schema if the registry refuses the other, as it does to a user who may only read.
+func (d *Destination) framing(ctx context.Context, t *topic) (f framing, err error) {
+	f, known := d.framings[t.name]
+	if known || d.Format != Avro {
+		return f, nil
+	}
+	about := t.kind.Info()
+	f.released, err = d.Client.Header(ctx, t.name, about.Released)
+	if !d.Pinned && about.Released != about.Schema && ctx.Err() == nil {
+		var refusal error
+		if f.current, refusal = d.Client.Header(ctx, t.name, about.Schema); refusal == nil {
+			err = nil
+		} else if err == nil {
+			d.Warn("schema of "+t.name, fmt.Sprintf("the results in %s lack their newer fields until the current schema is registered and the node restarts: %v", t.name, refusal))
+		}
+	}
+	if err != nil || ctx.Err() != nil {
+		return f, errors.Join(err, ctx.Err())
+	}
+	if d.framings == nil {
+		d.framings = map[string]framing{}
+	}
+	d.framings[t.name] = f
+	return f, nil
 }
 
-// Written returns the offset after the last record that the sink wrote to a journal partition.
-func (s *Sink) Written(partition int) int64 {
-	return s.producer.Written(cluster.Partitioned{Topic: s.client.Topic(cluster.Journal), Partition: partition})
+// doubts warns of a topic that deletes results, as does one that a broker created by itself.
+// The right to read a topic's settings is not among those required, so a refusal is no warning.
+func (d *Destination) doubts(ctx context.Context, t *topic) []string {
+	settings, _, err := d.Client.Settings(ctx, t.name)
+	if err != nil || settings["cleanup.policy"] == "compact" {
+		return nil
+	}
+	want := "retention.ms=-1 and retention.bytes=-1"
+	if t.kind.Info().Compacted {
+		want = "cleanup.policy=compact and min.compaction.lag.ms=604800000"
+	}
+	for _, name := range []string{"retention.ms", "retention.bytes"} {
+		if value := settings[name]; !strings.HasPrefix(value, "-") {
+			return []string{fmt.Sprintf("%s has %s=%s, so the broker will delete results that still stand; set %s", t.name, name, value, want)}
+		}
+	}
+	return nil
+}
+
+// InUse returns the topics of the kinds that are not turned off.
+func (d *Destination) InUse() (names []string) {
+	for _, t := range d.topics {
+		if !t.off.Load() {
+			names = append(names, t.name)
+		}
+	}
+	return names
+}
+
+// Reads reports whether a kind's topic can be read back.
+func (d *Destination) Reads(kind portfolio.Kind) bool {
+	t := d.topics[kind.Info().Tag]
+	return t.readable && !t.off.Load()
 }

@@ -5,6 +5,10 @@
 // An offset is committed only when nothing is marked, so a commit says that every
 // result of the records before it has been acknowledged. A rebuild can therefore
 // pass over all the ticks before the commit, and compute once, silently, on reaching it.
+//
+// A rebuild tells what the topics should hold, not what they do hold. So after one,
+// and whenever the topics or the journal were damaged, the owner *audits* the
+// partition: it has the results read back, and publishes the differences. See audit.go.
 package owner
 
 import (
@@ -27,6 +31,7 @@ import (
 type Record struct {
 	Offset    int64
 	Timestamp market.Instant
+	Key       []byte // a Note, or nothing
 	Value     []byte
 }
 
@@ -38,6 +43,16 @@ type Log interface {
 	Read(ctx context.Context, offset int64, visit func(Record)) error
 	// Commit tells the consumer group that everything before next is published.
 	Commit(next int64)
+	// Note appends a record with no entries, and returns its offset. All replicas have it, so a stale leader cannot give this answer.
+	Note(context.Context, Note) (int64, error)
+	// Verify fails if the journal is not the one that the node has worked from: it was deleted, and created again.
+	Verify(context.Context) error
+	// Mend repairs the journal after this partition has lost its end, and takes the partition past the offset issued.
+	// It ends with the notes Mended here and Resend everywhere.
+	Mend(ctx context.Context, issued int64) error
+	// ReadBack starts to read the partition's results from the output topics into its state, as a
+	// pipeline.Readback. With messages, it also looks for the partition's revisions in the whole journal.
+	ReadBack(messages bool) <-chan Finding
 	String() string
 }
 
@@ -46,21 +61,24 @@ type Sink interface {
 	pipeline.Sink
 	// Written returns the offset after the last record that the sink wrote to a journal partition.
 	Written(partition int) int64
+	pipeline.Outputs
 }
 
 // State is the partition's part of the local store.
 type State interface {
-	pipeline.Store
+	pipeline.ErasableStore
 	Clear() error
 }
 
 // Shared is what all the owners of a node have in common.
 type Shared struct {
-	Wanted     []byte // the settings, as config.Settings.Text writes them
-	Topic      string // the journal's, for metrics
-	Partitions int
-	CacheBytes int // for each partition
-	Now        func() time.Time
+	Wanted []byte // the group's settings, as config.Settings.Text writes them; nil if none can be journalled yet
+	// KeepSettings says to journal Wanted only in a partition that has no settings.
+	KeepSettings bool
+	Topic        string // the journal's, for metrics
+	Partitions   int
+	CacheBytes   int // for each partition
+	Now          func() time.Time
 	// InputBehindAt says when the node's ingest last left input unread.
 	InputBehindAt func() time.Time
 	Metrics       *metrics.Metrics
@@ -83,6 +101,10 @@ type Owner struct {
 	partition int
 	log       Log
 	progress  atomic.Pointer[Progress]
+
+	state   State
+	custody custody
+	audit   audit
 
 	decoder journal.Decoder
 	sink    Sink
@@ -108,42 +130,6 @@ func New(shared *Shared, partition int, log Log, sink Sink, published int64) *Ow
 
 // Progress may be called from any goroutine.
 func (o *Owner) Progress() Progress { return *o.progress.Load() }
-
-// Resume opens the stored state, or discards it if it did not come from this journal.
-// The next record to apply is then the one at Position.Next.
-func (o *Owner) Resume(ctx context.Context, state State) error {
-	end, err := o.log.End(ctx)
-	if err != nil {
-		return err
-	}
-	config := pipeline.Config{Partition: o.partition, Partitions: o.Partitions, CacheBytes: o.CacheBytes}
-	if o.Pipeline, err = pipeline.Open(state, config); err != nil {
-		return err
-	}
-	matches := o.Position.Next == 0
-	if !matches && o.Position.Next <= end {
-		err = o.log.Read(ctx, o.Position.Next-1, func(r Record) { matches = checksum(r) == o.Position.Check })
-	}
-	if err == nil && !matches {
-		o.Logger.Error("the stored state does not match the journal, which was replaced or lost its end; rebuilding it", zap.Stringer("partition", o.log))
-		o.Metrics.StoreResets.Inc()
-		if err = state.Clear(); err == nil {
-			o.Pipeline, err = pipeline.Open(state, config)
-		}
-	}
-	if err != nil {
-		return err
-	}
-	if o.committed > end {
-		o.Logger.Error("JOURNAL LOST: it ends before the committed offset; send the recent input again", zap.Stringer("partition", o.log),
-			zap.Int64("committed", o.committed), zap.Int64("end", end))
-		o.committed = 0
-	}
-	o.Position.Published = max(o.Position.Published, o.committed)
-	o.began, o.saved, o.end, o.endAtStart = o.Position.Next, o.Position.Next, end, end
-	o.decoder.Known = o.Known
-	return o.restoreIfDue(ctx)
-}
 
 // restoreIfDue ends a rebuild, once the position is that up to which results are known to be published.
 func (o *Owner) restoreIfDue(ctx context.Context) error {
@@ -172,11 +158,17 @@ func (o *Owner) Tick(t journal.Tick) error {
 
 // Apply applies the next record, and runs it if it is a tick.
 func (o *Owner) Apply(ctx context.Context, r Record) error {
+	if err := o.Passed(ctx, r.Offset); err != nil {
+		return err
+	}
 	o.tick = nil
 	if err := o.decoder.Record(r.Value, o.Partitions, o); err != nil {
 		return fmt.Errorf("offset %d: %w", r.Offset, err)
 	}
-	ticked := o.tick != nil && r.Offset >= o.Position.Published
+	if len(r.Key) > 0 {
+		o.noted(r)
+	}
+	ticked := o.tick != nil && r.Offset >= o.Position.Published && !o.custody.lost()
 	if o.tick != nil {
 		o.Position.Tick = r.Offset
 	}
@@ -188,6 +180,10 @@ func (o *Owner) Apply(ctx context.Context, r Record) error {
 		o.pace.oldestFact = r.Timestamp.Time()
 	}
 	o.Position.Next, o.Position.Check = r.Offset+1, checksum(r)
+	if o.custody.gap > 0 {
+		o.custody.gap = 0
+		o.keep()
+	}
 	if err := o.restoreIfDue(ctx); err != nil {
 		return err
 	}
@@ -202,8 +198,26 @@ func (o *Owner) Apply(ctx context.Context, r Record) error {
 	return nil
 }
 
-func (o *Owner) runTick(ctx context.Context, t journal.Tick) error {
-	report, err := o.Pipeline.Tick(ctx, o.sink)
+// Passed moves the position on to next, over offsets that hold no record, such as a transaction's marker.
+func (o *Owner) Passed(ctx context.Context, next int64) error {
+	for o.Position.Next < next {
+		to := next
+		if o.Position.Next < o.Position.Published {
+			to = min(next, o.Position.Published)
+		}
+		o.custody.gap += to - o.Position.Next
+		o.Position.Next = to
+		o.keep()
+		if err := o.restoreIfDue(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// compute runs a tick's marked results and, if it asks for them, its marked categories.
+func (o *Owner) compute(ctx context.Context, t journal.Tick, sink pipeline.Sink) error {
+	report, err := o.Pipeline.Tick(ctx, sink)
 	if err != nil {
 		return err
 	}
@@ -216,7 +230,7 @@ func (o *Owner) runTick(ctx context.Context, t journal.Tick) error {
 		return nil
 	}
 	began := o.Now()
-	report, err = o.TickCategories(ctx, o.sink)
+	report, err = o.TickCategories(ctx, sink)
 	o.count(report)
 	o.pace.categoriesAt, o.pace.categoriesCost = o.Now(), o.Now().Sub(began)
 	return err
@@ -230,8 +244,13 @@ func (o *Owner) Between(ctx context.Context) (time.Duration, error) {
 		return idle, nil
 	}
 	o.commit()
-	if o.SettingsText() != string(o.Wanted) {
+	switch {
+	case o.settingsDue() && o.Wanted == nil:
+		return idle, nil
+	case o.settingsDue():
 		return idle, o.append(ctx, func(w *journal.Entries) { w.Settings(o.Wanted) })
+	case o.custody.pending():
+		return o.advanceAudit(ctx)
 	}
 	results, categories := o.Marked()
 	if !results && !categories {
@@ -251,13 +270,25 @@ func (o *Owner) Between(ctx context.Context) (time.Duration, error) {
 	return idle, o.append(ctx, func(w *journal.Entries) { w.Tick(tick) })
 }
 
+func (o *Owner) settingsDue() bool {
+	return o.SettingsText() == "" || !o.KeepSettings && o.SettingsText() != string(o.Wanted)
+}
+
 // append writes a record of one entry to the owner's own partition.
 func (o *Owner) append(ctx context.Context, write func(*journal.Entries)) error {
 	write(o.sink.Journal(o.partition))
 	if err := o.sink.Flush(ctx); err != nil {
 		return err
 	}
-	o.awaited = o.sink.Written(o.partition)
+	return o.await(o.sink.Written(o.partition) - 1)
+}
+
+// await takes the offset of a record that the owner has just appended.
+func (o *Owner) await(offset int64) error {
+	if offset < o.Position.Next {
+		return fmt.Errorf("%w: it gave offset %d a second time", ErrDiverged, offset)
+	}
+	o.awaited = offset + 1
 	return nil
 }
 
@@ -267,7 +298,7 @@ func (o *Owner) save() error {
 }
 
 func (o *Owner) commit() {
-	if results, categories := o.Marked(); !results && !categories && o.Position.Next > o.committed {
+	if results, categories := o.Marked(); !results && !categories && !o.custody.pending() && o.Position.Next > o.committed {
 		o.committed = o.Position.Next
 		o.log.Commit(o.committed)
 	}
@@ -292,8 +323,8 @@ func (o *Owner) report(now time.Time) {
 			o.reportedAt = now
 			o.Logger.Info("rebuilding from the journal", zap.Int("partition", p.Partition), zap.String("done", fmt.Sprintf("%.0f%%", 100*p.Restored)))
 		}
-	case !o.restored && o.SettingsText() != string(o.Wanted):
-		p.Restored = 0.999 // otherwise the node would look caught up while it still has the old settings
+	case !o.restored && (o.settingsDue() || o.custody.pending()):
+		p.Restored = 0.999 // otherwise the node would look caught up while it has the old settings, or wrong results on the topics
 	case !o.restored && behind > 0:
 		o.Logger.Info("rebuilt from the journal", zap.Int("partition", p.Partition), zap.Int64("from", o.began), zap.Int64("to", o.Position.Published))
 	}

@@ -34,6 +34,9 @@ func (s *Store) Partition(number int) *Partition {
 	return &Partition{store: s, number: number, reader: s.db}
 }
 
+// Node opens the keys that belong to the node itself, and to no partition of the journal.
+func (s *Store) Node() *Partition { return s.Partition(1 << 30) }
+
 // Snapshot opens a partition for reading, as of its last commit. It never delays the owner.
 func (s *Store) Snapshot(number int) *Partition {
 	snapshot := s.db.NewSnapshot()
@@ -159,6 +162,11 @@ func (p *Partition) Set(key, value []byte) { _ = p.pending().Set(p.full(key), va
 
 // Delete queues a deletion.
 func (p *Partition) Delete(key []byte) { _ = p.pending().Delete(p.full(key), nil) }
+
+// Erase queues the deletion of the keys in the range [from, to).
+func (p *Partition) Erase(from, to []byte) {
+	_ = p.pending().DeleteRange(slices.Clone(p.full(from)), p.full(to), nil)
+}
 
 // Commit applies the queued writes, all or none.
 func (p *Partition) Commit() error {

@@ -19,13 +19,7 @@ import (
 	"go.uber.org/zap"
 )
 
-// Format is the version of the keys and values that this release writes, and the newest it reads.
-const Format = 1
-
 const (
-	formatFile = "FORMAT"
-	formatLine = "lineabase store format %d\n"
-
 	memTableBytes = 16 << 20
 	// Pebble counts its memtables as part of the block cache.
 	blockCacheBytes = 3*memTableBytes + 32<<20
@@ -105,33 +99,6 @@ func (s *Store) options(dir string, log *zap.Logger) *pebble.Options {
 	return o
 }
 
-func checkFormat(dir string) error {
-	path := filepath.Join(dir, formatFile)
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) || err == nil && len(text) == 0 {
-		if err := os.RemoveAll(filepath.Join(dir, "db")); err != nil { // of unknown format
-			return err
-		}
-		return os.WriteFile(path, fmt.Appendf(nil, formatLine, Format), 0o600)
-	}
-	if err != nil {
-		return err
-	}
-	var format int
-	if _, err := fmt.Sscanf(string(text), formatLine, &format); err != nil {
-		return fmt.Errorf("%w: %s names no format", ErrCorrupt, formatFile)
-	}
-	if format > Format {
-		return fmt.Errorf("it has format %d, from a newer release, and this one reads up to format %d; upgrade, or delete the folder to rebuild it", format, Format)
-	}
-	return nil
-}
-
-// Remove deletes the closed store in dir.
-func Remove(dir string) error {
-	return errors.Join(os.RemoveAll(filepath.Join(dir, "db")), os.RemoveAll(filepath.Join(dir, formatFile)))
-}
-
 func classify(err error) error {
 	if !errors.Is(err, ErrCorrupt) && (pebble.IsCorruptionError(err) || errors.Is(err, fs.ErrNotExist)) {
 		return fmt.Errorf("%w: %w", ErrCorrupt, err)
@@ -184,6 +151,11 @@ func (s *Store) Flush() error {
 	case <-s.failed:
 		return s.failure
 	}
+}
+
+// Clear deletes everything. No Partition may be open.
+func (s *Store) Clear() error {
+	return classify(s.db.DeleteRange([]byte{0}, []byte{0xff}, pebble.NoSync))
 }
 
 // Bytes returns the store's size on disk.

@@ -21,6 +21,7 @@ import (
 	"lineabase/internal/node"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv/oracle"
+	"lineabase/internal/wire"
 )
 
 // BrokersVariable names a real Kafka broker for the tests to use in place of the embedded one.
@@ -100,6 +101,22 @@ func (c *Cluster) Publish(events ...event.Event) {
 	c.Must(publisher.Flush(c.T.Context()))
 }
 
+// PublishEverywhere writes an event to every partition of its input topic, so that each node reads it.
+func (c *Cluster) PublishEverywhere(e event.Event) {
+	c.T.Helper()
+	c.Publish(e)
+	topic, producer := c.Client.Topic(e.Kind().String()), c.Client.NewProducer()
+	ranges, err := c.Client.Offsets(c.T.Context(), topic)
+	c.Must(err)
+	home := cluster.Partitioned{Topic: topic, Partition: wire.Partition(e.Head().Frontier, len(ranges))}
+	c.Must(c.Client.ReadAt(c.T.Context(), home, ranges[home].End-1, func(r *cluster.Record) {
+		for p := range ranges {
+			producer.Add(p, r.Key, r.Value)
+		}
+	}))
+	c.Must(producer.Flush(c.T.Context()))
+}
+
 // Send writes records, as they are and without keys, to partition 0 of a topic such as "readings".
 func (c *Cluster) Send(topic string, values ...string) {
 	c.T.Helper()
@@ -145,9 +162,7 @@ func (c *Cluster) StartNode(dataDir string, flags ...string) *Node {
 // StartNode runs "processor run" with the flags, serving HTTP on a free port.
 func StartNode(t testing.TB, dataDir string, flags ...string) *Node {
 	t.Helper()
-	address := FreeAddress(t)
-	args := append([]string{"run", "--data-dir", dataDir, "--http", address}, flags...)
-	return &Node{Start(t, exec.Command(Binary("processor"), args...)), "http://" + address, dataDir}
+	return startNode(t, Binary("processor"), dataDir, flags)
 }
 
 // Get returns the status code and body of a request, or 0 if the node does not answer.
