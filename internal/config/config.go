@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 )
@@ -24,11 +25,12 @@ type Settings struct {
 	StaleAfterDays int                `yaml:"stale_after_days"`
 	Baseline       baseline.Settings  `yaml:"baseline"`
 	Deviation      deviation.Settings `yaml:"deviation"`
+	Anomaly        anomaly.Settings   `yaml:"anomaly"`
 }
 
 // Default returns the settings that apply when there is no file.
 func Default() Settings {
-	return Settings{StaleAfterDays: 7, Baseline: baseline.DefaultSettings(), Deviation: deviation.DefaultSettings()}
+	return Settings{StaleAfterDays: 7, Baseline: baseline.DefaultSettings(), Deviation: deviation.DefaultSettings(), Anomaly: anomaly.DefaultSettings()}
 }
 
 // Load reads a YAML or JSON file over the defaults. An empty path gives the defaults.
@@ -73,7 +75,7 @@ func Parse(text []byte) (Settings, error) {
 	if s.StaleAfterDays < 1 {
 		return Settings{}, fmt.Errorf("stale_after_days: want 1 or more, got %d", s.StaleAfterDays)
 	}
-	if err := errors.Join(s.Baseline.Validate(), s.Deviation.Validate()); err != nil {
+	if err := errors.Join(s.Baseline.Validate(), s.Deviation.Validate(), s.Anomaly.Validate()); err != nil {
 		return Settings{}, err
 	}
 	return s, nil
@@ -82,4 +84,9 @@ func Parse(text []byte) (Settings, error) {
 // Calculator returns the baseline calculator for these settings.
 func (s Settings) Calculator() baseline.Calculator {
 	return baseline.Calculator{Settings: s.Baseline, Calendar: market.NewCalendar(s.ExtraHolidays...)}
+}
+
+// Detector returns the anomaly detector for these settings.
+func (s Settings) Detector() *anomaly.Detector {
+	return &anomaly.Detector{Settings: s.Anomaly, Calendar: market.NewCalendar(s.ExtraHolidays...), Language: s.Deviation.Language}
 }
