@@ -57,7 +57,7 @@ func (n *Node) Status(ctx context.Context) (status Status) {
 		loss := n.ingest.Loss()
 		status.LostInput, status.LostInputAt = loss.Records, loss.At
 		status.Retrying, status.HeldBack = n.client.Retrying(), n.ingest.HeldBack()
-		status.Warnings = append([]string{}, n.client.Warnings()...)
+		status.Warnings = append(append([]string{}, n.warnings()...), n.client.Warnings()...)
 	}()
 	current := n.serving.Load()
 	if current == nil {

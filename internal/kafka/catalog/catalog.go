@@ -169,23 +169,24 @@ func (c *Catalog) ask(ctx context.Context, id uint32) (found lookup, err error) 
 // denial returns why the registry will not give this one schema, or nil if its failure is not about the schema.
 // Redpanda's answers 403 for an id that it lacks. That is about the id only if the registry serves us otherwise.
 func (c *Catalog) denial(ctx context.Context, id uint32, failure error) error {
-	if isUnknown(failure) && errors.Is(failure, errReference) {
+	switch {
+	case isUnknown(failure) && errors.Is(failure, errReference):
 		return fmt.Errorf("schema %d: %s", id, failure.Error())
-	} else if isUnknown(failure) {
+	case isUnknown(failure):
 		return fmt.Errorf("the schema registry has no schema %d", id)
-	} else if !isForbidden(failure) {
-		return nil
+	case isForbidden(failure) && c.servesUs(ctx):
+		return fmt.Errorf("the schema registry answers 403 for schema %d: it has no such schema, or this user may not read it", id)
 	}
-	var err error
+	return nil
+}
+
+func (c *Catalog) servesUs(ctx context.Context) bool {
 	if served := c.servedID.Load(); served > 0 {
-		_, err = c.registry.SchemaByID(ctx, int(served))
-	} else {
-		_, err = c.registry.Subjects(ctx)
+		_, err := c.registry.SchemaByID(ctx, int(served))
+		return err == nil
 	}
-	if err != nil {
-		return nil
-	}
-	return fmt.Errorf("the schema registry answers 403 for schema %d: it has no such schema, or this user may not read it", id)
+	_, err := c.registry.Subjects(ctx)
+	return err == nil
 }
 
 // outage hides the type of a 403, which callers take for a wrong password. Ending the node would not mend it.

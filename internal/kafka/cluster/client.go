@@ -61,6 +61,11 @@ func Connect(config Config, log *zap.Logger) (*Client, error) {
 	}
 	config.Prefix = cmp.Or(config.Prefix, DefaultPrefix)
 	config.Patience = cmp.Or(config.Patience, defaultPatience)
+	for _, kind := range event.Kinds {
+		if kind.Since() > 1 {
+			config.Optional = append(slices.Clip(config.Optional), kind.String())
+		}
+	}
 	tlsConfig, tlsErr := config.tlsConfig()
 	mechanism, saslErr := config.saslMechanism()
 	registry, registryErr := config.registryClient()

@@ -57,7 +57,8 @@ func (u *unpacker) fill(size int) {
 	if len(u.data) >= size || u.more == nil {
 		return
 	}
-	buffer := append((*u.buffer)[:0], u.data...)
+	buffer := (*u.buffer)[:0]
+	buffer = append(buffer, u.data...)
 	for u.more != nil && len(buffer) < size {
 		buffer = slices.Grow(buffer, unpackStep)
 		n, err := u.more.Read(buffer[len(buffer):cap(buffer)])

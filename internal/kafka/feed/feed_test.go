@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 	"go.uber.org/zap"
 
+	"lineabase/internal/avro"
 	"lineabase/internal/event"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/feed"
@@ -154,4 +155,20 @@ func TestTailRefusals(t *testing.T) {
 			t.Errorf("%s: error %v, want %q", topic, err, says)
 		}
 	}
+}
+
+func TestAnEventWithNoNewFieldKeepsTheReleasedSchema(t *testing.T) {
+	c := rig.New(t)
+	c.Publish(&event.Reading{Header: head, Date: newYear}, &event.Reading{Header: head, Date: newYear, Minutes: 15}, &event.Reading{Header: head, Date: newYear})
+	released := avro.Own("released/1/reading")
+	want := []*avro.Schema{released, event.Readings.Schema(), released}
+	p := cluster.Partitioned{Topic: c.Client.Topic("readings"), Partition: wire.Partition("Frt1", cluster.DefaultPartitions)}
+	c.Must(c.Client.Read(t.Context(), p, cluster.Offsets{End: 3}, func(r *cluster.Record) error {
+		id, _, body, err := avro.Unframe(r.Value)
+		if c.Must(err); id != want[r.Offset].Fingerprint {
+			t.Errorf("offset %d has the fingerprint %x", r.Offset, id)
+		}
+		_, err = want[r.Offset].Decode(body)
+		return err
+	}))
 }

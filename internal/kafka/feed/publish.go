@@ -4,7 +4,9 @@ package feed
 
 import (
 	"context"
+	"fmt"
 
+	"lineabase/internal/avro"
 	"lineabase/internal/event"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/market"
@@ -17,7 +19,8 @@ type PublishOptions struct {
 	Partitions int  // of the input topics that are missing; 0 for the default
 }
 
-// Publisher writes events to the input topics, one a record, keyed by frontier.
+// Publisher writes events to the input topics, one a record, keyed by frontier. An event that
+// uses no newer field goes in its first schema, so that nodes and consumers of the first release can read it.
 // It is not safe for concurrent use.
 type Publisher struct {
 	client     *cluster.Client
@@ -25,7 +28,7 @@ type Publisher struct {
 	json       bool
 	topics     []string
 	partitions map[string]int
-	headers    [len(event.Kinds)][]byte
+	headers    map[*avro.Schema][]byte
 	buffer     []byte
 }
 
@@ -35,7 +38,7 @@ func NewPublisher(ctx context.Context, c *cluster.Client, o PublishOptions) (*Pu
 	if err != nil {
 		return nil, err
 	}
-	return &Publisher{client: c, producer: c.NewProducer(), json: o.JSON, topics: c.Inputs(), partitions: partitions}, nil
+	return &Publisher{client: c, producer: c.NewProducer(), json: o.JSON, topics: c.Inputs(), partitions: partitions, headers: map[*avro.Schema][]byte{}}, nil
 }
 
 // Add queues an event, and writes the queue when it is full. A day of telemetry goes as 24 readings.
@@ -54,16 +57,18 @@ func (p *Publisher) Add(ctx context.Context, e event.Event) error {
 }
 
 func (p *Publisher) add(ctx context.Context, e event.Event) (err error) {
-	kind, code := e.Kind(), e.Head().Frontier
-	topic := p.topics[kind]
-	if !p.json && p.headers[kind] == nil {
-		if p.headers[kind], err = p.client.Header(ctx, topic, kind.Schema()); err != nil {
+	topic, code, schema := p.topics[e.Kind()], e.Head().Frontier, event.OldestSchema(e)
+	if p.partitions[topic] == 0 {
+		return fmt.Errorf("cannot publish to %s: %s", topic, p.client.Off(topic))
+	}
+	if !p.json && p.headers[schema] == nil {
+		if p.headers[schema], err = p.client.Header(ctx, topic, schema); err != nil {
 			return err
 		}
 	}
 	p.buffer = append(p.buffer[:0], code...)
 	if !p.json {
-		p.buffer = event.AppendAvro(append(p.buffer, p.headers[kind]...), e)
+		p.buffer = event.AppendAvroOldest(append(p.buffer, p.headers[schema]...), e)
 	} else if p.buffer, err = event.AppendJSON(p.buffer, e); err != nil {
 		return err
 	}

@@ -99,7 +99,7 @@ func (in *Ingest) Loss() Loss {
 // Run ingests the partitions, each from its committed offset, until ctx ends.
 func (in *Ingest) Run(ctx context.Context, parts []cluster.Partitioned, committer Committer) error {
 	in.checking.Store(1)
-	in.Metrics.ShowRetries(in.Client)
+	in.Metrics.ShowRetries(in.retryingSince)
 	defer in.forget()
 	commits, err := in.Client.Commits(ctx, parts)
 	if err != nil {
@@ -135,6 +135,14 @@ func (in *Ingest) Run(ctx context.Context, parts []cluster.Partitioned, committe
 	in.checking.Add(-1)
 	group.Go(func() error { return in.measureLag(ctx, parts, inputs) })
 	return group.Wait()
+}
+
+func (in *Ingest) retryingSince() map[string]time.Time {
+	since := map[string]time.Time{}
+	for _, work := range in.Client.Retrying() {
+		since[work.What] = work.Since
+	}
+	return since
 }
 
 // forget drops what holds for one generation only.

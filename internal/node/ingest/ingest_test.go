@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -71,6 +72,57 @@ func TestTiesAllocateNothing(t *testing.T) {
 	}
 	if allocations := testing.AllocsPerRun(20, batch); allocations > 0 {
 		t.Errorf("%v allocations a batch", allocations)
+	}
+}
+
+func TestAnEventThatSomeNodeCannotReadIsHeldBack(t *testing.T) {
+	w := newWorld(t)
+	w.send(0, reading(0, 9, ""), reading(0, 8, ""), reading(1, 2, `,"minutes":15`), reading(0, 7, ""))
+	w.send(9, reading(2, 3, ""))
+	for range 2 {
+		n := w.start(0)
+		w.eventually("it is held back", func() bool { return len(n.HeldBack()) > 0 && n.metric("lag_records") == 3 })
+		w.awaitCommit(2)
+		if held := n.HeldBack()[0]; held.Topic != w.readings.Topic || held.Offset != 2 || held.Format != 2 || n.metric("input_held_back") != 1 || n.logged("holding back") != 1 {
+			t.Errorf("held %+v, with the log %v", held, n.logs.All())
+		}
+		producer := w.client.NewProducer()
+		producer.Add(cluster.Partitioned{Topic: "lineabase.frontiers"}, nil, []byte(`{"frontier":"F"}`))
+		w.must(producer.Flush(t.Context()))
+		w.eventually("another partition goes on", func() bool { return n.metric("events_total") == 1 || n.metric("events_total") == 3 })
+		n.stop()
+		w.wantJournal("9@0 8@1")
+	}
+	n := w.start(2)
+	w.awaitCommit(5)
+	if w.wantJournal("9@0 8@1 2@0 7@2 3@9"); len(n.HeldBack()) > 0 {
+		t.Errorf("still held: %v", n.HeldBack())
+	}
+}
+
+func TestEvidenceWaitsForTheUpgradeWithoutStoppingItsPartition(t *testing.T) {
+	w := newWorld(t)
+	offTheHour := func(hour, kwh int) string { return strings.Replace(reading(hour, kwh, ""), ":00:00-", ":30:00-", 1) }
+	evidence := func() (hours []int) {
+		for _, e := range w.journalled() {
+			if r := e.(*event.Reading); r.Minute == 30 {
+				hours = append(hours, r.Hour)
+			}
+		}
+		return hours
+	}
+	w.send(0, reading(0, 1, ""), offTheHour(0, 1))
+	for i, step := range []struct {
+		format  int
+		rejects float64
+		hours   []int
+	}{{1, 2, nil}, {1, 1, nil}, {2, 1, []int{0, 1, 2, 3}}, {2, 1, []int{0, 1, 2, 3, 4}}} {
+		w.send(10*(i+1), offTheHour(i+1, 1), reading(i+1, 1, ""))
+		n := w.start(step.format)
+		w.awaitCommit(int64(4 + 2*i))
+		if n.stop(); !slices.Equal(evidence(), step.hours) || n.metric("rejects_total") != step.rejects || len(w.journalled()) != 2+i+len(step.hours) {
+			t.Errorf("step %d: evidence for the hours %v, %v rejects, %d events", i, evidence(), n.metric("rejects_total"), len(w.journalled()))
+		}
 	}
 }
 

@@ -157,13 +157,13 @@ func (l *lane) record(ctx context.Context, s *input, r *cluster.Record, clock ma
 		if fresh {
 			l.reject(s.Partitioned, r, invalid)
 		}
-		if evidence := evidenceOf(invalid); evidence != nil && (fresh || s.catchesUp) {
-			l.keepEvidence(s, r.Offset, evidence)
+		if invalid.Evidence != nil && (fresh || s.catchesUp) {
+			l.keepEvidence(s, r.Offset, invalid.Evidence)
 		}
 	case !fresh:
-	case needs(e) > max(1, l.Format):
+	case journal.Needs(e) > max(1, l.Format):
 		s.next, s.note.Batch = r.Offset, new(r.Batch)
-		l.holdBack(s, r.Offset, needs(e))
+		l.holdBack(s, r.Offset, journal.Needs(e))
 		return errHeld
 	default:
 		l.packer.Event(e)
@@ -175,7 +175,7 @@ func (l *lane) record(ctx context.Context, s *input, r *cluster.Record, clock ma
 // keepEvidence journals what a rejected record proves. If the group cannot read that yet, the partition goes on, as
 // it does on a node of the first release. The commit then says where to read again once the group can.
 func (l *lane) keepEvidence(s *input, offset int64, evidence event.Event) {
-	if needs(evidence) <= max(1, l.Format) {
+	if journal.Needs(evidence) <= max(1, l.Format) {
 		l.packer.Event(evidence)
 	} else if s.note.EvidenceFrom == nil {
 		s.note.EvidenceFrom = new(offset)
@@ -205,9 +205,6 @@ func (l *lane) recover(ctx context.Context, s *input, r *cluster.Record, issued 
 	}
 	return e, invalid, err
 }
-
-func needs(event.Event) int                 { return 1 }
-func evidenceOf(*event.Invalid) event.Event { return nil }
 
 func (l *lane) reject(from cluster.Partitioned, r *cluster.Record, why *event.Invalid) {
 	cause := why.Error()

@@ -68,7 +68,9 @@ func identity(e event.Event) uint64 {
 	var what uint64
 	switch e := e.(type) {
 	case *event.Reading:
-		what = uint64(e.Date)*24 + uint64(e.Hour)
+		if what = 2 * ((uint64(e.Date)*24+uint64(e.Hour))*60 + uint64(e.Minute)); e.Backup {
+			what++
+		}
 	case event.Fact:
 		what = xxhash.Sum64String(e.Label())
 	default:

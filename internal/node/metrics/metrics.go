@@ -10,7 +10,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"lineabase/internal/event"
-	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 )
@@ -38,12 +37,12 @@ type Metrics struct {
 	retries retries
 }
 
-// ShowRetries makes the metrics report what a client is retrying.
-func (m *Metrics) ShowRetries(client *cluster.Client) { m.retries.client.Store(client) }
+// ShowRetries makes the metrics report the work that is being retried. since returns when each first failed.
+func (m *Metrics) ShowRetries(since func() map[string]time.Time) { m.retries.since.Store(&since) }
 
 // retries is computed at each scrape, so it stays true while the node is stuck or out of the group.
 type retries struct {
-	client atomic.Pointer[cluster.Client]
+	since atomic.Pointer[func() map[string]time.Time]
 }
 
 var retrying = prometheus.NewDesc("lineabase_retrying_seconds", "How long some work has been failing and tried again. Absent when nothing is.", []string{"what"}, nil)
@@ -51,9 +50,9 @@ var retrying = prometheus.NewDesc("lineabase_retrying_seconds", "How long some w
 func (*retries) Describe(out chan<- *prometheus.Desc) { out <- retrying }
 
 func (r *retries) Collect(out chan<- prometheus.Metric) {
-	if client := r.client.Load(); client != nil {
-		for _, work := range client.Retrying() {
-			out <- prometheus.MustNewConstMetric(retrying, prometheus.GaugeValue, time.Since(work.Since).Seconds(), work.What)
+	if since := r.since.Load(); since != nil {
+		for what, at := range (*since)() {
+			out <- prometheus.MustNewConstMetric(retrying, prometheus.GaugeValue, time.Since(at).Seconds(), what)
 		}
 	}
 }
