@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -17,11 +18,12 @@ func checkCommand() *cobra.Command {
 		files  meterfile.Options
 		filter replay.Filter
 		output report.Output
+		save   bool
 	)
 	cmd := &cobra.Command{
 		Use:   "check PATH...",
 		Short: "Say what is recognised in files and folders",
-		Long: `Say what is recognised in files and folders: each file's layout, dates and versions, each
+		Long: `Say what is recognised in files and folders: how each file is read and why, its dates and versions, each
 frontier's days and gaps, and all that is skipped or in conflict. It goes on past bad rows to
 list them, and then exits with 1, unless --skip-bad is given.`,
 		Example: `  replayer check examples/xm-folder
@@ -32,7 +34,7 @@ list them, and then exits with 1, unless --skip-bad is given.`,
 				return err
 			}
 			book, lenient := replay.NewBook(filter), files
-			lenient.SkipBad = true
+			lenient.SkipBad, lenient.Compare = true, true
 			read, err := readFiles(cmd, "Reading", paths, lenient, book.Add)
 			if err != nil {
 				warn(cmd, read)
@@ -51,13 +53,31 @@ list them, and then exits with 1, unless --skip-bad is given.`,
 			if book.Empty() && book.LeftOut() == 0 {
 				return errors.New("the files have no data that was recognised")
 			}
-			return nil
+			return saveFlags(cmd, &files, paths, save)
 		},
 	}
+	cmd.Flags().BoolVar(&save, "save-flags", false, "save the flags that describe the files in "+meterfile.SavedName+" beside them, where every command finds them")
 	filterFlags(cmd.Flags(), &filter)
 	output.AddFlags(cmd.Flags())
 	addGroup(cmd, "Reading files", files.AddFlags)
 	return cmd
+}
+
+// saveFlags writes the flags that made the files readable beside them, or offers to.
+func saveFlags(cmd *cobra.Command, files *meterfile.Options, paths []string, save bool) error {
+	switch {
+	case !files.DescribesFiles() && save:
+		say(cmd, "no flag describes the files, so there is nothing to save")
+	case save:
+		written, err := files.Save(paths)
+		for _, name := range written {
+			say(cmd, "saved the flags in %s", name)
+		}
+		return err
+	case files.DescribesFiles() && !slices.ContainsFunc(paths, isStream):
+		say(cmd, "to give these flags only once, add --save-flags: it writes them in %s beside the files", meterfile.SavedName)
+	}
+	return nil
 }
 
 func needPaths(_ *cobra.Command, paths []string) error {
@@ -74,6 +94,9 @@ func badRows(read meterfile.Report) error {
 		examples []string
 	)
 	for _, f := range read.Files {
+		if n := f.BadRows.Count; meterfile.MostlyBad(n, f.Rows) {
+			return fmt.Errorf("%d of the %d rows of %s are bad, so it is probably not what it was taken for. The first: %s", n, f.Rows, f.Path, f.BadRows.Examples[0])
+		}
 		count, examples = count+f.BadRows.Count, append(examples, f.BadRows.Examples...)
 	}
 	if len(examples) == 0 {

@@ -72,6 +72,7 @@ func (p *publication) run(cmd *cobra.Command, paths []string) error {
 		timeline replay.Timeline
 		events   int64
 	)
+	defer timeline.Close()
 	read, err := readFiles(cmd, "Checking", paths, p.files, func(e event.Event) error {
 		if events++; keep && p.filter.Admits(e) {
 			timeline.Add(e)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -70,4 +71,31 @@ func TestPlayStopsWhenInterrupted(t *testing.T) {
 			t.Errorf("in two and a half hours it sent %v of the 24 readings, and ended with %v", got.lines, err)
 		}
 	})
+}
+
+type sinkFunc func(event.Event)
+
+func (f sinkFunc) Add(_ context.Context, e event.Event) error { f(e); return nil }
+func (sinkFunc) Flush(context.Context) error                  { return nil }
+
+func TestALongTimelineIsNotHeldInMemory(t *testing.T) {
+	var timeline Timeline
+	defer timeline.Close()
+	const n = 2*runLength + 7
+	nth := func(i int) event.Reading {
+		return event.Reading{Header: event.Header{Frontier: "A", IssuedAt: 5}, Date: july31 + market.Date(i/96), Hour: i / 4 % 24, Minute: i % 4 * 15, Minutes: 15, Wh: market.Wh(i), Micro: 3}
+	}
+	for i := range n {
+		timeline.Add(new(nth(n - 1 - i)))
+	}
+	played, held := 0, len(timeline.entries)
+	err := timeline.Play(t.Context(), math.Inf(1), sinkFunc(func(e event.Event) {
+		if *e.(*event.Reading) != nth(played) {
+			t.Fatalf("event %d is %v", played, e)
+		}
+		played++
+	}))
+	if err != nil || played != n || held != 7 {
+		t.Errorf("played %d of %d with %d in memory: %v", played, n, held, err)
+	}
 }

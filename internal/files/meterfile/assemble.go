@@ -30,6 +30,7 @@ type groupKey struct {
 	issued  market.Instant
 	date    market.Date
 	hour    int16 // or wholeDay
+	size    int8
 	version market.Version
 }
 
@@ -46,7 +47,7 @@ func (g *group) whole() bool { return g.found == 1<<len(g.parts)-1 }
 // something new to emit. Of two values for a part the larger stands, as it does
 // between events, so the result does not depend on the order of rows.
 func (t *table) assemble(r *record, hour, index, size int, value energy) ([]energy, error) {
-	a, key := &t.series.assembler, groupKey{r.code, r.issued, r.date, int16(hour), r.version}
+	a, key := &t.series.assembler, groupKey{r.code, r.issued, r.date, int16(hour), int8(size), r.version}
 	if a.last == nil || a.last.groupKey != key {
 		if a.last = a.groups[key]; a.last == nil {
 			if len(a.groups)-len(a.complete) >= maxOpenGroups {
@@ -61,7 +62,7 @@ func (t *table) assemble(r *record, hour, index, size int, value energy) ([]ener
 	}
 	g := a.last
 	if old := g.parts[index]; g.found&(1<<index) != 0 {
-		if old != value && hour == wholeDay {
+		if t.twice = old != value; old != value && hour == wholeDay {
 			t.conflict(r, fmt.Sprintf("%s %02d:00 %s", r.date, index, r.version))
 		} else if old != value {
 			t.conflict(r, fmt.Sprintf("%s %02d:%02d", r.date, hour, index*60/size))
@@ -89,7 +90,9 @@ func (t *table) reportPartial() {
 			open = append(open, g)
 		}
 	}
-	slices.SortFunc(open, func(a, b *group) int { return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.hour, b.hour)) })
+	slices.SortFunc(open, func(a, b *group) int {
+		return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.hour, b.hour), cmp.Compare(a.size, b.size))
+	})
 	for _, g := range open {
 		found := bits.OnesCount32(g.found)
 		if g.hour == wholeDay {

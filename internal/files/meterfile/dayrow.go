@@ -1,6 +1,8 @@
 package meterfile
 
 import (
+	"errors"
+	"fmt"
 	"math/bits"
 	"strings"
 
@@ -21,7 +23,8 @@ const allHours = 1<<24 - 1
 
 func dayLayout(name string, xm bool, prepare func(*table) error, required role) layout {
 	return layout{
-		name: name, xm: xm, required: []role{required}, optional: []role{colDate, colVersion, colIssued, colUnit, colDirection},
+		name: name, xm: xm, required: []role{required}, optional: []role{colDate, colVersion, colIssued, colUnit, colDirection, colQuality, colMultiplier, colCancelled, colHour25},
+		cancels: !xm,
 		prepare: prepare, parse: parseDay, consume: consumeDay,
 	}
 }
@@ -42,7 +45,7 @@ func (h *header) dayLayout() *layout {
 
 // preparePydataxm gives the rows the user's version, since XM's API states none.
 func preparePydataxm(t *table) error {
-	t.version = t.run.options.FileVersion
+	t.version = t.options.FileVersion
 	return nil
 }
 
@@ -52,8 +55,15 @@ func parseDay(p *parser, r *record) (err error) {
 			return err
 		}
 	}
-	if p.row.Cells == nil {
-		return nil // the fast path has read the hours
+	switch text := p.text[colHour25]; {
+	case r.cancelled:
+		return nil
+	case r.hours == nil:
+		return p.fault(colCancelled, errors.New("the table has no hours, so each row must be cancelled"))
+	case strings.Trim(text, "0.,") != "" && !isNoData(text):
+		return p.fault(colHour25, fmt.Errorf("it holds %.40q, and a day in Colombia has 24 hours", text))
+	case p.row.Cells == nil || r.quality == missing:
+		return nil // the fast path has read the hours, or there are none
 	}
 	var factor *lossFactor
 	if p.losses != nil {
@@ -63,7 +73,10 @@ func parseDay(p *parser, r *record) (err error) {
 		if hour < 0 || p.row.Cells[column].Text == "" {
 			continue
 		}
-		e, err := p.energyAt(column, market.MaxHourly)
+		e, present, err := p.valueAt(column, r)
+		if err == nil && !present {
+			continue
+		}
 		if err == nil && factor != nil {
 			e, err = factor.divide(e)
 		}
@@ -79,6 +92,9 @@ func parseDay(p *parser, r *record) (err error) {
 // consumeDay emits a whole day as one settlement, and telemetry with gaps as
 // single readings. A settlement with gaps states no day.
 func consumeDay(t *table, r *record) error {
+	if r.cancelled {
+		return t.cancelDay(r)
+	}
 	if t.losses != nil {
 		t.losses.noteUse(r)
 	}
@@ -86,7 +102,9 @@ func consumeDay(t *table, r *record) error {
 		return t.sendDay(r, r.hours)
 	}
 	found := bits.OnesCount32(r.present)
-	t.report.EmptyCells += int64(24 - found)
+	if r.quality != missing {
+		t.report.EmptyCells += int64(24 - found)
+	}
 	if r.version != market.Meter {
 		t.report.Partial.addf("%s:%d: %s %s %s has %d of 24 hours", t.Path, r.line, r.code.name, r.date, r.version, found)
 		return nil

@@ -121,8 +121,9 @@ func (t *table) eachRecord(visit func(*record) error, afterBlock func()) error {
 
 func (p *parser) parseBlock(b *batch) {
 	b.records, b.days = b.records[:0], b.days[:0]
-	wide := len(p.numbered) >= manyHours
-	fast := (wide || p.series.stamp != colIgnored) && p.losses == nil && !p.run.workshop.general
+	wide := p.wide()
+	fast := (wide || p.series.stamp != colIgnored) && p.losses == nil && !p.run.workshop.general &&
+		!p.unit.isPower() && p.options.Multiplier.Digits == 0 && !p.has(colMultiplier)
 	threeColumns := slices.Equal(p.roles, []role{colFrontier, colHourStart, colEnergy}) && delimiterNames[p.Delimiter] != ""
 	for {
 		b.records = append(b.records, record{})
@@ -141,8 +142,12 @@ func (p *parser) parseBlock(b *batch) {
 			b.records = b.records[:len(b.records)-1]
 			return
 		}
-		*r = record{line: row.Line, hours: r.hours}
-		if err := p.parseRow(row, r); err != nil {
+		if *r = (record{line: row.Line, hours: r.hours}); wide {
+			*r.hours = market.Hours{}
+		}
+		if err := p.parseRow(row, r); err != nil && p.isTotalRow(row) {
+			*r = record{line: row.Line, skip: totalRow}
+		} else if err != nil {
 			r.rare = &rare{err: err}
 		}
 	}
@@ -161,11 +166,12 @@ func (p *parser) mark() byte {
 func (p *parser) parseExpected(line []byte, r *record) bool {
 	code, line := p.codes.expected(line, p.Delimiter)
 	stamp, line := p.stamps[colHourStart].expected(line, p.Delimiter)
-	if code == nil || stamp == nil || !stamp.HasClock || stamp.Clock%time.Minute != 0 {
+	if code == nil || stamp == nil || !stamp.HasClock || stamp.Clock%(5*time.Minute) != 0 {
 		return false
 	}
 	digits, decimals, n := scanNumber(line, p.mark())
 	r.code, r.issued, r.date, r.minute, r.timed = *code, p.issued, stamp.Date, int16(stamp.Clock/time.Minute), true
+	r.zoned = stamp.Zoned
 	return n > 0 && n == len(line) && p.store(r, -1, digits, int(p.unit)-decimals)
 }
 
@@ -185,7 +191,7 @@ func (m *memo[T]) expected(line []byte, delimiter byte) (*T, []byte) {
 // was such, and sound.
 func (p *parser) parsePlain(line []byte, r *record) bool {
 	delimiter, mark, at := p.Delimiter, p.mark(), 0
-	r.present = 0
+	*r = record{hours: r.hours}
 	for column := 0; column < len(p.roles); column++ {
 		if hour := p.hourAt[column]; hour >= 0 && p.hoursInOrder && p.unit == kWh && at < len(line) {
 			count, length := scanKWh(line[at:], r.hours[hour:23], mark, delimiter)
@@ -242,14 +248,14 @@ func (p *parser) store(r *record, hour int, digits uint64, exponent int) bool {
 	} else {
 		r.energy, r.present = e, 1
 	}
-	return ok
+	return ok && !e.isErrorCode()
 }
 
 func (p *parser) finishPlain(r *record) bool {
 	if name := p.text[colUnit]; name != "" && name != p.unit.String() {
 		return false
 	}
-	return p.parseHead(r) == nil && (r.export || p.layout.parse(p, r) == nil)
+	return p.parseCells(r) == nil
 }
 
 // view returns b as a string without copying it. The string must not outlive b's content.

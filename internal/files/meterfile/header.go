@@ -24,8 +24,8 @@ type header struct {
 }
 
 type hourColumn struct {
-	column, number int
-	clock          bool // written as a time, such as 01:00
+	column, number, minute int
+	clock                  bool // written as a time, such as 01:00
 }
 
 // readHeader gives each folded name its role; chosen are the roles that the user gave.
@@ -34,17 +34,27 @@ func readHeader(names []string, chosen map[string]role) *header {
 	for r := range roleCount {
 		h.column[r], h.rival[r] = -1, -1
 	}
+	var vague []func()
 	for i, name := range names {
 		words, u := bareName(name)
 		h.units[i] = u
 		if r, ok := chosen[name]; ok {
 			h.claim(i, meaning{r, -2})
-		} else if number, clock, ok := hourOf(words); ok {
-			h.numbered = append(h.numbered, hourColumn{i, number, clock})
-		} else if m := meaningOf(words, u); m.role != colIgnored {
+		} else if c, ok := hourOf(words); ok {
+			c.column = i
+			h.numbered = append(h.numbered, c)
+		} else if m := cmp.Or(meaningOf(words, u), timeMeaning(name)); m.role == colEnergy && (u.isPower() || m.rank > 1) {
+			vague = append(vague, func() { h.claim(i, m) })
+		} else if m.role != colIgnored {
 			h.claim(i, m)
 		} else {
 			h.unknown = append(h.unknown, i)
+		}
+	}
+	// In a table with no times, such as a list of customers, kW and readings only describe them.
+	if h.has(colHourStart, colStart, colEnd, colTo, colTime, colDate) {
+		for _, claim := range vague {
+			claim()
 		}
 	}
 	return h
@@ -59,6 +69,9 @@ func (h *header) claim(column int, m meaning) {
 		h.rival[r] = column
 	}
 }
+
+// wide reports whether a row is meant to be a day.
+func (h *header) wide() bool { return len(h.numbered) >= manyHours }
 
 // has reports whether there is a column for any of the roles.
 func (h *header) has(roles ...role) bool { return h.first(roles...) != colIgnored }
@@ -98,7 +111,10 @@ func (h *header) known() int {
 // with most known names. Bare numbers alone are no header, since data has them too.
 func (h *header) score() int {
 	score := 2 * h.known()
-	wide := len(h.numbered) >= manyHours
+	wide := h.wide()
+	if h.has(colTime, colHourStart) {
+		score++ // above a title such as "Frontera: Frt1"
+	}
 	if wide && (score > 0 || h.names[h.numbered[0].column][0] > '9') {
 		score += 10
 	}
@@ -128,20 +144,36 @@ var resultColumns = []string{
 }
 
 // hours returns the column of each hour of the day.
-func (h *header) hours() (columns [24]int, err error) {
+func (h *header) hours() ([]int, error) {
 	if len(h.numbered) != 24 {
-		return columns, fmt.Errorf("it has %d hour columns; want 24, numbered 0–23 or 1–24", len(h.numbered))
+		return nil, fmt.Errorf("it has %d hour columns; want 24, numbered 0–23 or 1–24", len(h.numbered))
 	}
-	numbered := slices.Clone(h.numbered)
-	if last := &numbered[23]; last.clock && last.number == 0 && numbered[0].number == 1 {
-		last.number = 24 // 01:00 … 23:00, 00:00
+	return h.slots()
+}
+
+// slots returns the numbered columns in the order of the day. They are numbered from 0 or from 1, or
+// named by the times at which they all start or all end.
+func (h *header) slots() (columns []int, err error) {
+	numbered, n := slices.Clone(h.numbered), len(h.numbered)
+	step := 1
+	if n > 24 && numbered[0].clock {
+		step = minutesPerDay / n
+		for i, c := range numbered {
+			numbered[i].number = c.number*60 + c.minute
+		}
+	}
+	if last := &numbered[n-1]; last.clock && last.number == 0 && numbered[0].number == step {
+		last.number = n * step // 01:00 … 23:00, 00:00
 	}
 	slices.SortFunc(numbered, func(a, b hourColumn) int { return cmp.Compare(a.number, b.number) })
 	for i, c := range numbered {
-		if base := numbered[0].number; base > 1 || c.number != base+i {
-			return columns, errors.New("its hour columns are not numbered 0–23 or 1–24, each once")
+		if base := numbered[0].number; base != 0 && base != step || c.number != base+i*step {
+			if n == 24 {
+				return nil, errors.New("its hour columns are not numbered 0–23 or 1–24, each once")
+			}
+			return nil, fmt.Errorf("its %d hour columns do not cover a day once; pass --column ignore=HEADER for those that are not consumption", n)
 		}
-		columns[i] = c.column
+		columns = append(columns, c.column)
 	}
 	return columns, nil
 }

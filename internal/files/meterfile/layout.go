@@ -3,6 +3,8 @@ package meterfile
 import (
 	"cmp"
 	"fmt"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,6 +20,8 @@ type layout struct {
 	optional []role
 	xm       bool // XM's own, so that a point is its usual decimal mark
 	ragged   bool // typed by hand, so that a row may leave off its optional last cells
+	series   bool // an interval in each row
+	cancels  bool // a row can take back a statement
 	noCode   bool // the frontier comes from another field, so no column holds its code
 	// prepare, if not nil, decides what holds for the whole table.
 	prepare func(*table) error
@@ -30,7 +34,7 @@ type layout struct {
 // layout returns the layout that the header shows, or nil.
 func (h *header) layout() *layout {
 	switch {
-	case len(h.numbered) >= manyHours:
+	case h.wide():
 		return h.dayLayout()
 	case h.has(colFactor) && h.has(colDate):
 		return &tfroc
@@ -43,6 +47,22 @@ func (h *header) layout() *layout {
 	if h.has(colEnergy) && h.has(stampRoles...) {
 		return h.seriesLayout()
 	}
+	return h.bareLayout()
+}
+
+// bareLayout knows our own layouts with little more than what identifies a statement, as one that only cancels has.
+func (h *header) bareLayout() *layout {
+	switch cancels := h.has(colCancelled); {
+	case !h.has(colFrontier) || h.rank[colFrontier] > 0 || len(h.unknown) > 0 || len(h.numbered) > 0 || h.has(colEnergy):
+	case cancels && h.has(colHourStart):
+		return &readings
+	case cancels && h.has(colDate) && h.has(colVersion):
+		return &settlements
+	case cancels && h.has(colFrom) && h.has(colTo):
+		return registries[event.Bills]
+	case h.has(colCancelled, roleNamed("name")) && !h.has(colHourStart, colStart, colEnd, colTo, colTime, colDate):
+		return registries[event.Frontiers]
+	}
 	return nil
 }
 
@@ -53,6 +73,16 @@ type table struct {
 	run    *reader
 	layout *layout
 	report *FileReport
+
+	options   *Options // the run's, over those that are saved for the file
+	savedCode bool     // the saved ones name the frontier
+	source    int      // its index in the run's sources
+	chosen    map[string]role
+	positions map[int]role
+	filtered  map[string]bool // the columns that --where is about
+	sample    []tabular.Row
+	metered   bool // its values come straight from a meter, and may be a register's
+	own       bool // the header has our own English names
 
 	roles        []role // by column; colIgnored for hours too
 	hourAt       []int  // by column; -1 if it is no hour
@@ -68,6 +98,8 @@ type table struct {
 	version market.Version
 	issued  market.Instant
 	unit    unit
+	limit   market.Wh // of a value
+	perRow  bool      // each row's own multiplier applies
 
 	losses *losses // to remove, or nil
 	series series
@@ -90,7 +122,8 @@ func (t *table) bind() error {
 		return err
 	}
 	measured := append(t.columns(energyRoles...), t.columns(colFactor)...)
-	if len(t.numbered) >= manyHours {
+	t.own = slices.Contains(t.Names, "hour_start") || slices.Contains(t.Names, "h00")
+	if t.wide() {
 		hours, err := t.hours()
 		if err != nil {
 			return brokenHeader{err}
@@ -98,38 +131,79 @@ func (t *table) bind() error {
 		for hour, column := range hours {
 			t.hourAt[column] = hour
 		}
-		measured, t.hoursInOrder = hours[:], slices.IsSorted(hours[:]) && hours[23]-hours[0] == 23
+		measured, t.hoursInOrder = hours, slices.IsSorted(hours) && hours[23]-hours[0] == 23
 	}
 	for i, name := range t.Header {
 		if t.roles[i] == colIgnored && t.hourAt[i] < 0 && name != "" {
 			t.report.Ignored = append(t.report.Ignored, name)
 		}
 	}
-	o := &t.run.options
+	o := t.options
 	t.numbers = t.Numbers(measured, o.Decimal, t.layout.xm)
-	t.dates = t.Dates(t.columns(dateRoles...), o.DateOrder, o.Year)
-	if err := t.bindUnit(measured); err != nil {
+	t.dates = t.Dates(t.columns(dateRoles...), t.dateOrder(), o.Year)
+	if err := cmp.Or(t.bindUnit(measured), t.bindMultiplier()); err != nil {
 		return err
+	}
+	if t.layout.series || t.wide() {
+		for _, column := range t.columns(colDate, t.first(stampRoles...)) {
+			if line, err := t.dates.Question(t.Table, column, t.sample); err != nil {
+				return t.bad(line, err)
+			}
+		}
 	}
 	return t.bindCode(manyCodes)
 }
 
+var orderInName = regexp.MustCompile(`(?:^|_)(?:(dd)_mm|(mm)_dd|(?:yy|aa)_mm_dd)(?:_|$)`)
+
+// dateOrder takes the order from a header such as "Fecha (mm/dd/aaaa)", else from the options.
+func (t *table) dateOrder() tabular.Order {
+	for _, column := range t.columns(stampRoles...) {
+		switch m := orderInName.FindStringSubmatch(t.Names[column]); {
+		case m == nil || strings.Contains(t.Names[column], "yyyy_mm") || strings.Contains(t.Names[column], "aaaa_mm"):
+		case m[1] != "":
+			return tabular.DayFirst
+		case m[2] != "":
+			return tabular.MonthFirst
+		default:
+			return tabular.YearFirst
+		}
+	}
+	return t.options.DateOrder
+}
+
+var (
+	plainSheet = regexp.MustCompile(`^(sheet|hoja|datos|data)_?\d*$`)
+	extensions = regexp.MustCompile(`(\.[a-zA-Z][a-zA-Z0-9]{0,6})+$`)
+)
+
 // bindCode lets the user name the frontier of a table that can be of only one.
 func (t *table) bindCode(manyCodes bool) error {
-	o := &t.run.options
-	if t.layout.noCode {
+	o := t.options
+	name, why := o.Frontier, "--frontier"
+	switch {
+	case t.layout.noCode:
 		t.code = t.run.codes.named("")
-	}
-	if t.layout.noCode || t.has(colFrontier, colAgent) {
 		return nil
-	}
-	if manyCodes {
+	case t.has(colFrontier, colAgent):
+		return nil
+	case manyCodes:
 		return brokenf("no column holds the code; pass --column frontier=HEADER or --column agent=HEADER")
+	case o.FrontierFrom == FromSheet && t.Sheet != "":
+		name, why = t.Sheet, "--frontier-from sheet"
+	case o.FrontierFrom == FromFile && t.Named != "-":
+		name, why = extensions.ReplaceAllString(path.Base(t.Location), ""), "--frontier-from file"
+	case name == "":
+		return tabular.Ambiguousf("no column holds the frontier's code; pass --frontier CODE, or --frontier-from %s if the %[1]s's name is the code, or --column frontier=HEADER", t.nameSource())
+	default:
+		t.report.NamedByFlag = !t.savedCode
 	}
-	if o.Frontier == "" {
-		return tabular.Ambiguousf("no column holds the frontier's code; pass --frontier CODE, or --column frontier=HEADER")
+	code, err := t.run.codes.parse(name)
+	if err != nil {
+		return fmt.Errorf("%s: the name is no code: %w", why, err)
 	}
-	t.code, t.report.NamedByFlag = t.run.codes.named(o.Frontier), true
+	t.code = code
+	t.found("frontier", code.name, "%s", why)
 	return nil
 }
 
@@ -142,11 +216,15 @@ func (t *table) bindRoles() error {
 	} else if l == &pydataxm {
 		code = append(code, colMarket)
 	}
+	if from := t.options.FrontierFrom; (from == FromFile || from == FromSheet && t.Sheet != "") && code[0] == colFrontier && t.rank[colFrontier] > 1 && (l.series || t.wide()) {
+		code = nil // a meter's serial number is not the code
+	}
 	used := slices.Concat(code, l.required, l.optional)
 	for r := colIgnored + 1; r < roleCount; r++ {
 		switch {
 		case !slices.Contains(used, r):
 			t.column[r] = -1
+		case !t.has(r) && r == colEnergy && t.has(colCancelled), !t.has(r) && r == colCancelled && !l.cancels && !l.ragged:
 		case !t.has(r):
 			if err := t.checkAbsent(r); err != nil {
 				return err
@@ -156,7 +234,10 @@ func (t *table) bindRoles() error {
 			if t.names[t.column[r]] == t.names[t.rival[r]] {
 				return brokenf("two columns are named %q; rename one", a)
 			}
-			return tabular.Ambiguousf("both %q and %q may be the %s column; pass --column %q or the other", a, b, r, r.String()+"="+a)
+			if r == colEnergy && !t.has(colFrontier, colAgent) {
+				return tabular.Ambiguousf("both %q and %q may be the kwh column; pass --column %q or the other, or --frontier-from columns if each is a meter", a, b, "kwh="+a)
+			}
+			return tabular.Ambiguousf("both %q and %q may be the %s column; pass --column %q or --column %q", a, b, r, r.String()+"="+a, r.String()+"="+b)
 		default:
 			t.roles[t.column[r]] = r
 			if !slices.Contains(l.optional, r) {
@@ -183,40 +264,4 @@ func (t *table) checkAbsent(r role) error {
 		return brokenf("it looks like the layout %s, but has no %s column; pass --column %s=HEADER if it has another name", t.layout.name, r, r)
 	}
 	return nil
-}
-
-// bindUnit takes the unit from the energy's header, else the title, else the options.
-func (t *table) bindUnit(measured []int) error {
-	var named []unit
-	for _, column := range measured {
-		named = append(named, t.units[column])
-	}
-	if named = distinctUnits(named); len(named) > 1 {
-		return brokenf("its hour columns name different units")
-	}
-	if len(named) == 0 && len(measured) > 0 {
-		for _, cell := range t.Title {
-			for word := range strings.SplitSeq(joinUnit(market.Fold(cell)), "_") {
-				if u, ok := units[word]; ok {
-					named = append(named, u)
-				}
-			}
-		}
-		named = distinctUnits(named)
-	}
-	if len(named) == 1 {
-		t.unit = named[0]
-		return nil
-	}
-	if len(named) > 1 && t.run.options.Unit == "" {
-		return tabular.Ambiguousf("the title names both %s and %s, and the header no unit; pass --unit", named[0], named[1])
-	}
-	var err error
-	t.unit, err = parseUnit(cmp.Or(t.run.options.Unit, "kWh"))
-	return err
-}
-
-func distinctUnits(list []unit) []unit {
-	slices.Sort(list)
-	return slices.DeleteFunc(slices.Compact(list), func(u unit) bool { return u == noUnit })
 }

@@ -11,6 +11,8 @@ const (
 	dayFact uint64 = iota + 1
 	hourFact
 	factorFact
+
+	intervalBits = 0xffffff00 // set in an hourFact for a part of the hour, or for the backup meter
 )
 
 const (
@@ -23,7 +25,7 @@ const (
 )
 
 // ledger notices a fact that is stated twice with different values, across all
-// the files of a run. It keeps 32 bits of hash for each, in pages of 24 days or
+// the files of a run. It keeps 19 bits of hash for each, in pages of 24 days or
 // of a day's 24 hours, and forgets the oldest pages. A conflict that it misses
 // is only left unreported: events merge by rank in any case.
 type ledger struct {
@@ -46,23 +48,35 @@ func mix(a, b uint64) uint64 {
 	return high ^ low
 }
 
+// sourceBits of a slot say which table stated the value, and the rest are its hash.
+const (
+	sourceBits = 12
+	sourceMask = 1<<sourceBits - 1
+)
+
 // contradicts notes the value of a fact of the record's frontier, date, version
 // and issue, and reports whether another was noted before.
 func (l *ledger) contradicts(r *record, fact uint64, hour int, value uint64) bool {
+	_, _, differs := l.note(r, r.issued, 0, fact, hour, value)
+	return differs
+}
+
+// note is contradicts for a fact of a numbered table. age says how many tables ago the fact was last seen.
+func (l *ledger) note(r *record, issued market.Instant, source int, fact uint64, hour int, value uint64) (age int, seen, differs bool) {
 	number, slot := uint32(r.date), uint32(hour)
-	if fact != hourFact {
+	if fact&^intervalBits != hourFact {
 		number, slot = number/24, number%24
 	}
-	key := mix(mix(r.code.hash+fact, uint64(r.issued)), uint64(number)<<8|uint64(r.version))
+	key := mix(mix(r.code.hash+fact, uint64(issued)), uint64(number)<<8|uint64(r.version))
 	ref := &r.code.page
 	if ref.key != key || ref.page == nil {
 		*ref = pageRef{key, l.page(key)}
 	}
-	old, digest := ref.page[slot], uint32(mix(value, 0))|1
-	if old == 0 {
-		ref.page[slot] = digest
+	old, digest := ref.page[slot], uint32(mix(value, 0))&^sourceMask|1<<31
+	if age = (source - int(old)) & sourceMask; old == 0 || age != 0 {
+		ref.page[slot] = digest | uint32(source&sourceMask)
 	}
-	return old != 0 && old != digest
+	return age, old != 0, old != 0 && old&^sourceMask != digest
 }
 
 func (l *ledger) page(key uint64) *page {
@@ -88,17 +102,20 @@ func (l *ledger) page(key uint64) *page {
 	return p
 }
 
-func (l *ledger) contradictsDay(r *record, hours *market.Hours) bool {
+// compareDay is table.compare for a whole day.
+func (t *table) compareDay(r *record, hours *market.Hours) bool {
 	var digest uint64
 	for _, wh := range hours {
 		digest = digest*0x9e3779b97f4a7c15 + uint64(wh)
 	}
-	found := l.contradicts(r, dayFact, 0, digest)
-	if r.version == market.Meter && l.meterDays < daysByHour {
-		l.meterDays++
-		for hour, wh := range hours {
-			found = l.contradicts(r, hourFact, hour, uint64(wh)) || found
-		}
+	l := &t.run.ledger
+	if r.version != market.Meter || l.meterDays >= daysByHour {
+		return t.compare(r, dayFact, 0, digest, 24)
+	}
+	l.meterDays++
+	found := t.compare(r, dayFact, 0, digest, 0)
+	for hour, wh := range hours {
+		found = t.compare(r, hourFact, hour, uint64(wh), 1) || found
 	}
 	return found
 }

@@ -14,7 +14,7 @@ import (
 
 // tfroc is XM's file of loss factors (factores de pérdidas), a frontier and day in each row.
 var tfroc = layout{
-	name: "xm-tfroc", xm: true, required: []role{colDate, colFactor}, optional: []role{colVersion},
+	name: "xm-tfroc", xm: true, required: []role{colDate, colFactor}, optional: []role{colVersion, colCancelled},
 	prepare: func(t *table) error {
 		t.version, _ = versionOf(t.Location)
 		return nil

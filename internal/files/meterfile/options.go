@@ -24,6 +24,16 @@ const (
 	StampsEnd   Stamps = "end"
 )
 
+// FrontierSource says what names the frontier of a table with no code column.
+type FrontierSource string
+
+// The sources of a code.
+const (
+	FromFile    FrontierSource = "file"
+	FromSheet   FrontierSource = "sheet"
+	FromColumns FrontierSource = "columns"
+)
+
 // Options says what files leave open; what a file states or proves wins over
 // them, so that one set serves a mixed folder. The zero value is usable.
 type Options struct {
@@ -36,16 +46,28 @@ type Options struct {
 	Decimal     tabular.Mark
 	DateOrder   tabular.Order
 	Stamps      Stamps
-	Unit        string            // Wh, kWh, MWh or GWh; empty: kWh
+	Unit        string            // of energy, or of mean power; empty: kWh
 	FileDate    market.Date       // of an AENC file whose name has none
 	FileVersion market.Version    // of an AENC file whose name has none, and of pydataxm files
-	Columns     map[string]string // the role of a column, by its header
+	Columns     map[string]string // the role of a column, by its header or as #N
+
+	FrontierFrom FrontierSource
+	Cumulative   *bool           // whether values are a register's running total; nil: they must not look like one
+	Multiplier   tabular.Decimal // zero: none
+	Zone         *time.Location  // of times that give none; nil: Colombia's
+	Where        []string        // HEADER=VALUE
+	Sheets       []string        // empty: all
+	PreferNewer  bool
+	zoneName     string
+
+	// Compare asks for FileReport.Changes.
+	Compare bool
 
 	Now      time.Time // zero: the clock
 	Progress func(doneBytes, totalBytes int64)
 }
 
-// AddFlags declares a flag for each option but Now and Progress.
+// AddFlags declares a flag for each option but Compare, Now and Progress.
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	flags.Func("year", "the `YEAR` of AENC files outside a YYYY-MM folder, and of dates that have none", func(s string) (err error) {
 		if o.Year, err = strconv.Atoi(s); err != nil || o.Year < 1984 || o.Year > 9999 {
@@ -68,7 +90,7 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 		}
 		return nil
 	})
-	flags.Func("unit", "the `UNIT` of files that name none: Wh, kWh, MWh or GWh (default kWh)", func(s string) error {
+	flags.Func("unit", "the `UNIT` of files that name none: Wh, kWh, MWh or GWh, or W, kW or MW for mean power (default kWh)", func(s string) error {
 		o.Unit = s
 		_, err := parseUnit(s)
 		return err
@@ -79,7 +101,67 @@ func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	flags.Func("file-version", "the settlement `VERSION` of AENC and pydataxm files that name none", func(s string) error {
 		return o.FileVersion.UnmarshalText([]byte(s))
 	})
-	flags.Func("column", "give a column its role, as `ROLE=HEADER`: kwh=Activa, frontier=Cliente, ignore=Total (repeatable)", o.setColumn)
+	flags.Func("column", "give a column its role, as `ROLE=HEADER`: kwh=Activa, frontier=Cliente, ignore=Total, or time=#2 by its number (repeatable)", o.setColumn)
+	o.addShapeFlags(flags)
+}
+
+// addShapeFlags declares the flags that say what a table's rows and values are.
+func (o *Options) addShapeFlags(flags *pflag.FlagSet) {
+	flags.Func("frontier-from", "take the frontier's code from the name of each `file|sheet|columns`", func(s string) error {
+		if o.FrontierFrom = FrontierSource(strings.ToLower(s)); !slices.Contains([]FrontierSource{FromFile, FromSheet, FromColumns}, o.FrontierFrom) {
+			return errors.New("want file, sheet or columns")
+		}
+		return nil
+	})
+	flags.BoolFunc("cumulative", "the values are a register's running total; with =false, they are not, though they only climb", func(s string) error {
+		cumulative, err := strconv.ParseBool(s)
+		if o.Cumulative = &cumulative; err != nil {
+			return errors.New("want true or false")
+		}
+		return nil
+	})
+	flags.Func("multiplier", "multiply every value by `X`, such as a meter's constant", func(s string) error {
+		d, ok := tabular.ParsePlain(s)
+		if o.Multiplier = d; !ok || d.Float() < 1e-9 || d.Float() > 1e9 {
+			return errors.New("want a number above 0, with a decimal point and no thousands marks")
+		}
+		return nil
+	})
+	flags.Func("zone", "the time `ZONE` of times that give none, such as UTC or Europe/Madrid (default: Colombia's)", func(s string) (err error) {
+		o.Zone, err = parseZone(s)
+		o.zoneName = s
+		return err
+	})
+	flags.Func("where", "read only the rows with `HEADER=VALUE`, in the files that have that column (repeatable)", func(s string) error {
+		if header, _, ok := strings.Cut(s, "="); !ok || market.Fold(header) == "" {
+			return errors.New("want HEADER=VALUE")
+		}
+		o.Where = append(o.Where, s)
+		return nil
+	})
+	flags.Func("sheet", "read only the sheet with this `NAME` (repeatable)", func(s string) error {
+		o.Sheets = append(o.Sheets, s)
+		return nil
+	})
+	flags.Func("prefer", "with `newer`, the later-modified of two files that disagree throughout is right", func(s string) error {
+		if o.PreferNewer = strings.EqualFold(s, "newer"); !o.PreferNewer {
+			return errors.New("want newer")
+		}
+		return nil
+	})
+}
+
+func (o *Options) cumulative() bool { return o.Cumulative != nil && *o.Cumulative }
+
+// names reports whether --column gives the role to some column.
+func (o *Options) names(r role) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(o.Columns)), func(name string) bool { return strings.EqualFold(name, r.String()) })
+}
+
+// positionOf reads #3 as the column with index 2.
+func positionOf(header string) (column int, ok bool) {
+	digits, ok := strings.CutPrefix(header, "#")
+	return number(digits) - 1, ok && isDigits(digits)
 }
 
 func (o *Options) setIssuedAt(s string) error {
@@ -101,19 +183,25 @@ func (o *Options) setColumn(s string) error {
 		o.Columns = map[string]string{}
 	}
 	o.Columns[header] = name
-	_, err := o.roles()
+	_, _, err := o.roles()
 	return err
 }
 
-// roles returns Columns by folded header.
-func (o *Options) roles() (map[string]role, error) {
-	roles := map[string]role{}
+// roles returns Columns by folded header, and by index.
+func (o *Options) roles() (byName map[string]role, byIndex map[int]role, err error) {
+	byName, byIndex = map[string]role{}, map[int]role{}
 	for _, header := range slices.Sorted(maps.Keys(o.Columns)) {
 		r := slices.Index(roleNames, strings.ToLower(o.Columns[header]))
-		if r < 0 {
-			return nil, fmt.Errorf("unknown role %q: want one of %s", o.Columns[header], strings.Join(roleNames, ", "))
+		switch column, byNumber := positionOf(header); {
+		case r < 0:
+			return nil, nil, fmt.Errorf("unknown role %q: want one of %s", o.Columns[header], strings.Join(roleNames, ", "))
+		case !byNumber:
+			byName[market.Fold(header)] = role(r)
+		case column < 0 || column >= tabular.MaxColumns:
+			return nil, nil, fmt.Errorf("columns are numbered from #1 to #%d", tabular.MaxColumns)
+		default:
+			byIndex[column] = role(r)
 		}
-		roles[market.Fold(header)] = role(r)
 	}
-	return roles, nil
+	return byName, byIndex, nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -16,26 +17,45 @@ import (
 
 // record is a parsed row. It is small, since one crosses between cores for every row.
 type record struct {
-	line    int
-	code    *code
-	issued  market.Instant
-	energy  energy        // of an interval
-	hours   *market.Hours // of a day
-	rare    *rare
-	date    market.Date
-	present uint32 // a bit for each hour that has a value; bit 0 for an interval's
-	minute  int16  // 0–1440
-	version market.Version
-	export  bool
-	timed   bool // date and minute are sound, even if the energy is not
-	counted bool // the time is an hour's number, not a clock's reading
+	line              int
+	code              *code
+	issued            market.Instant
+	energy            energy        // of an interval
+	hours             *market.Hours // of a day
+	rare              *rare
+	date              market.Date
+	present           uint32 // a bit for each hour that has a value; bit 0 for an interval's
+	minute            int16  // 0–1440
+	length            int16  // in minutes, if the row gives it
+	version           market.Version
+	skip              skip
+	quality           quality
+	zoned             bool // the time gave its zone, and is Colombian by now
+	power             bool // energy is the mean power, in W
+	cancelled, backup bool
+	timed             bool // date and minute are sound, even if the energy is not
+	counted           bool // the time is an hour's number, not a clock's reading
 }
+
+// at returns the time in minutes since 1970.
+func (r *record) at() int { return int(r.date)*minutesPerDay + int(r.minute) }
+
+// skip says why a sound row is left out.
+type skip uint8
+
+const (
+	exportRow skip = iota + 1
+	totalRow
+	otherQuantityRow
+)
 
 // rare is what few records have.
 type rare struct {
 	err    error
 	event  event.Event
 	factor tabular.Decimal
+	zone   *time.Location
+	mark   string
 }
 
 // parser turns rows into records. Each goroutine has its own.
@@ -45,10 +65,14 @@ type parser struct {
 	row    tabular.Row      // empty on the fast path
 	joined []byte
 
-	codes    *memo[*code]
-	stamps   [maxRoles]memo[tabular.Stamp]
-	clocks   memo[time.Duration] // negative: not a bare time of day
-	versions memo[market.Version]
+	codes     *memo[*code]
+	stamps    [maxRoles]memo[tabular.Stamp]
+	clocks    memo[clock]
+	zones     memo[*rare]
+	qualities memo[mark]
+	flags     memo[bool]
+	rowUnits  memo[unit]
+	versions  memo[market.Version]
 }
 
 func newParser(t *table, codes *memo[*code]) *parser {
@@ -57,11 +81,11 @@ func newParser(t *table, codes *memo[*code]) *parser {
 		p.stamps[r].parse = t.dates.Parse
 	}
 	p.versions.parse = market.ParseVersion
-	p.clocks.parse = func(s string) (time.Duration, error) {
-		if clock, ok := tabular.ParseClock(s); ok {
-			return clock, nil
-		}
-		return -1, nil
+	p.clocks.parse, p.qualities.parse, p.flags.parse = t.series.numbering.parse, parseMark, parseCancelled
+	p.rowUnits.parse = func(s string) (unit, error) { return unitOf(s), nil }
+	p.zones.parse = func(s string) (*rare, error) {
+		zone, err := parseZone(s)
+		return &rare{zone: zone}, err
 	}
 	return p
 }
@@ -75,17 +99,30 @@ func (p *parser) parseRow(row tabular.Row, r *record) error {
 		return row.Err
 	}
 	if len(row.Cells) < p.least {
-		return fmt.Errorf("the row has %d cells and the header %d", len(row.Cells), len(p.Header))
+		return errShort(len(row.Cells), len(p.Header))
 	}
 	p.row = row
 	defer func() { p.row = tabular.Row{} }()
 	for column, role := range p.roles {
 		p.text[role] = row.Cell(column).Text
 	}
-	if err := p.parseHead(r); err != nil || r.export {
+	return p.parseCells(r)
+}
+
+func errShort(cells, header int) error {
+	return fmt.Errorf("the row has %d cells and the header %d", cells, header)
+}
+
+// parseCells completes a record from p.text, on either path.
+func (p *parser) parseCells(r *record) error {
+	if err := p.parseHead(r); err != nil || r.skip != 0 {
 		return err
 	}
-	return p.layout.parse(p, r)
+	err := p.layout.parse(p, r)
+	if r.cancelled || r.quality == missing {
+		r.present, r.energy = 0, energy{}
+	}
+	return err
 }
 
 // swallows reports a row of several lines that is at fault, or that has a row's
@@ -118,6 +155,20 @@ func (p *parser) parseHead(r *record) error {
 		}
 		r.issued = stamp.Instant()
 	}
+	if p.text[colCancelled] != "" {
+		if err := p.parseCancellation(r); err != nil {
+			return err
+		}
+	}
+	if text := p.text[colQuality]; text != "" {
+		mark, _ := p.qualities.get(text) // any text is a mark
+		r.quality, r.rare = mark.quality, mark.rare
+	}
+	if text := p.text[colUnit]; text != "" {
+		if u, _ := p.rowUnits.get(text); *u == notEnergy {
+			r.skip = otherQuantityRow
+		}
+	}
 	if p.column[colDirection] >= 0 {
 		return p.parseDirection(r)
 	}
@@ -144,7 +195,12 @@ func (p *parser) parseCode(r *record) error {
 }
 
 // fault names the column that err is about.
-func (p *parser) fault(r role, err error) error { return p.faultAt(p.column[r], err) }
+func (p *parser) fault(r role, err error) error {
+	if p.column[r] < 0 {
+		return fmt.Errorf("there is no %s column: %w", r, err)
+	}
+	return p.faultAt(p.column[r], err)
+}
 
 func (p *parser) faultAt(column int, err error) error {
 	return fmt.Errorf("column %q: %w", p.Header[column], err)
@@ -170,35 +226,6 @@ func (p *parser) day(r role) (market.Date, error) {
 		return 0, p.fault(r, fmt.Errorf("%q has a time of day; want a date", p.text[r]))
 	}
 	return stamp.Day, nil
-}
-
-// rowUnit returns the unit in the row's own column, else the table's.
-func (p *parser) rowUnit() (unit, error) {
-	if p.text[colUnit] == "" {
-		return p.unit, nil
-	}
-	u, err := parseUnit(p.text[colUnit])
-	if err != nil {
-		return 0, p.fault(colUnit, err)
-	}
-	return u, nil
-}
-
-// energyAt reads a cell of the general path's row that is not empty.
-func (p *parser) energyAt(column int, limit market.Wh) (energy, error) {
-	u, err := p.rowUnit()
-	if err != nil {
-		return energy{}, err
-	}
-	d, err := p.numbers.Parse(p.row.Cell(column))
-	if err != nil {
-		return energy{}, p.faultAt(column, err)
-	}
-	e, err := checkedEnergy(d, u, limit)
-	if err != nil {
-		return energy{}, p.faultAt(column, err)
-	}
-	return e, nil
 }
 
 // memo remembers what cells parsed to. Files repeat a value or cycle through
@@ -255,7 +282,11 @@ func (m *memo[T]) get(text string) (*T, error) {
 type code struct {
 	name string
 	hash uint64
-	page pageRef // the ledger's, on the emitting goroutine alone
+
+	// These are for the emitting goroutine alone.
+	page    pageRef
+	overlap overlap
+	track   track
 }
 
 type codeBook struct {
@@ -277,7 +308,12 @@ func (b *codeBook) named(name string) *code {
 	return c
 }
 
+var roundedCode = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d\d$`)
+
 func (b *codeBook) parse(s string) (*code, error) {
+	if roundedCode.MatchString(s) {
+		return nil, tabular.Ambiguousf("the code %q is a long number that a spreadsheet rounded, so different meters may now share it; export the file again with that column as text", s)
+	}
 	name, err := market.ParseCode(s)
 	if err != nil {
 		return nil, err

@@ -1,10 +1,14 @@
 // Package meterfile turns the files that users bring into events.
 //
-// Package tabular makes rows of any file. Here the names in a header choose a
-// layout (names.go, header.go, layout.go). The layout parses rows into records on
-// all cores (parser.go, fastpath.go), and consumes them in order, which is where
-// events are assembled, checked, compared and emitted (assemble.go, output.go,
-// ledger.go). docs/files.md describes the layouts.
+// Package tabular makes rows of any file. Here a table goes through two stages.
+//
+// The first says what it is, and keeps the evidence. The names in its header give roles to columns (names.go,
+// header.go). The steps of describe.go look at its first rows, and rewrite an unusual shape as a usual one. The
+// roles choose a layout (layout.go), and a survey finds the intervals (survey.go).
+//
+// The second reads it. The layout parses rows into records on all cores (parser.go, fastpath.go), and consumes
+// them in order, which is where events are assembled, checked, compared and emitted (assemble.go, output.go,
+// ledger.go). What only all the rows can show is asked at the end (doubt.go). docs/files.md describes the layouts.
 package meterfile
 
 import (
@@ -13,6 +17,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -24,7 +29,11 @@ import (
 // reader is the state of one call of Read.
 type reader struct {
 	options  Options
-	chosen   map[string]role
+	rules    map[string][]rule // by folder
+	used     map[string]bool   // the values of --where and --sheet that some table had
+	sources  []source          // from 1
+	edges    map[register][]reading
+	profiles *profiles // nil unless they are to be compared
 	now      market.Instant
 	emit     func(event.Event) error
 	report   Report
@@ -63,7 +72,11 @@ func newReader(o Options, emit func(event.Event) error) (r *reader, err error) {
 	}
 	r = &reader{options: o, now: market.InstantOf(o.Now), emit: emit, codes: &codeBook{codes: map[string]*code{}}}
 	r.workshop = newWorkshop(r.codes)
-	r.chosen, err = o.roles()
+	r.rules, r.used, r.sources, r.edges = map[string][]rule{}, map[string]bool{}, []source{{}}, map[register][]reading{}
+	if o.Compare {
+		r.profiles = &profiles{current: map[*code]*profile{}, previous: map[*code]*profile{}}
+	}
+	_, _, err = o.roles()
 	return r, err
 }
 
@@ -87,14 +100,30 @@ func (r *reader) read(ctx context.Context, paths []string) error {
 	if r.options.Progress != nil {
 		r.options.Progress(r.total, r.total)
 	}
+	for _, name := range r.options.Sheets {
+		if !r.used[name] {
+			return fmt.Errorf("--sheet %q: no workbook has that sheet", name)
+		}
+	}
+	for _, condition := range r.options.Where {
+		if !r.used[condition] {
+			return fmt.Errorf("--where %q: no table has that column", condition)
+		}
+	}
 	return r.report.checkRecognised(paths)
 }
 
 // visit reads a table or says why not. With losses to remove, TFROC files have a pass of their own.
 func (r *reader) visit(source *tabular.Table, factorsOnly bool) error {
-	t := &table{Table: source, run: r, issued: cmp.Or(r.options.IssuedAt, max(0, market.InstantOf(source.Modified)))}
+	if fileName(source.Location) == SavedName {
+		return nil
+	}
+	t := &table{Table: source, run: r, options: &r.options, limit: market.MaxHourly}
 	t.report = &FileReport{Path: t.Path, Encoding: t.Encoding, named: t.Named}
-	err := t.recognise()
+	err := t.applySaved()
+	if t.issued = cmp.Or(t.options.IssuedAt, max(0, market.InstantOf(source.Modified))); err == nil {
+		err = t.recognise()
+	}
 	if r.losses != nil && factorsOnly != (t.layout == &tfroc) {
 		return nil
 	}
@@ -137,6 +166,14 @@ func (t *table) recognise() error {
 		report.Skipped, report.group = "an XM file of another kind", kind
 		return nil
 	}
+	if sheets := t.options.Sheets; len(sheets) > 0 && t.Sheet != "" {
+		i := slices.IndexFunc(sheets, func(name string) bool { return sameLabel(name, t.Sheet) })
+		if i < 0 {
+			report.Skipped = "not among those of --sheet"
+			return nil
+		}
+		t.run.used[sheets[i]] = true
+	}
 	switch {
 	case t.Format == tabular.Avro:
 		return nil
@@ -149,24 +186,28 @@ func (t *table) recognise() error {
 		report.Skipped = "not named as a table (.csv, .tsv, .txt, .dat); give its own path to have it read"
 		return nil
 	}
-	found, err := t.FindHeader(func(names []string) int { return readHeader(names, t.run.chosen).score() })
+	found, err := t.findHeader()
 	if err != nil && t.Format == tabular.Sheet {
 		return placed{err}
 	} else if err != nil { // a line past the limit, above any header
 		report.Skipped = "line " + strings.TrimPrefix(err.Error(), t.Path+":")
 		return nil
 	}
-	t.header = readHeader(t.Names, t.run.chosen)
 	if found {
 		name, known := delimiterNames[t.Delimiter]
 		if report.Delimiter = name; !known {
 			report.Delimiter = string(rune(t.Delimiter))
 		}
 	}
+	if found && !t.isResult() {
+		if err := t.describe(); err != nil || report.Skipped != "" {
+			return err
+		}
+	}
 	return t.chooseLayout()
 }
 
-const wantedHeaders = "want frontier,hour_start,kwh, or a code, a date and 24 hours, or another layout of docs/files.md; --column ROLE=HEADER gives a column its role"
+const wantedHeaders = "want frontier,hour_start,kwh, or a code, a date and 24 hours, or another layout of docs/files.md; --column ROLE=HEADER gives a column its role, and --column ROLE=#N does so where there is no header"
 
 func (t *table) chooseLayout() error {
 	if t.isResult() {
@@ -174,7 +215,7 @@ func (t *table) chooseLayout() error {
 		return nil
 	}
 	t.layout = t.header.layout()
-	if t.layout == registries[event.Bills] && holdsIntervals(t.Table, t.header, &t.run.options) {
+	if t.layout == registries[event.Bills] && t.holdsIntervals() {
 		t.layout = &intervals
 	}
 	switch {
@@ -193,10 +234,17 @@ func (t *table) chooseLayout() error {
 }
 
 func (t *table) read() error {
+	t.source, t.run.sources = len(t.run.sources), append(t.run.sources, source{t.Path, t.issued})
 	if t.Format == tabular.Avro {
 		return t.readAvro()
 	}
 	t.report.Layout = t.layout.name
+	t.report.ReadAs = slices.Insert(t.report.ReadAs, 0, Finding{"layout", t.layout.name, fmt.Sprintf("the header on line %d", t.HeaderLine)})
+	if t.metered = !t.layout.xm && !t.options.cumulative(); t.wide() {
+		t.found("zone", "Colombia", "nothing names another")
+		t.found("interval", "60 minutes", "the hour columns")
+		t.found("stamps", "the first column is the day's first hour", "the hour columns")
+	}
 	if err := t.bind(); err != nil {
 		return err
 	}
@@ -214,16 +262,33 @@ func (t *table) read() error {
 		switch {
 		case r.rare != nil && r.rare.err != nil:
 			return t.bad(r.line, r.rare.err)
-		case r.export:
+		case r.skip == exportRow:
 			t.report.Exports.addf("%s:%d: %s", t.Path, r.line, r.code.name)
-			return nil
+		case r.skip == totalRow:
+			t.report.Totals++
+		case r.skip == otherQuantityRow:
+			t.report.OtherUnits++
+		default:
+			if t.column[colQuality] >= 0 {
+				t.noteMark(r)
+			}
+			return t.layout.consume(t, r)
 		}
-		return t.layout.consume(t, r)
+		return nil
 	}, progress)
-	if err == nil {
-		t.reportPartial()
+	if err != nil {
+		return err
 	}
-	return err
+	if err := t.sendDifferences(); err != nil {
+		return err
+	}
+	if err := cmp.Or(t.checkRows(), t.badRowError()); err != nil {
+		return err
+	}
+	if t.reportPartial(); t.run.profiles != nil {
+		t.compareProfiles()
+	}
+	return nil
 }
 
 // readAvro reads an object container file. A record's number stands for its line.
@@ -248,5 +313,8 @@ func (t *table) readAvro() error {
 	} else if err != nil {
 		return placed{t.At(int(t.report.Rows)+1, err)}
 	}
-	return nil
+	if t.run.profiles != nil {
+		t.compareProfiles()
+	}
+	return t.badRowError()
 }

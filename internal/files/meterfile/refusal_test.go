@@ -99,10 +99,10 @@ func TestBrokenFilesInAFolderAreNotSkipped(t *testing.T) {
 		"c.csv":        {"frontier,date," + seq("h%02d", 0, 23, ","), "23 hour columns"},
 		"d.csv":        {"frontier,date," + seq("h%02d", 2, 24, ","), "0–23 or 1–24"},
 		"e.csv":        {"frontier,dat3x," + hourNames, "no date column"},
-		"f.csv":        {"frontier,date," + seq("%02[1]d:00,%02[1]d:30", 0, 24, ","), "48 hour columns"},
+		"f.csv":        {"frontier,date," + seq("%02[1]d:00,%02[1]d:20", 0, 24, ","), "48 hour columns"},
 		"g.csv":        {"frontier,date,kwh\nA,2026-02-01,5\n", "daily totals"},
 		"h.csv":        {"frontier,hour_start,kwh,kwh\n", "two columns"},
-		"i.csv":        {"frontier,hour_start,kW\n", "not of a known layout"},
+		"i.csv":        {"frontier,hour_start,kVArh\n", "not of a known layout"},
 		"aenc1001.Tx2": {"", "name of an XM file, but is empty"},
 		"aenc1002.Tx2": {"<html>Acceso denegado</html>", "not of a known layout"},
 	} {
@@ -203,7 +203,7 @@ func TestProgressEndsAtTheTotal(t *testing.T) {
 }
 
 func TestWrongFlags(t *testing.T) {
-	for _, flag := range []string{"--year=24", "--frontier=", "--issued-at=ayer", "--decimal=dot", "--date-order=ymd", "--stamps=mid", "--unit=kW", "--column=kwh", "--column=x=y"} {
+	for _, flag := range []string{"--year=24", "--frontier=", "--issued-at=ayer", "--decimal=dot", "--date-order=ydm", "--stamps=mid", "--unit=kVArh", "--multiplier=0", "--zone=Mars", "--where=x", "--prefer=older", "--frontier-from=x", "--column=kwh=#0", "--column=kwh", "--column=x=y"} {
 		set := pflag.NewFlagSet("", pflag.ContinueOnError)
 		new(Options).AddFlags(set)
 		if set.SetOutput(io.Discard); set.Parse([]string{flag}) == nil {

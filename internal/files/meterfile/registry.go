@@ -2,6 +2,7 @@ package meterfile
 
 import (
 	"slices"
+	"strings"
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
@@ -60,7 +61,7 @@ var registries = func() (layouts [len(event.Kinds)]*layout) {
 }()
 
 func registryLayout(kind event.Kind) *layout {
-	l := &layout{name: kind.String(), optional: []role{colIssued}, ragged: true, noCode: true}
+	l := &layout{name: kind.String(), optional: []role{colIssued}, ragged: true, noCode: true, cancels: true}
 	var fields []event.Field
 	var roles []role
 	for _, f := range kind.Fields() {
@@ -83,7 +84,9 @@ func registryLayout(kind event.Kind) *layout {
 		e, c := kind.New(), &cell{parser: p}
 		*e.Head(), r.rare = r.head(), &rare{event: e}
 		for i := range fields {
-			c.role = roles[i]
+			if c.role = roles[i]; r.cancelled && (fields[i].Use == event.Required || fields[i].Use == event.Optional) && c.Text() == "" {
+				continue // a cancelled row needs only its identity
+			}
 			if err := fields[i].Parse(e, c); err != nil {
 				return err
 			}
@@ -100,7 +103,13 @@ type cell struct {
 	role role
 }
 
-func (c *cell) Text() string { return c.text[c.role] }
+// Text makes one space of any that are typed inside a site's name, so that they do not split the site.
+func (c *cell) Text() string {
+	if roleNames[c.role] == "site" {
+		return strings.Join(strings.Fields(c.text[c.role]), " ")
+	}
+	return c.text[c.role]
+}
 
 func (c *cell) Fault(err error) error { return c.fault(c.role, err) }
 

@@ -26,7 +26,8 @@ type FileReport struct {
 	Stamps      Stamps           `json:"stamps"`        // of an interval export
 	NamedByFlag bool             `json:"named_by_flag"` // it has no code column, so Options.Frontier gave the code
 	Ignored     []string         `json:"ignored"`       // the columns that were not used
-	Rows        int64            `json:"rows"`          // below the header, empty ones aside
+	ReadAs      []Finding        `json:"read_as"`
+	Rows        int64            `json:"rows"` // below the header, empty ones aside
 	Events      int64            `json:"events"`
 	From        *market.Date     `json:"from"` // nil if no event has a date
 	To          *market.Date     `json:"to"`
@@ -37,8 +38,23 @@ type FileReport struct {
 	Partial     Tally            `json:"partial"`     // settled days and hours left out for want of a part
 	Conflicts   Tally            `json:"conflicts"`   // rows that contradict an earlier one
 
+	Totals        int64    `json:"totals"`         // rows of totals, left out
+	OtherUnits    int64    `json:"other_units"`    // rows whose unit is not of active energy, left out
+	MarkedMissing int64    `json:"marked_missing"` // rows whose quality mark says that there is no value
+	Estimated     int64    `json:"estimated"`      // rows whose quality mark says that the value is an estimate
+	Restated      int64    `json:"restated"`       // hours of telemetry that a file modified at another time gives otherwise
+	Changes       Tally    `json:"changes"`        // frontiers whose level or shape is not that of the file before
+	Notes         []string `json:"notes"`
+
 	named string // the argument that it came from, if that was a file
 	group string // the kind of XM file, of which a folder has one for each day and version
+}
+
+// Finding is one thing that was decided about a table, with its evidence.
+type Finding struct {
+	About    string `json:"about"`
+	Value    string `json:"value"`
+	Evidence string `json:"evidence"`
 }
 
 // Tally counts cases of one kind and describes the first maxExamples, each with its file and line.
@@ -77,7 +93,9 @@ func (r Report) checkRecognised(paths []string) error {
 	}
 	found := "there are no files"
 	if skipped := r.skipped(); len(skipped) > 0 {
-		found = strings.Join(skipped[:min(len(skipped), 5)], "; ")
+		if found = strings.Join(skipped[:min(len(skipped), 5)], "; "); strings.Contains(found, reasonNoHeader) {
+			found += "; " + wantedHeaders
+		}
 	}
 	return fmt.Errorf("no file of a known layout in %s: %s", strings.Join(paths, ", "), found)
 }
@@ -95,7 +113,11 @@ func (r Report) Warnings() []string {
 	if empty > 0 {
 		lines = append(lines, count(empty, "empty cell")+" taken as missing, not as zero")
 	}
+	for _, f := range r.Files {
+		lines = append(lines, f.remarks()...)
+	}
 	lines = slices.Concat(lines,
+		r.list(func(f *FileReport) Tally { return f.Changes }, shownExamples, "warning: %s", "change"),
 		r.list(func(f *FileReport) Tally { return f.BadRows }, maxExamples, "skipped bad row %s", "bad row"),
 		r.list(func(f *FileReport) Tally { return f.Partial }, shownExamples, "skipped as partial: %s", "partial period"),
 		r.list(func(f *FileReport) Tally { return f.Conflicts }, shownExamples,
@@ -104,6 +126,24 @@ func (r Report) Warnings() []string {
 		lines = append(lines, "no loss factor, so used as stated on those days: "+strings.Join(r.NoLossFactor, ", "))
 	}
 	return lines
+}
+
+func (f *FileReport) remarks() (lines []string) {
+	for _, remark := range []struct {
+		n      int64
+		format string
+	}{
+		{f.Totals, "%s: rows of totals left out: %d"},
+		{f.OtherUnits, "%s: rows left out for a unit that is not of active energy: %d"},
+		{f.MarkedMissing, "%s: rows marked as having no data, taken as missing and not as zero: %d"},
+		{f.Estimated, "%s: rows marked as estimated, used as stated: %d"},
+		{f.Restated, "%s: hours that another file gives otherwise, where the later-modified file stands: %d"},
+	} {
+		if remark.n > 0 {
+			lines = append(lines, fmt.Sprintf(remark.format, f.Path, remark.n))
+		}
+	}
+	return append(lines, f.Notes...)
 }
 
 // skipped names each skipped file, and each kind of XM file once.

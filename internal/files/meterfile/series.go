@@ -1,18 +1,22 @@
 package meterfile
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
+	"lineabase/internal/event"
 	"lineabase/internal/files/tabular"
 	"lineabase/internal/market"
 )
 
 // The layouts with one interval in each row.
 var (
-	readings  = seriesLayout("readings", false, false)
+	readings  = seriesLayout("readings", false, true)
 	simem     = seriesLayout("simem", true, false)
-	intervals = seriesLayout("intervals", false, true)
+	intervals = seriesLayout("intervals", false, false)
 )
 
 // stampRoles are the roles that can give an interval's time, the most telling first.
@@ -22,32 +26,99 @@ const minutesPerDay = 24 * 60
 
 // series is what holds for a table of intervals.
 type series struct {
-	stamp        role
-	stamps       Stamps
-	lateMidnight bool               // 00:00 ends the day whose date it carries
-	cadences     map[*code]*cadence // nil: every interval is an hour
-	assembler    assembler
+	stamp, end role // end is colIgnored unless rows give both their ends
+	numbering  numbering
+	zone       *time.Location     // nil: Colombia's
+	cadences   map[*code]*cadence // nil: every interval is an hour stamped at its start, unless its row says otherwise
+	repeated   map[repeatedTime]bool
+	assembler  assembler
+
+	// With --cumulative.
+	readings  map[register][]reading
+	registers []register // in order of appearance
+	held      int
 }
 
-// seriesLayout takes the rows for hours stamped at their start, unless the table must be surveyed.
-func seriesLayout(name string, xm, surveyed bool) layout {
+func seriesLayout(name string, xm, own bool) layout {
 	return layout{
-		name: name, xm: xm, required: []role{colEnergy},
-		optional: append([]role{colVersion, colIssued, colUnit, colDirection}, stampRoles...),
-		prepare: func(t *table) error {
-			t.series.stamp, t.series.stamps = t.first(stampRoles...), StampsStart
-			if surveyed {
-				return t.survey()
-			}
-			return nil
-		},
-		parse: parseInterval, consume: consumeInterval,
+		name: name, xm: xm, series: true, cancels: own, required: []role{colEnergy}, optional: slices.Concat(meterRoles, stampRoles),
+		prepare: prepareSeries, parse: parseInterval, consume: consumeInterval,
+	}
+}
+
+func prepareSeries(t *table) error {
+	s := &t.series
+	s.stamp, s.repeated, s.readings = t.first(stampRoles...), map[repeatedTime]bool{}, map[register][]reading{}
+	if s.stamp == colHourStart || s.stamp == colStart || s.stamp == colFrom {
+		s.end = t.first(colEnd, colTo)
+	}
+	if t.options.cumulative() && !t.layout.xm {
+		t.limit = maxRegister
+		t.found("values", "a register's running total", "--cumulative")
+		s.stamp, s.end = cmp.Or(s.end, s.stamp), colIgnored // a register is read when its interval ends
+	}
+	why := "XM's layout"
+	if !t.layout.xm {
+		s.zone, why = t.tableZone()
+	}
+	t.foundZone(why)
+	if err := t.chooseNumbering(); err != nil {
+		return err
+	}
+	if t.needsSurvey() {
+		return t.survey()
+	}
+	t.found("interval", "60 minutes", "the layout, where a row gives no minutes")
+	t.found("stamps", string(StampsStart), "the layout")
+	return nil
+}
+
+// needsSurvey spares a second pass to XM's layout, and to ours where its first rows are hours or say what they are.
+func (t *table) needsSurvey() bool {
+	switch {
+	case t.layout.xm:
+		return false
+	case !t.layout.cancels || t.limit == maxRegister:
+		return true
+	case t.has(colMinutes, colMeter, colCancelled):
+		return false
+	case !t.own:
+		return true
+	}
+	var offTheHour, midnights int
+	texts := t.distinct(t.column[colHourStart], 200)
+	for _, text := range texts {
+		if stamp, err := t.dates.Parse(text); err == nil && stamp.Clock%time.Hour != 0 {
+			offTheHour++
+		} else if err == nil && stamp.WholeDay {
+			midnights++
+		}
+	}
+	return offTheHour >= 3 || midnights >= 3 && midnights == len(texts)
+}
+
+func (t *table) foundZone(why string) {
+	name := "Colombia"
+	if t.series.zone != nil {
+		name = t.series.zone.String()
+	}
+	var first tabular.Stamp
+	if texts := t.distinct(t.column[t.series.stamp], 1); len(texts) > 0 {
+		first, _ = t.dates.Parse(texts[0])
+	}
+	switch {
+	case first.Zoned:
+		t.found("zone", "each time's own", "the times have an offset")
+	case t.has(colZone):
+		t.found("zone", strings.Join(t.distinct(t.column[colZone], 4), ", "), "the column %q", t.Header[t.column[colZone]])
+	default:
+		t.found("zone", name, "%s", why)
 	}
 }
 
 func (h *header) seriesLayout() *layout {
 	switch {
-	case h.has(colHourStart) && h.has(colFrontier) && !h.has(colDate, colEnd):
+	case h.has(colHourStart) && h.has(colFrontier) && !h.has(colDate, colEnd, colTo):
 		return &readings
 	case h.has(colAgent) && h.has(colVersion) && h.has(colTime) && h.names[h.column[colTime]] == "fechahora":
 		return &simem
@@ -57,7 +128,8 @@ func (h *header) seriesLayout() *layout {
 
 // holdsIntervals tells a table of intervals from one of bills, which has the same
 // header, by whether its first row runs for an hour or less.
-func holdsIntervals(t *tabular.Table, h *header, o *Options) bool {
+func (t *table) holdsIntervals() bool {
+	h, o := t.header, t.options
 	dates := t.Dates(h.columns(colFrom, colTo), o.DateOrder, o.Year)
 	for row, err := range t.Rows() {
 		if err != nil {
@@ -75,76 +147,88 @@ func holdsIntervals(t *tabular.Table, h *header, o *Options) bool {
 	return false
 }
 
-func parseInterval(p *parser, r *record) error {
-	clock, err := p.parseTime(r)
-	if err != nil {
+func parseInterval(p *parser, r *record) (err error) {
+	if err := p.parseTime(r); err != nil {
 		return err
 	}
-	if r.minute = int16(clock / time.Minute); clock%time.Minute != 0 {
-		return p.fault(p.series.stamp, fmt.Errorf("%q is not on a whole minute", p.text[p.series.stamp]))
+	if p.text[colMinutes] != "" {
+		err = p.parseMinutes(r)
+	} else if p.series.end != colIgnored && p.text[p.series.end] != "" {
+		err = p.parseEnd(r)
 	}
-	if r.timed = true; p.row.Cells != nil && p.text[colEnergy] != "" { // else it is empty, or the fast path has read it
-		r.energy, err = p.energyAt(p.column[colEnergy], market.MaxHourly)
+	if err == nil && p.text[colMeter] != "" {
+		if r.backup, err = event.ParseMeter(p.text[colMeter]); err != nil {
+			return p.fault(colMeter, err)
+		}
+	}
+	if err != nil || p.row.Cells == nil || p.text[colEnergy] == "" || r.cancelled || r.quality == missing {
+		return err // there is no value, or the fast path has read it
+	}
+	var present bool
+	if r.energy, present, err = p.valueAt(p.column[colEnergy], r); present {
 		r.present = 1
 	}
 	return err
 }
 
-// parseTime sets the record's date and returns its time of day, from one column or two.
-func (p *parser) parseTime(r *record) (time.Duration, error) {
-	role := p.series.stamp
-	if role != colDate && p.column[colDate] >= 0 {
-		clock, err := p.clocks.get(p.text[role])
-		if err != nil {
-			return 0, p.fault(role, err)
+// place moves the record to the Colombian day on which its interval starts, and returns that start and the length, in minutes.
+func (t *table) place(r *record) (start, length int, err error) {
+	s, stamps := &t.series, StampsStart
+	at, c := r.at(), s.cadences[r.code]
+	if length = 60; c != nil {
+		if r.minute == 0 && c.lateMidnight {
+			at += minutesPerDay
 		}
-		if *clock >= 0 {
-			r.counted = len(p.text[role]) <= 2
-			r.date, err = p.day(colDate)
-			return *clock, err
+		stamps, length = c.stamps, c.lengthAt(at, c.stamps)
+	}
+	if zone := s.zoneOf(r); zone != nil {
+		if at, err = t.convert(r, at, zone, c); err != nil {
+			return 0, 0, err
 		}
 	}
-	stamp, err := p.stamp(role)
-	if err != nil {
-		return 0, err
+	if length = cmp.Or(int(r.length), length); at%length != 0 && t.limit != maxRegister {
+		return 0, 0, t.offTheGrid(r, at%minutesPerDay, length)
 	}
-	// Spreadsheets drop the time at midnight. Only a survey can tell that from a day's total.
-	if !stamp.HasClock && p.series.cadences == nil {
-		return 0, p.fault(role, fmt.Errorf("%q has no time of day", p.text[role]))
+	if stamps == StampsEnd {
+		at -= length
 	}
-	r.date = stamp.Date
-	return stamp.Clock, nil
+	r.date = market.Date(at / minutesPerDay)
+	return at % minutesPerDay, length, nil
 }
 
 // consumeInterval adds intervals up to hours, and settled hours up to days.
-func consumeInterval(t *table, r *record) error {
-	s, length := &t.series, 60
-	if s.cadences != nil {
-		length = s.cadences[r.code].length()
-	}
-	start := int(r.minute)
-	if start%length != 0 {
-		return t.bad(r.line, t.offTheGrid(start, length))
-	}
-	if start == 0 && s.lateMidnight {
-		start = minutesPerDay
-	}
-	if s.stamps == StampsEnd {
-		start -= length
+func consumeInterval(t *table, r *record) (err error) {
+	start, length := int(r.minute), 60
+	if s := &t.series; s.cadences != nil || s.zone != nil || r.rare != nil || r.length != 0 || start%60 != 0 || start == minutesPerDay {
+		if start, length, err = t.place(r); err != nil {
+			return t.bad(r.line, err)
+		}
 	}
 	if start < 0 {
-		r.date, start = r.date-1, start+minutesPerDay
-	} else if start == minutesPerDay {
-		r.date, start = r.date+1, 0
+		return t.bad(r.line, fmt.Errorf("the time is before %s, where the calendar starts", market.FirstDate))
 	}
-	switch {
-	case r.present == 0:
-		t.report.EmptyCells++
+	value := r.energy
+	if r.power {
+		value = value.over(60 / length)
+	}
+	switch stated := t.layout.cancels && (r.cancelled || r.backup || r.length != 0); {
+	case r.present == 0 && !r.cancelled:
+		if r.quality != missing {
+			t.report.EmptyCells++
+		}
 		return nil
+	case stated && r.version != market.Meter:
+		return t.bad(r.line, tabular.Ambiguousf("a row with a settlement's version cannot have minutes, a backup meter or cancelled; use the layout settlements"))
+	case t.limit == maxRegister && !r.cancelled && !r.backup:
+		return t.keepReading(r, int(r.date)*minutesPerDay+start)
+	case t.limit == maxRegister:
+		return t.bad(r.line, tabular.Ambiguousf("--cumulative cannot read a cancelled row or a backup meter's; pass --where to leave such rows out"))
+	case stated:
+		return t.sendStatement(r, start, value)
 	case length == 60:
-		return t.consumeHour(r, start/60, r.energy.round())
+		return t.consumeHour(r, start/60, value.round())
 	}
-	parts, err := t.assemble(r, start/60, start%60/length, 60/length, r.energy)
+	parts, err := t.assemble(r, start/60, start%60/length, 60/length, value)
 	if parts == nil {
 		return err
 	}
@@ -173,10 +257,23 @@ func (t *table) consumeHour(r *record, hour int, wh market.Wh) error {
 	return t.sendDay(r, &hours)
 }
 
-func (t *table) offTheGrid(minute, length int) error {
-	name, clock := t.Header[t.column[t.series.stamp]], fmt.Sprintf("%02d:%02d", minute/60, minute%60)
-	if t.series.cadences == nil {
-		return fmt.Errorf("column %q: %s is not on the hour; if the rows are shorter intervals, pass --column %q", name, clock, "start="+name)
+// offTheGrid explains a time that starts no interval. Several in a day are no slips: the rows
+// between them are then shorter intervals, and must not pass for whole ones.
+func (t *table) offTheGrid(r *record, minute, length int) error {
+	const slips = 2
+	k, name, clock := t.track(r), t.Header[t.column[t.series.stamp]], clockText(minute)
+	if k.offDate != r.date {
+		k.offDate, k.offTheGridThatDay = r.date, 0
 	}
-	return fmt.Errorf("column %q: %s does not fit the frontier's intervals of %d minutes", name, clock, length)
+	fault := fmt.Errorf
+	if k.offTheGridThatDay++; k.offTheGridThatDay > slips && r.length == 0 {
+		fault = tabular.Ambiguousf
+	}
+	switch {
+	case r.length != 0:
+		return fault("column %q: an interval of %d minutes cannot start at %s", name, length, clock)
+	case t.series.cadences == nil:
+		return fault("column %q: %s is not on the hour; if the rows are shorter intervals, give their minutes in a column, or pass --column %q", name, clock, "start="+name)
+	}
+	return fault("column %q: %s does not fit the frontier's intervals of %d minutes; if the interval changes, sort the rows by time", name, clock, length)
 }

@@ -49,7 +49,7 @@ func versionOf(location string) (market.Version, bool) {
 }
 
 func prepareAENC(t *table) (err error) {
-	o := &t.run.options
+	o := t.options
 	t.losses = t.run.losses
 	if !t.has(colVersion) {
 		var named bool
@@ -123,7 +123,7 @@ func (p *parser) parseDirection(r *record) error {
 	switch direction := p.text[colDirection]; direction {
 	case "I", "i":
 	case "E", "e":
-		r.export = true
+		r.skip = exportRow
 	default:
 		return p.fault(colDirection, fmt.Errorf("%.40q is neither I nor E", direction))
 	}

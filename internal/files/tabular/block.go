@@ -25,7 +25,7 @@ var (
 type Blocks struct {
 	io.Closer
 	table *Table
-	sheet *sheetRows
+	sheet rowSource
 	text  io.Reader
 	rest  []byte // read, but not yet a whole row
 	line  int
@@ -34,23 +34,22 @@ type Blocks struct {
 
 // Blocks starts a pass over the rows below the header.
 func (t *Table) Blocks() (*Blocks, error) {
-	if t.Format == Sheet {
-		rows, err := t.sheet.open()
+	if t.rows != nil {
+		rows, err := t.rows()
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", t.Path, err)
 		}
-		rows.after = t.HeaderLine
 		return &Blocks{Closer: rows, table: t, sheet: rows}, nil
 	}
 	r, err := t.open()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.Path, err)
 	}
-	if _, err := io.CopyN(io.Discard, r, t.body); err != nil {
+	if _, err := io.CopyN(io.Discard, r, t.body.offset); err != nil {
 		r.Close()
 		return nil, fmt.Errorf("%s: %w", t.Path, err)
 	}
-	return &Blocks{Closer: r, table: t, text: r, line: t.line}, nil
+	return &Blocks{Closer: r, table: t, text: r, line: t.body.line}, nil
 }
 
 // Next fills b, reusing its memory. It returns io.EOF after the last block.
@@ -60,8 +59,9 @@ func (s *Blocks) Next(b *Block) error {
 	}
 	*b = Block{buffer: b.buffer, cells: b.cells, header: s.table.Header, delimiter: s.table.Delimiter, line: s.line}
 	if s.sheet != nil {
-		if s.err = s.sheet.fill(b, sheetBlockRows); s.err != nil && !errors.Is(s.err, io.EOF) {
-			s.err = s.table.At(s.sheet.line, s.err)
+		var line int
+		if line, s.err = b.fill(s.sheet, s.table.body.line-1, sheetBlockRows); s.err != nil && !errors.Is(s.err, io.EOF) {
+			s.err = s.table.placeError(line, s.err)
 		}
 		return nil
 	}

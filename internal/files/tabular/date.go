@@ -23,6 +23,7 @@ type Stamp struct {
 	Date     market.Date
 	Clock    time.Duration // since midnight; 24 hours where the file says 24:00
 	HasClock bool
+	Zoned    bool // the cell gave its zone, or is a Unix time
 	// Day is the date to use when the cell stands for a whole day. It differs from Date when the cell has
 	// midnight in another time zone, which is how many programs export a date.
 	Day      market.Date
@@ -42,6 +43,10 @@ var (
 	clockPattern = `(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)?(?: ?([ap])\.? ?m\.?)?(?: ?(z|cot|utc|gmt|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?))?$`
 	clockAtEnd   = regexp.MustCompile(`(?:^|[t ,_])` + clockPattern)
 	compactStamp = regexp.MustCompile(`^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?$`)
+	spacedStamp  = regexp.MustCompile(`^(\d+[-/.]\d+[-/.]\d+) (\d\d)(\d\d)$`)
+	hourLabel    = regexp.MustCompile(`^(?:h|he|hr|hora|hour) ?(\d\d?)$|^(\d\d?)(?:[.,]0| ?(?:h|hrs?))$`)
+	bareHalf     = regexp.MustCompile(`(^| )(\d\d?) ?([ap]\.? ?m\.?)$`)
+	noon         = regexp.MustCompile(`\b(12:\d\d(?::\d\d)?) ?(?:m\.?|md|m\. ?d\.|noon|del mediodía)$`)
 	serialNumber = regexp.MustCompile(`^\d{5}(?:[.,]\d+)?$`)
 	dateWord     = regexp.MustCompile(`\d+|[a-z]+`)
 	dateText     = regexp.MustCompile(`^[\pL\d][\pL\pM\d ,./-]*$`)
@@ -64,7 +69,14 @@ var monthNames = func() map[string]int {
 	return names
 }()
 
-func tidy(s string) string { return strings.Join(strings.Fields(strings.ToLower(s)), " ") }
+// tidy also rewrites "1 pm", and Colombia's "12:00 m." (meridiano, noon).
+func tidy(s string) string {
+	s = strings.Join(strings.Fields(strings.ToLower(s)), " ")
+	if s != "" && !isDigit(s[len(s)-1]) && s[len(s)-1] != 'z' {
+		s = noon.ReplaceAllString(bareHalf.ReplaceAllString(s, "$1$2:00 $3"), "$1 pm")
+	}
+	return s
+}
 
 // parseStamp reads a date and an optional time. order applies to dates of three numbers that end with the
 // year. year, if it is not zero, completes dates that have no year.
@@ -81,6 +93,9 @@ func parseStamp(s string, order Order, year int) (Stamp, error) {
 	}
 	m := clockAtEnd.FindStringSubmatch(s)
 	if m == nil {
+		if m := spacedStamp.FindStringSubmatch(s); m != nil {
+			return parseStamp(m[1]+" "+m[2]+":"+m[3], order, year)
+		}
 		date, err := parseDate(s, order, year)
 		return Stamp{Date: date, Day: date, WholeDay: true}, err
 	}
@@ -98,7 +113,7 @@ func parseStamp(s string, order Order, year int) (Stamp, error) {
 		days := (clock+shift+2*day)/day - 2
 		stamp = stampAt(date+market.Date(days), clock+shift-days*day)
 	}
-	if clock == 0 {
+	if stamp.Zoned = m[6] != ""; clock == 0 {
 		stamp.Day, stamp.WholeDay = date, true
 	}
 	return stamp, nil
@@ -126,7 +141,7 @@ func parseCount(s string) (Stamp, bool) {
 	}
 	date := market.DateOf(time.UnixMilli(millis))
 	stamp := stampAt(date, time.Duration(millis-int64(date.At(0)))*time.Millisecond)
-	if len(s) >= 10 && allDigits(s) && millis%(secondsPerDay*1000) == 0 {
+	if stamp.Zoned = len(s) >= 10 && allDigits(s); stamp.Zoned && millis%(secondsPerDay*1000) == 0 {
 		stamp.Day, stamp.WholeDay = date+1, true
 	}
 	return stamp, true
@@ -144,7 +159,7 @@ func parseDate(s string, order Order, year int) (market.Date, error) {
 		order, numbers = DayFirst, append([]string{numbers[0], month}, numbers[1:]...)
 	}
 	switch {
-	case len(numbers) == 3 && len(numbers[0]) == 4:
+	case len(numbers) == 3 && (len(numbers[0]) == 4 || order == YearFirst && len(numbers[2]) <= 2):
 		order, numbers = DayFirst, []string{numbers[2], numbers[1], numbers[0]}
 	case len(numbers) == 2 && (month != "" || strings.ContainsAny(s, "/-")): // 1.5 is a number
 		numbers = append(numbers, strconv.Itoa(cmp.Or(year, 2000))) // a leap year, until the day is known to exist
@@ -247,6 +262,9 @@ func ParseClock(s string) (time.Duration, bool) {
 		return time.Duration(number(s)) * time.Hour, number(s) <= 24
 	}
 	s = tidy(s)
+	if m := hourLabel.FindStringSubmatch(s); m != nil {
+		return ParseClock(m[1] + m[2])
+	}
 	m := clockAtEnd.FindStringSubmatch(s)
 	if m == nil || m[0] != s || !isDigit(s[0]) {
 		return 0, false
@@ -254,4 +272,17 @@ func ParseClock(s string) (time.Duration, bool) {
 	clock, okClock := clockOf(m)
 	shift, okZone := zoneShift(m[6])
 	return clock, okClock && okZone && shift == 0
+}
+
+// IsDate reports whether s is a date in some order, with or without its year or a time.
+func IsDate(s string) bool {
+	_, dayFirst := parseStamp(s, DayFirst, 2000)
+	_, monthFirst := parseStamp(s, MonthFirst, 2000)
+	return dayFirst == nil || monthFirst == nil
+}
+
+// ParseMonthName reads a month's name or its abbreviation, in Spanish or English.
+func ParseMonthName(s string) (time.Month, bool) {
+	n := monthNames[market.Fold(s)]
+	return time.Month(n), n > 0
 }

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"math/big"
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -119,4 +120,32 @@ func allDigits(s string) bool {
 		}
 	}
 	return true
+}
+
+// Float returns the cell's number under either decimal mark, the point first. It is for judging
+// what a column holds; Numbers.Parse reads the values.
+func (c Cell) Float() (float64, bool) {
+	text := c.SplitUnit().Text
+	d, ok := parseDecimal(text, '.')
+	if !ok {
+		d, ok = parseDecimal(text, ',')
+	}
+	return d.Float(), ok
+}
+
+// ParsePlain reads a number with a decimal point and no thousands marks, as a flag gives it.
+func ParsePlain(s string) (Decimal, bool) {
+	d, ok := parseDecimal(s, '.')
+	return d, ok && !strings.ContainsAny(s, ", '")
+}
+
+// Times returns d × e, to 19 digits.
+func (d Decimal) Times(e Decimal) Decimal {
+	high, low := bits.Mul64(d.Digits, e.Digits)
+	exponent := d.Exponent + e.Exponent
+	for ; high != 0; exponent++ {
+		low, _ = bits.Div64(high%10, low, 10)
+		high /= 10
+	}
+	return Decimal{low, exponent, d.Negative != e.Negative && low != 0}
 }

@@ -6,10 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
-	"time"
+	"sync"
 )
 
 // maxElementBytes bounds the XML of one row or one shared string.
@@ -110,34 +109,37 @@ type sheet struct {
 type sheetRows struct {
 	*xmlStream
 	book        *workbook
-	line, after int // the row last read, and the last one to leave out
+	line, width int // of the row last read
 }
 
-func (s *sheet) open() (*sheetRows, error) {
-	x, err := openXML(s.part)
-	return &sheetRows{xmlStream: x, book: s.book}, err
-}
-
-// fill adds rows to b until it has n.
-func (r *sheetRows) fill(b *Block, n int) error {
-	for len(b.rows) < n {
-		start, err := r.find("row")
+// opener returns the function that starts a pass over the sheet.
+func (s *sheet) opener() func() (rowSource, error) {
+	findMerges := sync.OnceValues(func() ([]merge, error) { return readMerges(s.part) })
+	return func() (rowSource, error) {
+		merges, err := findMerges()
 		if err != nil {
-			return err
+			return nil, err
 		}
-		r.line++
-		if line, err := strconv.Atoi(attribute(start, "r")); err == nil {
-			r.line = max(r.line, line)
-		}
-		cells, err := r.cells(len(b.header))
+		x, err := openXML(s.part)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if len(cells) > 0 && r.line > r.after {
-			b.rows = append(b.rows, Row{Line: r.line, Cells: cells})
-		}
+		return withMerges(&sheetRows{xmlStream: x, book: s.book}, merges), nil
 	}
-	return nil
+}
+
+func (r *sheetRows) next() (Row, error) {
+	start, err := r.find("row")
+	if err != nil {
+		return Row{Line: r.line}, err
+	}
+	r.line++
+	if line, err := strconv.Atoi(attribute(start, "r")); err == nil {
+		r.line = max(r.line, line)
+	}
+	cells, err := r.cells(r.width)
+	r.width = len(cells)
+	return Row{Line: r.line, Cells: cells}, err
 }
 
 // cells reads to the end of the row just begun.
@@ -204,20 +206,4 @@ func (r *sheetRows) cell(start xml.StartElement) (Cell, error) {
 		}
 	}
 	return Cell{Text: clean(text)}, nil
-}
-
-// number writes a date or a time in ISO form, and any other value in the fewest
-// digits that identify it: Excel stores what was typed as 1.0005 as 1.0004999999999999.
-func (w *workbook) number(value float64, style int) Cell {
-	if style < 0 || style >= len(w.dateStyles) || !w.dateStyles[style] || !(value >= 0 && value < 3e6) {
-		return Cell{Text: strconv.FormatFloat(value, 'f', -1, 64), Number: true}
-	}
-	seconds := int64(math.Round(value * secondsPerDay))
-	if seconds <= secondsPerDay {
-		return Cell{Text: fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)}
-	}
-	if w.from1904 {
-		seconds += 1462 * secondsPerDay
-	}
-	return Cell{Text: time.Unix(seconds-serial1970*secondsPerDay, 0).UTC().Format(time.DateTime)}
 }

@@ -49,17 +49,18 @@ type Order string
 const (
 	DayFirst   Order = "dmy"
 	MonthFirst Order = "mdy"
+	YearFirst  Order = "ymd" // of dates whose year has two digits
 )
 
 func (o Order) String() string { return string(o) }
 
 // Type names the values, for a flag's help.
-func (Order) Type() string { return "dmy|mdy" }
+func (Order) Type() string { return "dmy|mdy|ymd" }
 
 // Set reads a flag's value.
 func (o *Order) Set(s string) error {
-	if *o = Order(strings.ToLower(s)); *o != DayFirst && *o != MonthFirst {
-		return errors.New("want dmy or mdy")
+	if *o = Order(strings.ToLower(s)); *o != DayFirst && *o != MonthFirst && *o != YearFirst {
+		return errors.New("want dmy, mdy or ymd")
 	}
 	return nil
 }
@@ -148,7 +149,7 @@ func (t *Table) Numbers(columns []int, flag Mark, pointIsUsual bool) *Numbers {
 	n := new(Numbers)
 	n.decide = sync.OnceValue(func() error {
 		p, err := t.takePoll(columns, most, func(c Cell, style int) bool {
-			_, ok := parseDecimal(c.Text, byte(marks[style]))
+			_, ok := parseDecimal(c.SplitUnit().Text, byte(marks[style]))
 			return ok || c.Number
 		})
 		mark, proof := choose(p, marks, flag, usual)
@@ -165,8 +166,14 @@ func (t *Table) Numbers(columns []int, flag Mark, pointIsUsual bool) *Numbers {
 // Mark returns the decimal mark, or zero while no cell has needed it.
 func (n *Numbers) Mark() Mark { return Mark(n.mark.Load()) }
 
+// Proof returns the line that proves the decimal mark, or 0. Call it only when no Parse is running.
+func (n *Numbers) Proof() int { return n.proof }
+
 // Parse reads a cell that is not empty.
 func (n *Numbers) Parse(c Cell) (Decimal, error) {
+	if c.Merged {
+		return Decimal{}, fmt.Errorf("the cell is merged with the one above, so %.40q may be of either row", c.Text)
+	}
 	mark := n.Mark()
 	if c.Number || mark == 0 && !strings.ContainsAny(c.Text, ".,") {
 		mark = Point
@@ -204,10 +211,10 @@ func (u Unreadable) Unwrap() error { return u.Err }
 
 // Dates reads a table's dates and times. It is safe for concurrent use.
 type Dates struct {
-	decide func() error
-	year   int
-	order  Order
-	proof  int
+	decide      func() error
+	year        int
+	flag, order Order
+	proof       int
 }
 
 // Dates returns the reader for the dates in the given columns. Their order is
@@ -215,7 +222,10 @@ type Dates struct {
 // with no year takes year, unless that is zero.
 func (t *Table) Dates(columns []int, flag Order, year int) *Dates {
 	orders := [2]Order{DayFirst, MonthFirst}
-	d := &Dates{year: year}
+	d := &Dates{year: year, flag: flag}
+	if flag == YearFirst {
+		flag = ""
+	}
 	d.decide = sync.OnceValue(func() error {
 		p, err := t.takePoll(columns, 0, func(c Cell, style int) bool {
 			if !mayProveOrder(c.Text) {
@@ -240,8 +250,14 @@ func mayProveOrder(s string) bool {
 
 // Parse reads a cell that is not empty. A time with no offset is Colombian.
 func (d *Dates) Parse(s string) (Stamp, error) {
-	stamp, err := parseStamp(s, DayFirst, d.year)
-	if yearFirst := len(s) >= 4 && allDigits(s[:4]); !yearFirst {
+	order := DayFirst
+	if d.flag == YearFirst {
+		if m := numericDate.FindStringSubmatch(s); m != nil && len(m[3]) < 4 {
+			order = YearFirst
+		}
+	}
+	stamp, err := parseStamp(s, order, d.year)
+	if yearFirst := len(s) >= 4 && allDigits(s[:4]); !yearFirst && order != YearFirst {
 		if other, otherErr := parseStamp(s, MonthFirst, d.year); other != stamp || !errors.Is(otherErr, err) {
 			if err := d.decide(); err != nil {
 				return Stamp{}, Unreadable{err}

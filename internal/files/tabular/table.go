@@ -48,8 +48,8 @@ type Format uint8
 const (
 	Other Format = iota // Table.Reason says what it is
 	Text
-	Sheet
-	Avro // an object container file; read it with Table.Open
+	Sheet // of a workbook, or a Parquet file
+	Avro  // an object container file; read it with Table.Open
 )
 
 // Table is a text file, a sheet of a workbook, or any other file that Walk found. It is valid only during the
@@ -58,6 +58,9 @@ type Table struct {
 	Path     string // for messages, such as xm.zip/2024-10/aenc1001.Tx2 or book.xlsx[Hoja1]
 	Location string // absolute, with slashes, through archives, and without the sheet
 	Named    string // the argument that it came from, if that was a file and not a folder
+	File     string // the absolute path on disk of the file or archive that holds it
+	Root     string // the absolute path of the folder that was given, or of the file's own if the file was
+	Sheet    string // the sheet's name
 	Modified time.Time
 	Format   Format
 	Reason   string
@@ -67,16 +70,24 @@ type Table struct {
 	// Set by FindHeader.
 	Delimiter  byte     // 0 for a sheet
 	Title      []string // the cells above the header
+	Above      []string // the row just above the header, by column
 	Header     []string // as written
 	Names      []string // as market.Fold spells them
 	HeaderLine int
 
 	source *source
-	open   opener // the bytes; for Text, as UTF-8 or Windows-1252 with \n ending each line
-	head   []byte // the start of a Text
-	body   int64  // where the rows of a Text start
-	line   int    // and the number of that line
-	sheet  *sheet
+	open   opener                    // the bytes; for Text, as UTF-8 or Windows-1252 with \n ending each line
+	head   []byte                    // the start of a Text
+	rows   func() (rowSource, error) // nil for Text
+
+	headerAt, body position
+	width          int // of the header's row, with its empty cells
+}
+
+// position is where a row starts.
+type position struct {
+	offset int64 // in a Text
+	line   int
 }
 
 // Cell is a cell's text, trimmed and in UTF-8.
@@ -85,6 +96,12 @@ type Cell struct {
 	// Number is set when a workbook holds the cell as a number. Text then has a
 	// decimal point and no thousands marks, whatever the rest of the sheet uses.
 	Number bool
+	Date   bool // a workbook holds the cell as a date
+	Merged bool // it repeats the cell above, with which it is merged
+	// Unit is the text that the cell's number format adds. The number is shown in that unit after it
+	// is divided Thousands times by 1,000.
+	Thousands uint8
+	Unit      string
 }
 
 // Row is a row that is not empty. Its cells are valid until the next row is read.
@@ -134,8 +151,10 @@ func (t *Table) FindHeader(score func(names []string) int) (bool, error) {
 		return false, fmt.Errorf("%s: %w", t.Path, err)
 	}
 	best, above := 0, make([][]string, len(starts))
+	previous := make([][]string, len(starts))
 	for range MaxHeaderRow {
 		for i, block := range starts {
+			offset, line := int64(len(t.head)-len(block.text)), block.line
 			row, ok := block.Next()
 			if errors.Is(row.Err, ErrLimit) {
 				err = t.At(row.Line, row.Err)
@@ -144,15 +163,23 @@ func (t *Table) FindHeader(score func(names []string) int) (bool, error) {
 				continue
 			}
 			cells, names := spell(row.Cells)
-			if s := score(names); s > best {
-				best = s
+			s, written := score(names), cells
+			if joined, folded := underGroups(cells, previous[i]); joined != nil && score(folded) > s {
+				s, cells, names = score(folded), joined, folded
+			}
+			if s > best {
+				best, t.Above, t.width = s, previous[i], len(row.Cells)
 				t.Title, t.Header, t.Names, t.HeaderLine = slices.Clip(above[i]), cells, names, row.Line
-				t.Delimiter, t.body, t.line = block.delimiter, int64(len(t.head)-len(block.text)), block.line
+				t.Delimiter, t.headerAt = block.delimiter, position{offset, line}
+				t.body = position{int64(len(t.head) - len(block.text)), block.line}
+				if t.rows != nil {
+					t.headerAt, t.body = position{line: row.Line}, position{line: row.Line + 1}
+				}
 			}
 			if best == Certain {
 				return true, nil
 			}
-			above[i] = append(above[i], cells...)
+			above[i], previous[i] = append(above[i], written...), written
 		}
 	}
 	if best > 0 {
@@ -161,19 +188,36 @@ func (t *Table) FindHeader(score func(names []string) int) (bool, error) {
 	return false, err
 }
 
+// underGroups completes the second row of a wide header, whose first names are in the row above.
+// It returns nil for any other row.
+func underGroups(cells, above []string) (written, folded []string) {
+	const wide = 24
+	if len(cells) < wide || cells[0] != "" || len(above) == 0 {
+		return nil, nil
+	}
+	written = slices.Clone(cells)
+	for i := 0; i < min(len(cells), len(above)) && cells[i] == ""; i++ {
+		written[i] = above[i]
+	}
+	for _, name := range written {
+		folded = append(folded, market.Fold(name))
+	}
+	return written, folded
+}
+
 // starts returns the start of the table, once for each way that it might be split.
 func (t *Table) starts() ([]*Block, error) {
 	switch t.Format {
 	case Text:
 		return textStarts(t.head), nil
 	case Sheet:
-		rows, err := t.sheet.open()
+		rows, err := t.rows()
 		if err != nil {
 			return nil, err
 		}
 		defer rows.Close()
 		block := new(Block)
-		if err := rows.fill(block, MaxHeaderRow); err != nil && !errors.Is(err, io.EOF) {
+		if _, err := block.fill(rows, 0, MaxHeaderRow); err != nil && !errors.Is(err, io.EOF) {
 			return nil, err
 		}
 		return []*Block{block}, nil

@@ -25,8 +25,6 @@ type readCloser struct {
 
 // foreign names the formats that users may expect to work, by their first bytes.
 var foreign = []struct{ magic, reason string }{
-	{"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected Office file; save it as .xlsx or CSV"},
-	{"PAR1", "a Parquet file; export it as CSV"},
 	{"Rar!", "a RAR archive; unpack it first"},
 	{"7z\xbc\xaf", "a 7z archive; unpack it first"},
 	{"\xfd7zXZ", "an xz archive; unpack it first"},
@@ -55,7 +53,11 @@ func unpack(t Table, depth int, visit func(*Table) error) error {
 		t.open = gunzip(t.open, t.source)
 		return unpack(t, depth+1, visit)
 	case isZip:
-		return unzip(t, depth, visit)
+		return inPlace(t, depth, func(content io.ReaderAt, size int64) error { return unzip(t, content, size, depth, visit) })
+	case starts("\xd0\xcf\x11\xe0"):
+		return inPlace(t, depth, func(content io.ReaderAt, size int64) error { return visitXLS(t, content, size, visit) })
+	case starts("PAR1") && len(head) > 4 && head[4] < ' ' && head[4] != '\t':
+		return inPlace(t, depth, func(content io.ReaderAt, size int64) error { return visitParquet(t, content, size, visit) })
 	case starts("Obj\x01"):
 		t.Format, t.Encoding = Avro, "avro"
 	case len(head) > 262 && string(head[257:262]) == "ustar":
@@ -133,17 +135,20 @@ func (c *counter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func unzip(t Table, depth int, visit func(*Table) error) error {
-	var content io.ReaderAt = t.source
-	size := t.source.size
-	if depth > 0 {
-		copied, err := copyMember(t.open)
-		if err != nil {
-			return fmt.Errorf("%s: %w", t.Path, err)
-		}
-		defer copied.remove()
-		content, size = copied, copied.size
+// inPlace calls read with content that can be read out of order, which needs a copy of what is inside an archive.
+func inPlace(t Table, depth int, read func(content io.ReaderAt, size int64) error) error {
+	if depth == 0 {
+		return read(t.source, t.source.size)
 	}
+	copied, err := copyMember(t.open)
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.Path, err)
+	}
+	defer copied.remove()
+	return read(copied, copied.size)
+}
+
+func unzip(t Table, content io.ReaderAt, size int64, depth int, visit func(*Table) error) error {
 	archive, err := openZip(content, size, t.source)
 	if err != nil {
 		return fmt.Errorf("%s: %w", t.Path, err)

@@ -18,6 +18,7 @@ type Files struct {
 	bytes  int64
 	seen   map[string]bool
 	copies []*spool
+	root   string // of the argument being listed
 }
 
 // List finds the given files and those in the given folders, in the order of the
@@ -26,6 +27,7 @@ type Files struct {
 func List(ctx context.Context, paths []string) (*Files, error) {
 	l := &Files{seen: map[string]bool{}}
 	for _, path := range paths {
+		l.root = absolute(path)
 		if err := l.add(ctx, path, true); err != nil {
 			l.Close()
 			return nil, err
@@ -115,8 +117,8 @@ func (l *Files) addFolder(ctx context.Context, path string) error {
 
 func (l *Files) addFile(ctx context.Context, t Table, info fs.FileInfo, named bool) error {
 	t.Location, t.Modified = filepath.ToSlash(absolute(t.Path)), info.ModTime()
-	if named {
-		t.Named = t.Path
+	if t.File, t.Root = absolute(t.Path), l.root; named {
+		t.Named, t.Root = t.Path, filepath.Dir(t.File)
 	}
 	f := file{table: t, size: info.Size()}
 	if t.Path == "-" || !info.Mode().IsRegular() {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"strings"
 )
 
@@ -19,11 +18,11 @@ const (
 	maxPartBytes = 32 << 20 // of the parts that list sheets and styles
 )
 
-// workbook is what the sheets of an .xlsx file share.
+// workbook is what the sheets of a file share.
 type workbook struct {
-	strings    []string
-	dateStyles []bool
-	from1904   bool
+	strings  []string
+	formats  []numberFormat // by style
+	from1904 bool
 }
 
 func findPart(archive *zip.Reader, name string) *zip.File {
@@ -41,18 +40,22 @@ func visitSheets(t Table, archive *zip.Reader, visit func(*Table) error) error {
 		return fmt.Errorf("%s: the workbook cannot be read: %w", t.Path, err)
 	}
 	for _, s := range sheets {
-		table := t
-		table.Path, table.Encoding = t.Path+"["+s.name+"]", "xlsx"
-		if s.hidden {
-			table.Reason, table.Hidden = "a hidden sheet", true
-		} else {
-			table.Format, table.sheet = Sheet, s
-		}
+		table := t.sheetTable(s.name, "xlsx", s.hidden)
+		table.rows = s.opener()
 		if err := visit(&table); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (t *Table) sheetTable(name, encoding string, hidden bool) Table {
+	table := *t
+	table.Path, table.Sheet, table.Encoding, table.Format = t.Path+"["+name+"]", name, encoding, Sheet
+	if hidden {
+		table.Format, table.Reason, table.Hidden = Other, "a hidden sheet", true
+	}
+	return table
 }
 
 func listSheets(archive *zip.Reader) ([]*sheet, error) {
@@ -147,10 +150,7 @@ func (w *workbook) readStrings(part *zip.File) error {
 	}
 }
 
-// formatLiterals matches the parts of a number format that are not placeholders.
-var formatLiterals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
-
-// readStyles notes which styles show a number as a date or a time (ECMA-376, part 1, §18.8.30).
+// readStyles notes the number format of each style.
 func (w *workbook) readStyles(part *zip.File) error {
 	type format struct {
 		ID   int    `xml:"numFmtId,attr"`
@@ -163,13 +163,12 @@ func (w *workbook) readStyles(part *zip.File) error {
 	if err := decodePart(part, &styles); err != nil {
 		return err
 	}
-	custom := map[int]bool{}
+	codes := map[int]string{}
 	for _, f := range styles.Formats {
-		custom[f.ID] = strings.ContainsAny(formatLiterals.ReplaceAllString(f.Code, ""), "ymdhsYMDHS")
+		codes[f.ID] = f.Code
 	}
 	for _, style := range styles.Cells {
-		isDate, ok := custom[style.ID]
-		w.dateStyles = append(w.dateStyles, isDate || !ok && (14 <= style.ID && style.ID <= 22 || 45 <= style.ID && style.ID <= 47))
+		w.formats = append(w.formats, formatOf(style.ID, codes))
 	}
 	return nil
 }

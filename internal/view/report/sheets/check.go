@@ -38,7 +38,7 @@ func Check(read meterfile.Report, frontiers []replay.Coverage) report.Report {
 			energy("kwh"), text("bad_rows"), text("conflicts"),
 		},
 		Rows: slices.Values([][]any{{s.FilesRead, s.FilesSkipped, s.Frontiers, s.CompleteDays, s.IncompleteDays, s.KWh, s.BadRows, s.Conflicts}}),
-	}, filesRead(files), coverage(frontiers), gaps(frontiers), remarks(read)}}
+	}, filesRead(files), readings(files), coverage(frontiers), gaps(frontiers), remarks(read)}}
 }
 
 type checkSummary struct {
@@ -81,6 +81,38 @@ func filesRead(files []meterfile.FileReport) report.Table {
 		Rows: report.Rows(files, func(f *meterfile.FileReport, add func(...any)) {
 			if f.Skipped == "" {
 				add(f.Path, f.Layout, f.Encoding, f.Delimiter, f.Rows, f.Events, f.From, f.To, list(f.Versions), f.Stamps, list(f.Ignored))
+			}
+		}),
+	}
+}
+
+// readings says how each file was read. Files that were read alike share their lines.
+func readings(files []meterfile.FileReport) report.Table {
+	type group struct {
+		first *meterfile.FileReport
+		more  int
+	}
+	var groups []group
+	index := map[string]int{}
+	for i := range files {
+		f := &files[i]
+		key := fmt.Sprint(f.ReadAs)
+		if at, known := index[key]; known && f.Skipped == "" {
+			groups[at].more++
+		} else if f.Skipped == "" {
+			index[key], groups = len(groups), append(groups, group{first: f})
+		}
+	}
+	return report.Table{
+		Name:    "Read as",
+		Columns: []report.Column{text("file"), text("about"), text("finding"), text("evidence")},
+		Rows: report.Rows(groups, func(g *group, add func(...any)) {
+			name := g.first.Path
+			if g.more > 0 {
+				name = fmt.Sprintf("%s and %d more", name, g.more)
+			}
+			for _, f := range g.first.ReadAs {
+				add(name, f.About, f.Value, f.Evidence)
 			}
 		}),
 	}
