@@ -121,6 +121,9 @@ func (h *header) score() int {
 	if _, err := h.hours(); score > 0 && err == nil && h.has(colDate, colDirection) {
 		return tabular.Certain
 	}
+	if wide && h.has(colDate) && len(h.numbered)%24 == 0 {
+		score += 30 // above the row of headings over its hours
+	}
 	if !wide && h.layout() != nil {
 		score += 20
 	}

@@ -148,6 +148,15 @@ func TestOrdinaryLoadsAreNotRefused(t *testing.T) {
 	}
 }
 
+func TestTitlesAndHeadings(t *testing.T) {
+	for _, title := range []string{"Reactive energy report", "Costo horario (COP)", "Facturación en pesos", "Voltage (V)"} {
+		tree{"a.csv": title + "\nmeter,time,value\n" + rowsOf(60, "M1,{2006-01-02 15:04},<100>")}.read(t, "").wantError(t, title, "not active energy")
+	}
+	hours := seq("%d", 1, 24, ",")
+	content := "Frontera,Fecha,Reactiva" + strings.Repeat(",", 24) + "Activa\n,," + hours + "," + hours + "\nA,2026-02-01," + strings.Repeat("7,", 24) + hourValues + "\n"
+	tree{"a.csv": content}.read(t, "").want(t, "A 2026-02-01 meter "+dayWh)
+}
+
 func TestClocksGoBack(t *testing.T) {
 	content := "meter,start time,kwh\nA,2025-10-26 01:00,1\nA,2025-10-26 02:00,2\nA,2025-10-26 02:00,1\nA,2025-10-26 03:00,4\n"
 	tree{"a.csv": content}.read(t, "--zone Europe/Madrid").want(t, "A 2025-10-25 18 1000", "A 2025-10-25 19 2000", "A 2025-10-25 20 1000", "A 2025-10-25 21 4000")

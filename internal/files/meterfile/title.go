@@ -17,6 +17,7 @@ var (
 	reactive     = regexp.MustCompile(`reactiv[aeo](_|$)|(^|_)[km]?varh?(_|$)|kvah|inductiv|capacitiv`)
 	active       = regexp.MustCompile(`(^|_)activ[aeo](_|$)`)
 	exported     = regexp.MustCompile(`exportad[ao]|exported_energy|energy_exported|inyec|inject|excedente`)
+	otherMeasure = regexp.MustCompile(`(^|_)(voltaje|voltage|corriente|temperatur[ae]|frecuencia|kva|factor_de_potencia|power_factor|m3)(_|$)|tension_k?v$|current_a$`)
 	money        = regexp.MustCompile(`(?i)[(\[] ?(\$|cop|usd|eur|€|pesos)|\b(en|in) (\$|cop|usd|pesos)|^(precios?|prices?)\b\D*$`)
 	energyWord   = regexp.MustCompile(`consum|energ|demand|usage|generac|valores|values|lectura`)
 	notOfTheRows = regexp.MustCompile(`precio|price|tarif|cost|contratad|contract|instalad|maxim|capacid|limit|umbral|threshold`)
@@ -62,6 +63,7 @@ func (t *table) checkSubject() error {
 		text := market.Fold(cell[0])
 		other := reactive.MatchString(text) && !active.MatchString(all+"_"+text) && len(stated) == 0 ||
 			exported.MatchString(text) && energyWord.MatchString(text) && !strings.Contains(all, "consum") && !strings.Contains(all, "import") ||
+			otherMeasure.MatchString(text) && !energyWord.MatchString(all) && !firstNumber.MatchString(strings.ReplaceAll(cell[0], "m3", "")) && len(stated) == 0 && (!t.has(colEnergy) || t.rank[colEnergy] > 0) ||
 			money.MatchString(cell[0]) && len(stated) == 0 && (!t.has(colEnergy) || t.rank[colEnergy] > 0)
 		if other && !isNumber(cell[1]) {
 			t.report.Skipped = fmt.Sprintf("%.80q says that its values are not active energy consumed; if they are, put kWh in their header", cell[0])
