@@ -147,7 +147,8 @@ func TestDemo(t *testing.T) {
 	cmd := exec.Command(rig.Binary("processor"), "demo", "--http", "127.0.0.1:0", "--listen", "127.0.0.1:0")
 	cmd.Dir = t.TempDir()
 	demo := rig.Start(t, cmd)
-	for _, text := range []string{"generated", "Frt10001 + Frt10002", "Frt10009/monthly", "significant", "normal (withdrawn)", "Open http://127.0.0.1:"} {
+	for _, text := range []string{"generated", "Frt10001 + Frt10002", "Frt10009/monthly", "significant", "normal (withdrawn)",
+		"Frt10004 moves in", "a TX10 sent by mistake is cancelled", "96 quarter hours complete a day", "it retires", "Open http://127.0.0.1:"} {
 		demo.AwaitOutput(text)
 	}
 	demo.Stop()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/spf13/cobra"
+	"go.yaml.in/yaml/v3"
 
 	"lineabase/internal/config"
 )
@@ -14,10 +15,10 @@ func newConfig() *cobra.Command {
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			settings, err := config.Load(append(args, "")[0])
-			if err == nil {
-				_, err = cmd.OutOrStdout().Write(settings.Text())
+			if err != nil {
+				return err
 			}
-			return err
+			return yaml.NewEncoder(cmd.OutOrStdout()).Encode(settings)
 		},
 	}
 }

@@ -29,6 +29,6 @@ significant-deviation alerts, over Kafka.
 Every flag can also be set in the environment: --data-dir as LINEABASE_DATA_DIR.`,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return cli.FromEnv(cmd.Flags()) },
 	}
-	root.AddCommand(newDemo(), profiled(newRun()), newBroker(), newConfig())
+	root.AddCommand(newDemo(), profiled(newRun()), newBroker(), newConfig(), newMigrate())
 	return root
 }

@@ -175,8 +175,10 @@ func (p *Portfolio) Restatement() []event.Event {
 func (p *Portfolio) Hour(date market.Date, hour int) []event.Event {
 	var events []event.Event
 	for _, c := range p.customers {
-		head := event.Header{Frontier: c.code, IssuedAt: date.At(hour + 1)}
-		events = append(events, &event.Reading{Header: head, Date: date, Hour: hour, Wh: p.consumed(c, date)[hour]})
+		if c.code == leaver {
+			continue
+		}
+		events = append(events, p.readings(c, date, hour)...)
 		if hour == 23 && date-2 > p.Last {
 			events = append(events, p.day(c, date-2, market.TX2, 1))
 		}

@@ -23,7 +23,7 @@ import (
 type Show struct {
 	Out         io.Writer
 	URL, Broker string
-	Once        bool          // stop after the restatement
+	Once        bool          // stop before the live feed
 	HourEvery   time.Duration // the pace of the live feed
 
 	node      *node.Node
@@ -37,7 +37,7 @@ type results struct {
 	reductions []baseline.Reduction
 }
 
-// Run shows the history's results and what a restatement changes, then keeps feeding until ctx ends.
+// Run shows the history's results and what a restatement and other changes do to them, then keeps feeding until ctx ends.
 func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
 	s.node = n
 	if err := s.caughtUp(ctx); err != nil {
@@ -63,10 +63,13 @@ func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := s.printChanges(ctx, before, after); err != nil || s.Once {
+	if err := s.printChanges(ctx, before, after); err != nil {
 		return err
 	}
-	fmt.Fprintf(s.Out, "\n== 3. Live: an hour of readings every %s. Ctrl-C stops it.\n\nOpen %s\n", s.HourEvery, s.URL)
+	if err := s.showChanges(ctx, p); err != nil || s.Once {
+		return err
+	}
+	fmt.Fprintf(s.Out, "\n== 4. Live: an hour of readings every %s. Ctrl-C stops it.\n\nOpen %s\n", s.HourEvery, s.URL)
 	fmt.Fprintf(s.Out, "or run: replayer tail alerts --follow --brokers %s\n", s.Broker)
 	if err := s.sendMistake(ctx, p); err != nil {
 		return err

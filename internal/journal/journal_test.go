@@ -30,11 +30,13 @@ func (t *transcript) Figures(f *journal.Figures) error { return t.add(f) }
 func (t *transcript) Settings(text []byte) error       { return t.add(text) }
 func (t *transcript) Tick(tick journal.Tick) error     { return t.add(tick) }
 
-// format1 is worked by hand from docs/formats.md. 1 January 2026 is day 20454, the uint e69f01.
-var format1 = []struct {
+type step struct {
 	hex   string
 	entry any
-}{
+}
+
+// format1 is worked by hand from docs/formats.md. 1 January 2026 is day 20454, the uint e69f01.
+var format1 = []step{
 	{"4c 01 03", nil},
 	// Hour 20454 × 24 + 2 = 490898, as an int 981796.
 	{"00 0141 0a a4f63b ac02", &event.Reading{Header: head("A", 5), Date: 20454, Hour: 2, Wh: 300}},
@@ -53,12 +55,25 @@ var format1 = []struct {
 	{"13 01", journal.Tick{Categories: true}},
 }
 
+var format2 = []step{
+	{"4c 02 03", nil},
+	// 250,000 millionths are the uint 90a10f.
+	{"40 0141 0a a4f63b 07 03 2d 0f 90a10f 01 00", &event.Reading{Header: head("A", 5), Date: 20454, Hour: 2, Wh: 7, Minute: 45, Minutes: 15, Micro: 250_000, Backup: true}},
+	{"80 00 02 07", &event.Reading{Header: head("A", 5), Date: 20454, Hour: 3, Wh: 7}},
+	{"c1 00 e69f01 04 00 01 01", &event.Settlement{Header: head("A", 5), Date: 20454, Version: market.TXF, Cancelled: true}},
+	{"c2 00 0153 00 00 06 e69f01 01 0f 000000000000e03f 0178 00",
+		&event.Frontier{Header: head("A", 5), Site: "S", From: 20454, Retired: true, BillingDay: 15, MeterClass: 0.5, Name: "x"}},
+	{"c5 00 e69f01 e79f01 00 01 01", &event.Bill{Header: head("A", 5), Span: market.Span{From: 20454, To: 20455}, Cancelled: true}},
+	{"14 0163 0142 09 00 020000 00 01 01 e69f01 e79f01", &journal.Member{Category: "c", Frontier: "B", Revision: 9, Days: []byte{0, 0},
+		NoBills: true, During: []market.Span{{From: 20454, To: 20455}}}},
+}
+
 func head(code string, issued market.Instant) event.Header {
 	return event.Header{Frontier: code, IssuedAt: issued}
 }
 
-func format1Record(t testing.TB) (record []byte) {
-	for _, step := range format1 {
+func recordOf(t testing.TB, steps []step) (record []byte) {
+	for _, step := range steps {
 		b, err := hex.DecodeString(strings.ReplaceAll(step.hex, " ", ""))
 		if err != nil {
 			t.Fatal(err)
@@ -68,11 +83,28 @@ func format1Record(t testing.TB) (record []byte) {
 	return record
 }
 
-func TestFormat1IsReadAndWrittenAsDocumented(t *testing.T) {
+func TestEachFormatIsReadAndWrittenAsDocumented(t *testing.T) {
+	readAndWrite(t, format1)
+	readAndWrite(t, format2)
+}
+
+func TestAReaderPassesOverOptionalEntriesButNeverDropsAField(t *testing.T) {
+	var got transcript
+	optional := recordOf(t, []step{{hex: "4c 02 03  20 03 616263  13 01"}})
+	if err := new(journal.Decoder).Record(optional, 3, &got); err != nil || len(got) != 1 {
+		t.Errorf("an optional entry and a tick gave %q, %v", got, err)
+	}
+	unknownField := recordOf(t, []step{{hex: "4c 02 03  45 0141 00 e69f01 e79f01 00 02 01 00"}})
+	if err := new(journal.Decoder).Record(unknownField, 3, &got); err == nil || len(got) != 1 {
+		t.Errorf("a bill with an unknown field gave %q, %v", got, err)
+	}
+}
+
+func readAndWrite(t *testing.T, steps []step) {
 	var written []byte
 	var want, got transcript
 	packer := journal.NewPacker(3, func(_ int, record []byte) { written = bytes.Clone(record) })
-	for _, step := range format1[1:] {
+	for _, step := range steps[1:] {
 		switch entry := step.entry.(type) {
 		case event.Event:
 			packer.To(0).Event(entry)
@@ -88,7 +120,7 @@ func TestFormat1IsReadAndWrittenAsDocumented(t *testing.T) {
 		_ = want.add(step.entry)
 	}
 	packer.Flush()
-	record := format1Record(t)
+	record := recordOf(t, steps)
 	if !bytes.Equal(written, record) {
 		t.Errorf("wrote\n%x, want\n%x", written, record)
 	}
@@ -132,7 +164,8 @@ func TestEventsReachTheirHomeInOrderAcrossManyRecords(t *testing.T) {
 }
 
 func FuzzEntries(f *testing.F) {
-	f.Add(format1Record(f)[3:])
+	f.Add(recordOf(f, format2)[3:])
+	f.Add(recordOf(f, format1)[3:])
 	f.Add([]byte{0x80, 0, 0, 0})
 	f.Fuzz(func(t *testing.T, entries []byte) {
 		err := new(journal.Decoder).Entries(entries, journal.Events(func(e event.Event) error {

@@ -15,13 +15,13 @@
 // A frontier's home gets its events and publishes its verdicts.
 //
 // A site's home publishes its baseline and reductions. If a frontier's home is
-// elsewhere, it sends the site's home a copy of its description, disconnections and
-// complete days. The copies are ordinary events, so they merge by the ordinary
-// rules, and the site's members are simply the frontiers there whose description
-// names it.
+// elsewhere, it sends the site's home a copy of its descriptions, disconnections and
+// days. The copies are ordinary events, so they merge by the ordinary rules, and
+// the site's members are simply the frontiers there whose descriptions name it.
 //
 // A category's home gets its members' daily totals and bills, computes the
 // category's figures at the ticks that ask for it, and sends them to every partition.
+// The portfolio's clock works in the same way; see clock.go.
 //
 // What goes to another partition goes through the journal, and is acknowledged
 // before the tick counts as done.

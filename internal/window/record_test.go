@@ -180,3 +180,26 @@ func TestDecodeRefusesDamagedBytes(t *testing.T) {
 		}
 	}
 }
+
+// A store's bytes can be damaged. A record that decodes must then still be usable.
+func FuzzRecord(f *testing.F) {
+	random := rand.New(rand.NewPCG(1, 5))
+	for range 20 {
+		var r Record
+		for _, e := range statements(random) {
+			r.add(e)
+		}
+		f.Add(r.Append(nil))
+	}
+	f.Fuzz(func(t *testing.T, stored []byte) {
+		var r, again Record
+		if r.Decode(stored) != nil {
+			return
+		}
+		r.Add(&event.Reading{Hour: 23, Minute: 30, Minutes: 30})
+		r.AddSettlement(&event.Settlement{Version: market.TX2, Cancelled: true})
+		if err := again.Decode(r.Append(nil)); err != nil || again.Hours != r.Hours {
+			t.Errorf("%+v was read back as %+v, %v", r, again, err)
+		}
+	})
+}
