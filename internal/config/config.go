@@ -9,6 +9,7 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"slices"
 
 	"go.yaml.in/yaml/v3"
 
@@ -20,7 +21,8 @@ import (
 
 // Settings is every setting that can change a result.
 type Settings struct {
-	ExtraHolidays []market.Date `yaml:"extra_holidays"`
+	ExtraHolidays   []market.Date `yaml:"extra_holidays"`
+	RemovedHolidays []market.Date `yaml:"removed_holidays"`
 	// StaleAfterDays is how far a baseline or a rolling verdict may be behind the portfolio's clock.
 	StaleAfterDays int                `yaml:"stale_after_days"`
 	Baseline       baseline.Settings  `yaml:"baseline"`
@@ -75,6 +77,11 @@ func Parse(text []byte) (Settings, error) {
 	if s.StaleAfterDays < 1 {
 		return Settings{}, fmt.Errorf("stale_after_days: want 1 or more, got %d", s.StaleAfterDays)
 	}
+	for _, d := range s.RemovedHolidays {
+		if !(market.Calendar{}).IsHoliday(d) || slices.Contains(s.ExtraHolidays, d) {
+			return Settings{}, fmt.Errorf("removed_holidays: want holidays set by law that are not in extra_holidays, got %s", d)
+		}
+	}
 	if err := errors.Join(s.Baseline.Validate(), s.Deviation.Validate(), s.Anomaly.Validate()); err != nil {
 		return Settings{}, err
 	}
@@ -83,10 +90,10 @@ func Parse(text []byte) (Settings, error) {
 
 // Calculator returns the baseline calculator for these settings.
 func (s Settings) Calculator() baseline.Calculator {
-	return baseline.Calculator{Settings: s.Baseline, Calendar: market.NewCalendar(s.ExtraHolidays...)}
+	return baseline.Calculator{Settings: s.Baseline, Calendar: market.NewCalendar(s.ExtraHolidays...).Without(s.RemovedHolidays...)}
 }
 
 // Detector returns the anomaly detector for these settings.
 func (s Settings) Detector() *anomaly.Detector {
-	return &anomaly.Detector{Settings: s.Anomaly, Calendar: market.NewCalendar(s.ExtraHolidays...), Language: s.Deviation.Language}
+	return &anomaly.Detector{Settings: s.Anomaly, Calendar: s.Calculator().Calendar, Language: s.Deviation.Language}
 }

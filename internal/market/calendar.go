@@ -40,14 +40,23 @@ func (t *DayType) UnmarshalText(text []byte) error {
 }
 
 // Calendar knows Colombia's public holidays from 1984 on, and any that a user
-// adds. The zero Calendar has the statutory ones alone.
-type Calendar struct{ extra []Date }
+// adds or removes. The zero Calendar has the statutory ones alone.
+type Calendar struct{ extra, removed []Date }
 
 // NewCalendar returns the statutory calendar with the extra dates as holidays too.
-func NewCalendar(extra ...Date) Calendar { return Calendar{slices.Sorted(slices.Values(extra))} }
+func NewCalendar(extra ...Date) Calendar { return Calendar{extra: slices.Sorted(slices.Values(extra))} }
+
+// Without returns the calendar in which those dates are not holidays.
+func (c Calendar) Without(dates ...Date) Calendar {
+	c.removed = slices.Concat(c.removed, dates)
+	return c
+}
 
 // IsHoliday reports whether d is a public holiday, on a Sunday or not.
 func (c Calendar) IsHoliday(d Date) bool {
+	if slices.Contains(c.removed, d) {
+		return false
+	}
 	if _, added := slices.BinarySearch(c.extra, d); added {
 		return true
 	}

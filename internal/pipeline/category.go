@@ -6,6 +6,7 @@ import (
 
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 	"lineabase/internal/wire"
@@ -187,7 +188,7 @@ func (p *Pipeline) Figures(news *journal.Figures) error {
 	if err != nil || held.stored && news.Revision <= held.Revision {
 		return err
 	}
-	changed := differences(held.Days, news.Days, oneDay).Join(
+	changed := differences(held.Days, news.Days, func(key market.Date) market.Span { return oneDay(deviation.DateOfKey(key)) }).Join(
 		differences(held.Bills, news.Bills, func(m market.Month) market.Span { return oneDay(m.Last()) }))
 	if !changed.Empty() && !p.clockNews(news.Category) {
 		p.marks.figures[news.Category] = p.marks.figures[news.Category].Join(changed)

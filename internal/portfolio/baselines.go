@@ -21,8 +21,10 @@ func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Metho
 			method, wanted := choose(&s.Settings.Baseline)
 			through, ok := s.Newest()
 			// Later days can end a dated site, or change what a stale one waits for.
-			later := s.dated || changed.To > through && s.behind(through, s.Facts.Clock())
-			if wanted && (ok || s.dated) && (later || changed.Has(through) || s.Calculator.Depends(method, through, changed)) {
+			// They can also show that the hours which through lacks are missing, which allows an estimate.
+			later := s.dated || changed.To > through && (s.behind(through, s.Facts.Clock()) || !isComplete(s, through))
+			if wanted && (ok || s.dated) && (later || changed.Has(through) || s.Calculator.Depends(method, through, changed) ||
+				s.Calculator.SettledDepends(s.On(through), method, through, changed)) {
 				return []Slot{Current}
 			}
 			return nil
@@ -34,7 +36,10 @@ func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Metho
 			if !wanted || len(site.Frontiers) == 0 {
 				return nil, nil
 			}
-			result, err := s.Calculator.Baseline(site, method, through)
+			result, err := s.Calculator.WithSettled(s.On, method, through)
+			if err == nil {
+				err = s.Calculator.AddEstimate(&result, site, s.Facts)
+			}
 			result.Stale, result.WaitingFor = s.stale(through)
 			return &result, err
 		},
@@ -50,6 +55,10 @@ func baselinesBy(topic string, choose func(*baseline.Settings) (m baseline.Metho
 		},
 		shorten: func(r *baseline.Result) {
 			r.Frontiers, r.Missing, r.WaitingFor = cut(r.Frontiers), cut(r.Missing), cut(r.WaitingFor)
+			if r.Suspect = cut(r.Suspect); r.Estimate != nil {
+				r.Estimate = new(*r.Estimate)
+				r.Estimate.Filled = cut(r.Estimate.Filled)
+			}
 		},
 	}
 }

@@ -98,7 +98,7 @@ type Kind interface {
 	correct(r *Round, l *Ledger, c *Correction) error
 }
 
-// KindOf declares a kind of result of type R. Every function is required, except mayStand.
+// KindOf declares a kind of result of type R. Every function is required, except lastDayOf and mayStand.
 type KindOf[R any] struct {
 	About
 	// affected returns the slots of the results that exist and can depend on the
@@ -106,6 +106,8 @@ type KindOf[R any] struct {
 	affected func(s *Subject, changed market.Span) []Slot
 	// lastDay returns the last day of a slot other than Current.
 	lastDay func(Slot) market.Date
+	// lastDayOf, if set, takes the place of lastDay for a known subject, when the day depends on its facts.
+	lastDayOf func(*Subject, Slot) market.Date
 	// compute returns nil if there is no such result.
 	compute func(s *Subject, slot Slot, through market.Date) (*R, error)
 	// mayStand is a quick test that spares computing a result that would not stand.
@@ -154,6 +156,9 @@ func (k *KindOf[R]) Affected(s *Subject, changed market.Span) []Slot {
 func (k *KindOf[R]) Through(s *Subject, slot Slot) (market.Date, bool) {
 	if slot == Current {
 		return s.Newest()
+	}
+	if k.lastDayOf != nil && s.Known() {
+		return k.lastDayOf(s, slot), true
 	}
 	return k.lastDay(slot), true
 }

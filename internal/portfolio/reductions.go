@@ -36,6 +36,7 @@ var Reductions = &KindOf[baseline.Reduction]{
 	},
 	shorten: func(r *baseline.Reduction) {
 		r.Frontiers, r.Missing, r.Programmes = cut(r.Frontiers), cut(r.Missing), cut(r.Programmes)
+		r.Suspect = cut(r.Suspect)
 	},
 }
 

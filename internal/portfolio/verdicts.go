@@ -23,7 +23,8 @@ var Verdicts = &KindOf[deviation.Verdict]{
 		}
 		return slots
 	},
-	lastDay: func(slot Slot) market.Date { return market.Month(slot).Last() },
+	lastDay:   func(slot Slot) market.Date { return market.Month(slot).Last() },
+	lastDayOf: func(s *Subject, slot Slot) market.Date { return deviation.PeriodOf(s.Frontier, market.Month(slot)).To },
 	compute: func(s *Subject, slot Slot, through market.Date) (*deviation.Verdict, error) {
 		if s.Frontier.SiteOn(through) == "" { // it is retired
 			return nil, nil
@@ -49,7 +50,10 @@ var Verdicts = &KindOf[deviation.Verdict]{
 			Steps: []deviation.Step{}, Missing: []deviation.Shortfall{}, Versions: []deviation.VersionRun{},
 		}
 		if last.Slot != Current {
+			v.Month = market.Month(last.Slot)
 			v.ID, v.Kind = deviation.MonthlyID(s.Code, v.Month), deviation.Monthly
+		} else {
+			v.Regulatory = new(false)
 		}
 		return v
 	},
@@ -73,5 +77,6 @@ var Verdicts = &KindOf[deviation.Verdict]{
 // category that is dated within changed. A figure can explain an alert but never
 // raises one, so no other result needs a new look when a figure changes.
 func CitesFigure(p Published, changed market.Span) bool {
-	return p.Tag == Verdicts.Tag && changed.Has(deviation.FigureDate(p.Through))
+	// The figure of a month's bills is dated at the month's end, whatever the billing period.
+	return p.Tag == Verdicts.Tag && (changed.Has(deviation.FigureDate(p.Through)) || p.Slot != Current && changed.Has(market.Month(p.Slot).Last()))
 }

@@ -58,6 +58,8 @@ func (c Calculator) adaptive(r *Result, s Site, log *audit) error {
 	}
 	l := learner{Tuning: tuning}
 	l.run(&h)
+	span := market.Ending(r.Through, adaptiveDays)
+	r.Suspect = c.wildDays(s, span, span).in(days)
 
 	r.Basis = Settled
 	if days.count(func(p point) bool { return isUsable(p) && !p.version.Settled() }) > 0 {

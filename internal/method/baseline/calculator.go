@@ -37,12 +37,16 @@ func (c Calculator) Explain(s Site, m Method, through market.Date) (Result, []Au
 	return r, log.days, nil
 }
 
+func newResult(s Site, m Method, through market.Date) Result {
+	return Result{Site: s.Code, Frontiers: s.codes(), Method: m, Regulatory: m.Regulatory(), Through: through, Status: OK}
+}
+
 func (c Calculator) compute(s Site, m Method, through market.Date, log *audit) (Result, error) {
-	r := Result{Site: s.Code, Frontiers: s.codes(), Method: m, Regulatory: m.Regulatory(), Through: through, Status: OK}
+	r := newResult(s, m, through)
 	var err error
 	switch m {
 	case XM2023:
-		err = c.xm2023(&r, s, log)
+		err = fillProfiles(s, c.xm2023(&r, s, log, market.DayTypes[:]...))
 	case CREG2010:
 		c.creg2010(&r, s, log)
 	case TenInTen:

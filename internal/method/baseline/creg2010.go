@@ -40,6 +40,7 @@ func (c Calculator) creg2010(r *Result, s Site, log *audit) {
 		r.Forecast = m.forecast(c.Calendar)
 		r.Fit = m.report(c.Settings.CREG2010MaxRRMSEPct)
 		r.Basis = sample(m.days[:]).basis()
+		r.Suspect = c.wildDays(s, span, span)
 	}
 	if log != nil {
 		for i, p := range &m.days {

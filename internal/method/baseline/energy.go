@@ -14,6 +14,7 @@ import (
 type energy struct {
 	wh       float64  // the value, or the float nearest to fraction
 	fraction *big.Rat // nil if wh is the value; never modified
+	wild     uint64   // if the site has wild days, a bit for each day of the sample that the value comes from
 }
 
 func fromRat(r *big.Rat) energy {
@@ -21,7 +22,7 @@ func fromRat(r *big.Rat) energy {
 	if r.IsInt() {
 		return energy{wh: wh}
 	}
-	return energy{wh, r}
+	return energy{wh: wh, fraction: r}
 }
 
 func (e energy) rat() *big.Rat {
@@ -53,6 +54,14 @@ func sortEnergies(values []energy) {
 
 // exactMean returns the mean of one or more values, each whole or with its fraction.
 func exactMean(values []energy) energy {
+	e := exactValue(values)
+	for _, v := range values {
+		e.wild |= v.wild
+	}
+	return e
+}
+
+func exactValue(values []energy) energy {
 	var whole float64
 	var fractions *big.Rat
 	for _, v := range values {
@@ -70,7 +79,7 @@ func exactMean(values []energy) energy {
 		if int64(whole)%n == 0 {
 			return energy{wh: whole / float64(n)}
 		}
-		return energy{whole / float64(n), big.NewRat(int64(whole), n)}
+		return energy{wh: whole / float64(n), fraction: big.NewRat(int64(whole), n)}
 	}
 	fractions.Add(fractions, big.NewRat(int64(whole), 1))
 	return fromRat(fractions.Mul(fractions, big.NewRat(1, n)))
@@ -79,11 +88,12 @@ func exactMean(values []energy) energy {
 // mean returns the mean of one or more values in floating point. Use it only in steps whose results are never
 // compared.
 func mean(values []energy) energy {
-	var sum float64
+	var sum energy
 	for _, v := range values {
-		sum += v.wh
+		sum.wh, sum.wild = sum.wh+v.wh, sum.wild|v.wild
 	}
-	return energy{wh: sum / float64(len(values))}
+	sum.wh /= float64(len(values))
+	return sum
 }
 
 // median is the two middle values of a sorted list, or its one middle value twice.

@@ -2,6 +2,7 @@ package baseline
 
 import (
 	"math"
+	"slices"
 
 	"lineabase/internal/market"
 	"lineabase/internal/window"
@@ -9,9 +10,11 @@ import (
 
 // shapes adds up, hour by hour, the days that make each day type's hourly profile.
 type shapes struct {
-	first market.Date
-	uses  [window.HolidaysDays]uint8 // for each day from first, one bit for each day type that uses the day
-	sums  [len(market.DayTypes)]market.Hours
+	values *DayTypes
+	needed market.Span
+	first  market.Date
+	uses   [window.HolidaysDays]uint8 // for each day from first, one bit for each day type that uses the day
+	sums   [len(market.DayTypes)]market.Hours
 }
 
 func (sh *shapes) add(date market.Date, hours *market.Hours) {
@@ -29,36 +32,50 @@ func (sh *shapes) add(date market.Date, hours *market.Hours) {
 	}
 }
 
-// addProfiles divides each day type's value among the hours, in proportion to the hours of its days that were
-// neither dropped nor replaced. This is not part of XM's procedure. The hours may be on disk, so each
-// frontier is read once, and only for the days needed.
-func addProfiles(values *DayTypes, resulting samples, s Site, through market.Date) error {
+// shapesOf notes the days whose hours make each day type's profile: those that were neither dropped nor
+// replaced. It returns nil if the site has no hours.
+func shapesOf(values *DayTypes, resulting samples, s Site, through market.Date) *shapes {
 	if s.Hours == nil {
 		return nil
 	}
-	sh := &shapes{first: window.Holidays(through).From}
-	needed := market.Span{From: through + 1}
+	sh := &shapes{values: values, first: window.Holidays(through).From}
 	for t, days := range resulting {
 		for i := range days {
 			if p := &days[i]; !p.has(replaced) && p.raw > 0 {
 				sh.uses[p.date-sh.first] |= 1 << t
-				needed.From, needed.To = min(needed.From, p.date), max(needed.To, p.date)
+				sh.needed = sh.needed.Join(market.Ending(p.date, 1))
 			}
 		}
 	}
-	if !needed.Empty() {
-		visit := sh.add
-		for _, f := range s.Frontiers {
-			if err := readHours(s, f.Code, needed, visit); err != nil {
-				return err
-			}
+	return sh
+}
+
+// fillProfiles divides each day type's value among the hours, in proportion to its shape. This is not part
+// of XM's procedure. The hours may be on disk, so each frontier is read once for all the baselines, and
+// only for the days needed. It ignores nil shapes.
+func fillProfiles(s Site, baselines ...*shapes) error {
+	baselines = slices.DeleteFunc(baselines, func(sh *shapes) bool { return sh == nil })
+	var needed market.Span
+	for _, sh := range baselines {
+		needed = needed.Join(sh.needed)
+	}
+	visit := func(date market.Date, hours *market.Hours) {
+		for _, sh := range baselines {
+			sh.add(date, hours)
 		}
 	}
-	profiles := new([len(market.DayTypes)][24]float64)
-	for _, t := range market.DayTypes {
-		if v := values.Of(t); v != nil {
-			spread(&profiles[t], v.KWh, &sh.sums[t])
-			v.HourlyKWh = profiles[t][:]
+	for i := 0; i < len(s.Frontiers) && !needed.Empty(); i++ {
+		if err := readHours(s, s.Frontiers[i].Code, needed, visit); err != nil {
+			return err
+		}
+	}
+	for _, sh := range baselines {
+		profiles := new([len(market.DayTypes)][24]float64)
+		for _, t := range market.DayTypes {
+			if v := sh.values.Of(t); v != nil {
+				spread(&profiles[t], v.KWh, &sh.sums[t])
+				v.HourlyKWh = profiles[t][:]
+			}
 		}
 	}
 	return nil

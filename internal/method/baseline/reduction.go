@@ -5,27 +5,29 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
 // Reduction estimates the demand that a site cut on a disconnection day. It is
 // not XM's verification. schemas/reduction.avsc describes it.
 type Reduction struct {
-	ID           string          `json:"id"`
-	Site         string          `json:"site"`
-	Frontiers    []string        `json:"frontiers"`
-	Date         market.Date     `json:"date"`
-	DayType      *market.DayType `json:"day_type"`
-	Status       Status          `json:"status"`
-	Reason       Reason          `json:"reason,omitempty"`
-	Basis        Basis           `json:"basis,omitempty"`
-	Revision     int64           `json:"revision"`
-	Programmes   []string        `json:"programmes"`
-	BaselineKWh  *float64        `json:"baseline_kwh"`
-	MeasuredKWh  *float64        `json:"measured_kwh"`
-	ReductionKWh *float64        `json:"reduction_kwh"`
-	CommittedKWh *float64        `json:"committed_kwh"` // over all frontiers and programmes; nil if none gives it
-	DeliveredPct *float64        `json:"delivered_pct"` // ReductionKWh as a share of CommittedKWh
-	Missing      []Gap           `json:"missing,omitempty"`
+	ID           string           `json:"id"`
+	Site         string           `json:"site"`
+	Frontiers    []string         `json:"frontiers"`
+	Date         market.Date      `json:"date"`
+	DayType      *market.DayType  `json:"day_type"`
+	Status       Status           `json:"status"`
+	Reason       Reason           `json:"reason,omitempty"`
+	Basis        Basis            `json:"basis,omitempty"`
+	Revision     int64            `json:"revision"`
+	Programmes   []string         `json:"programmes"`
+	BaselineKWh  *float64         `json:"baseline_kwh"`
+	MeasuredKWh  *float64         `json:"measured_kwh"`
+	ReductionKWh *float64         `json:"reduction_kwh"`
+	CommittedKWh *float64         `json:"committed_kwh"` // over all frontiers and programmes; nil if none gives it
+	DeliveredPct *float64         `json:"delivered_pct"` // ReductionKWh as a share of CommittedKWh
+	Missing      []Gap            `json:"missing,omitempty"`
+	Suspect      []window.WildDay `json:"suspect,omitempty"` // the wild days in the baseline, then in the measured energy
 }
 
 // ReductionID returns the id of a site's reduction on a day: SITE/YYYY-MM-DD.
@@ -53,9 +55,11 @@ func (c Calculator) Reduction(s Site, date market.Date) (Reduction, bool) {
 	}
 	r.Programmes, r.CommittedKWh = s.commitments(date)
 
-	s.Hours = nil // no profile is needed, and without one nothing can fail
-	before, _ := c.Baseline(s, XM2023, date-1)
+	s.Hours = nil // no profile is needed
+	before := newResult(s, XM2023, date-1)
+	c.xm2023(&before, s, nil, *r.DayType)
 	r.Frontiers = before.Frontiers
+	r.Suspect = append(before.Suspect, c.wildDays(s, market.Ending(date, 1), window.Sample(date-1))...)
 	expected := before.DayTypes.Of(*r.DayType)
 	switch {
 	case before.Status != OK:

@@ -1,6 +1,9 @@
 package baseline
 
-import "lineabase/internal/market"
+import (
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
 
 // Status says whether a result has figures.
 type Status string
@@ -51,6 +54,10 @@ type Result struct {
 	// Stale says that Through has fallen behind the portfolio's clock, for want of days of the frontiers in WaitingFor.
 	Stale      bool     `json:"stale,omitempty"`
 	WaitingFor []string `json:"waiting_for,omitempty"`
+	// Suspect is the wild days that enter a figure, also one of Settled or Estimate.
+	Suspect  []window.WildDay `json:"suspect,omitempty"`
+	Settled  *SettledBaseline `json:"settled,omitempty"`  // beside a provisional xm2023 baseline
+	Estimate *Estimate        `json:"estimate,omitempty"` // beside IncompleteDays
 }
 
 // Withdrawn returns the result that replaces the baseline of a site that no longer exists.

@@ -2,7 +2,10 @@ package baseline
 
 import (
 	"fmt"
+	"math"
 	"strings"
+
+	"lineabase/internal/window"
 )
 
 // Method is a way to compute a baseline.
@@ -59,10 +62,18 @@ type Settings struct {
 
 	// CREG2010MaxRRMSEPct is the largest error, in percent, that is reported as within the limit.
 	CREG2010MaxRRMSEPct float64 `yaml:"creg2010_max_rrmse_pct"`
+
+	// WildDayFactor is how many times its frontier's median a day must exceed to be wild. With 0, none is.
+	WildDayFactor float64 `yaml:"wild_day_factor"`
+
+	// EstimateMaxMissingPct is the share of its hours that a frontier may lack for an Estimate. With 0 there is none.
+	EstimateMaxMissingPct float64 `yaml:"estimate_max_missing_pct"`
 }
 
 // DefaultSettings returns the settings that docs/methods.md describes.
-func DefaultSettings() Settings { return Settings{Method: XM2023, CREG2010MaxRRMSEPct: 5} }
+func DefaultSettings() Settings {
+	return Settings{Method: XM2023, CREG2010MaxRRMSEPct: 5, WildDayFactor: window.DefaultWildFactor, EstimateMaxMissingPct: 10}
+}
 
 // Validate returns an error that names the first key with a wrong value.
 func (s Settings) Validate() error {
@@ -71,6 +82,12 @@ func (s Settings) Validate() error {
 	}
 	if pct := s.CREG2010MaxRRMSEPct; !(pct > 0 && pct <= 100) {
 		return fmt.Errorf("baseline.creg2010_max_rrmse_pct: want a percentage above 0 and up to 100, got %v", pct)
+	}
+	if x := s.WildDayFactor; x != 0 && !(x >= 1 && x <= math.MaxFloat64) {
+		return fmt.Errorf("baseline.wild_day_factor: want a number, 1 or more, or 0 to turn it off, got %v", x)
+	}
+	if pct := s.EstimateMaxMissingPct; !(pct >= 0 && pct <= 50) {
+		return fmt.Errorf("baseline.estimate_max_missing_pct: want a percentage from 0 to 50, got %v", pct)
 	}
 	return nil
 }

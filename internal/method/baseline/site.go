@@ -22,8 +22,7 @@ func lacks(f *window.Frontier, d market.Date) bool {
 	return !complete
 }
 
-// DisconnectionDays returns the site's disconnection days within span, oldest
-// first. Cancelled disconnections do not count.
+// DisconnectionDays returns the site's disconnection days within span, oldest first.
 func (s Site) DisconnectionDays(span market.Span) []market.Date {
 	var dates []market.Date
 	s.disconnections(span, func(d *event.Disconnection) { dates = append(dates, d.Date) })
@@ -31,7 +30,7 @@ func (s Site) DisconnectionDays(span market.Span) []market.Date {
 	return slices.Compact(dates)
 }
 
-// disconnections visits each frontier's disconnections within span that are not cancelled.
+// disconnections visits each frontier's disconnections within span.
 func (s Site) disconnections(span market.Span, visit func(*event.Disconnection)) {
 	for _, f := range s.Frontiers {
 		list := f.Disconnections
@@ -39,9 +38,7 @@ func (s Site) disconnections(span market.Span, visit func(*event.Disconnection))
 			return cmp.Compare(d.Date, from)
 		})
 		for ; i < len(list) && span.Has(list[i].Date); i++ {
-			if !list[i].Cancelled {
-				visit(&list[i])
-			}
+			visit(&list[i])
 		}
 	}
 }

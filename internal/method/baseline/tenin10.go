@@ -42,5 +42,6 @@ func (c Calculator) tenInTen(r *Result, s Site, log *audit) error {
 	}
 	drawn := samples{working, other, other, other}
 	r.DayTypes = estimate(drawn)
-	return addProfiles(r.DayTypes, drawn, s, r.Through)
+	r.Suspect = c.wildDays(s, window.Sample(r.Through), window.Sample(r.Through)).in(working, other)
+	return fillProfiles(s, shapesOf(r.DayTypes, drawn, s, r.Through))
 }

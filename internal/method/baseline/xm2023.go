@@ -13,8 +13,9 @@ const minHolidays = 5
 type samples [len(market.DayTypes)]sample
 
 // xm2023 completes r by XM's "Procedimiento para captura de datos y
-// transformación de valores atípicos" of 24 February 2023.
-func (c Calculator) xm2023(r *Result, s Site, log *audit) error {
+// transformación de valores atípicos" of 24 February 2023. It lists the wild days
+// that enter the given day types, and returns what fillProfiles needs.
+func (c Calculator) xm2023(r *Result, s Site, log *audit, types ...market.DayType) *shapes {
 	// §1, captura de datos.
 	span := window.Sample(r.Through)
 	initial := make(sample, window.SampleDays)
@@ -34,15 +35,21 @@ func (c Calculator) xm2023(r *Result, s Site, log *audit) error {
 
 	// §2.1 to §2.4, the transformations.
 	var resulting samples
+	var entered [len(resulting)]wildDays
+	wild := c.wildDays(s, window.Holidays(r.Through), span)
 	for _, t := range market.DayTypes {
-		resulting[t] = c.Settings.transform(drawn[t], t)
+		remaining := wild.enter(drawn[t])
+		if resulting[t] = c.Settings.transform(drawn[t], t); slices.Contains(types, t) {
+			entered[t] = remaining(resulting[t])
+		}
 	}
+	r.Suspect = wild.among(entered[:]...)
 
 	// §3, definición de la LBC.
 	r.DayTypes = estimate(resulting)
-	err := addProfiles(r.DayTypes, resulting, s, r.Through)
+	profiles := shapesOf(r.DayTypes, resulting, s, r.Through)
 	log.addSamples(drawn)
-	return err
+	return profiles
 }
 
 // classify splits the initial sample by day type (§2). The four samples share the memory of space. The

@@ -2,6 +2,7 @@ package deviation
 
 import (
 	"math"
+	"slices"
 
 	"lineabase/internal/market"
 	"lineabase/internal/window"
@@ -16,13 +17,14 @@ const (
 // usage is the energy of a month, a bill or a rolling period.
 type usage struct {
 	market.Span
-	wh   market.Wh
-	days int // complete or billed
+	wh     market.Wh
+	days   int // complete or billed
+	billed bool
 }
 
 func usageOf(days *window.Series, span market.Span) usage {
 	wh, n := days.Sum(span)
-	return usage{span, wh, n}
+	return usage{Span: span, wh: wh, days: n}
 }
 
 // normalised returns mean daily kWh × 30. It makes a single division of exact integers, so the same daily
@@ -39,19 +41,6 @@ func (u usage) period() Period { return Period{u.From, u.To, u.days, market.Roun
 func (s *Settings) counts(u usage) bool { return u.days >= s.needed(u.Len()) }
 
 func monthSpan(m market.Month) market.Span { return market.Span{From: m.First(), To: m.Last()} }
-
-// monthsBefore fills dst with the months before m, oldest first, and reports whether all count.
-func (s *Settings) monthsBefore(dst []usage, days *window.Series, m market.Month) bool {
-	m -= market.Month(len(dst))
-	all, from := true, m.First()
-	for i := range dst {
-		m++
-		next := m.First()
-		dst[i] = usageOf(days, market.Span{From: from, To: next - 1})
-		all, from = all && s.counts(dst[i]), next
-	}
-	return all
-}
 
 // band is the range of normal values, in normalised kWh.
 type band struct{ mean, sigma float64 }
@@ -98,4 +87,18 @@ func (b band) evidence(u usage, history []usage) *Band {
 		e.History[i] = past.period()
 	}
 	return e
+}
+
+// judge records the band of the history in the verdict, and concludes it.
+func (s *Settings) judge(v *Verdict, q inquiry) {
+	b, x := s.bandOf(q.history), q.usage.normalised()
+	v.Band, q.direction, q.sizeKWh = b.evidence(q.usage, q.history), b.direction(q.usage), max(x-b.upper(), b.lower()-x)
+	if slices.ContainsFunc(q.history, func(u usage) bool { return u.billed != q.usage.billed }) {
+		for _, u := range q.history {
+			if u.billed {
+				v.BilledPeriods = append(v.BilledPeriods, u.period())
+			}
+		}
+	}
+	s.conclude(v, q)
 }

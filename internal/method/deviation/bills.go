@@ -11,7 +11,7 @@ import (
 // ledger is a frontier's bills, ordered by first and then last day.
 type ledger []event.Bill
 
-func (l ledger) usage(i int) usage { return usage{l[i].Span, l[i].Wh, l[i].Len()} }
+func (l ledger) usage(i int) usage { return usage{l[i].Span, l[i].Wh, l[i].Len(), true} }
 
 // midpoint is the middle day of span, or the earlier of the two middle ones.
 func midpoint(span market.Span) market.Date { return span.From + (span.To-span.From)/2 }
@@ -114,13 +114,14 @@ func (s *Settings) twoYearsOfBills(l ledger, i, perYear int) ([]usage, bool) {
 	return bills, true
 }
 
-func (s *Settings) billTriggered(l ledger, month market.Span) bool {
+func (s *Settings) billTriggered(f *window.Frontier, m market.Month) bool {
 	var buffer [monthsPerYear]usage
+	l, month := ledger(f.Bills), monthSpan(m)
 	for i := range l {
 		if !l.inMonth(i, month) {
 			continue
 		}
-		if history, _, lack := s.billHistory(&buffer, l, i); lack == (Shortfall{}) && s.bandOf(history).direction(l.usage(i)) != "" {
+		if history, _, lack := s.historyOfBill(&buffer, f, i, m); lack == (Shortfall{}) && s.bandOf(history).direction(l.usage(i)) != "" {
 			return true
 		}
 	}
@@ -148,8 +149,8 @@ func (s *Settings) billedMonth(f *window.Frontier, m market.Month, c Figures) (g
 func (s *Settings) judgeBill(f *window.Frontier, i int, m market.Month, c Figures) Verdict {
 	l := ledger(f.Bills)
 	bill := l.usage(i)
-	history, cycle, lack := s.billHistory(new([monthsPerYear]usage), l, i)
-	v := newVerdict(f, Monthly, m, m.Last(), bill)
+	history, cycle, lack := s.historyOfBill(new([monthsPerYear]usage), f, i, m)
+	v := newVerdict(f, Monthly, m, PeriodOf(f, m).To, bill)
 	v.Source, v.CategoryVariationPct = FromBills, categoryFigure(&v, c.Bills, m)
 	v.Bill = &Bill{KWh: bill.wh.KWh(), CycleMonths: cycle, Superseded: []Period{}}
 	q, used := inquiry{frontier: f, usage: bill, bill: i, history: history}, bill.Span
@@ -169,8 +170,9 @@ func (s *Settings) judgeBill(f *window.Frontier, i int, m market.Month, c Figure
 		v.Missing = []Shortfall{lack}
 		return v
 	}
-	b := s.bandOf(history)
-	v.Band, q.direction = b.evidence(bill, history), b.direction(bill)
-	s.conclude(&v, q)
+	s.judge(&v, q)
+	if slices.ContainsFunc(history, func(u usage) bool { return !u.billed }) {
+		s.citeDays(&v, f, market.Span{From: history[0].From, To: history[len(history)-1].To}, history)
+	}
 	return v
 }

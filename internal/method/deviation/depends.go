@@ -14,16 +14,23 @@ func (s Settings) Months(f *window.Frontier, changed market.Span) []market.Month
 	if changed.Empty() {
 		return nil
 	}
-	// A day affects its own month and, through the seasonal test, the next 24. A note affects fewer.
-	first, last := changed.From.Month(), changed.To.Month()+seasonalMonths
+	// A day affects its own period and, through the seasonal test, the next 24. A note affects fewer.
+	depends := func(m market.Month) bool {
+		day := billingDayOf(f, m)
+		return changed.Overlaps(market.Span{From: day.start(m - seasonalMonths), To: day.period(m).To})
+	}
+	// A period can reach into the month before its own, or the month after.
+	first, last := changed.From.Month()-1, changed.To.Month()+seasonalMonths+1
 	var months []market.Month
 	for _, days := range f.Days.Stretches() {
-		for m, end := max(first, days.From.Month()), min(last, days.To.Month()); m <= end; m++ {
-			months = append(months, m)
+		for m, end := max(first, days.From.Month()-1), min(last, days.To.Month()+1); m <= end; m++ {
+			if PeriodOf(f, m).Overlaps(days) && depends(m) {
+				months = append(months, m)
+			}
 		}
 	}
 	for _, bill := range f.Bills {
-		if m := midpoint(bill.Span).Month(); first <= m && m <= last || s.noteSpan(bill.Span).Overlaps(changed) {
+		if m := midpoint(bill.Span).Month(); first <= m && m <= last && depends(m) || s.noteSpan(bill.Span).Overlaps(changed) {
 			months = append(months, m)
 		}
 	}

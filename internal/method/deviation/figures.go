@@ -14,8 +14,20 @@ import (
 // Figures is one category's variations, in percent and rounded to 0.1. An absent
 // key means that there is none. The zero value is usable.
 type Figures struct {
-	Days  map[market.Date]float64  // at month ends and Sundays
+	Days  map[market.Date]float64  // at month ends and Sundays; see also wildKeys
 	Bills map[market.Month]float64 // by the month of the bills' midpoints
+}
+
+// wildKeys is added to a figure's date to give the key, in Figures.Days, of the number of wild days left out
+// of it. Such a key is later than any date, so the first release carries it in the journal and never reads it.
+const wildKeys market.Date = 1 << 22
+
+// DateOfKey returns the date of the figure that a key of Figures.Days is about.
+func DateOfKey(key market.Date) market.Date {
+	if key > wildKeys {
+		return key - wildKeys
+	}
+	return key
 }
 
 // FigureDate returns the latest month end or Sunday on or before d: the date of
@@ -31,7 +43,7 @@ func FigureDate(d market.Date) market.Date {
 func (s Settings) UpdateFigures(f *Figures, members []*window.Frontier, days market.Span, bills bool) (changed bool) {
 	if !days.Empty() {
 		dates := market.Span{From: days.From, To: days.To + window.CategoryDays - 1}
-		changed = replace(&f.Days, s.dayFigures(members, dates), dates.Has)
+		changed = replace(&f.Days, s.dayFigures(members, dates), func(key market.Date) bool { return dates.Has(DateOfKey(key)) })
 	}
 	if bills && replace(&f.Bills, s.billFigures(members), func(market.Month) bool { return true }) {
 		changed = true
@@ -84,8 +96,8 @@ func (p *pool) count(values []market.Wh) {
 
 // comparison is the two pools of one figure.
 type comparison struct {
-	frontiers     int
-	before, after pool
+	frontiers, wildDays int
+	before, after       pool
 }
 
 func (c *comparison) measure(before, after []market.Wh) {
@@ -125,17 +137,36 @@ func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[
 
 	comparisons := make([]comparison, len(dates))
 	eachPair(members, dates, need, func(i int, before, after []market.Wh) {
-		comparisons[i].frontiers++
-		comparisons[i].measure(before, after)
+		c, keptBefore, keptAfter := &comparisons[i], s.withoutWild(before), s.withoutWild(after)
+		c.frontiers++
+		c.wildDays += len(before) + len(after) - len(keptBefore) - len(keptAfter)
+		c.measure(keptBefore, keptAfter)
 	})
-	eachPair(members, dates, need, func(i int, before, after []market.Wh) { comparisons[i].count(before, after) })
+	eachPair(members, dates, need, func(i int, before, after []market.Wh) {
+		if comparisons[i].wildDays > 0 {
+			before, after = s.withoutWild(before), s.withoutWild(after)
+		}
+		comparisons[i].count(before, after)
+	})
 	figures := make(map[market.Date]float64, len(dates))
 	for i, d := range dates {
 		if pct, ok := s.variation(&comparisons[i]); ok {
-			figures[d] = pct
+			if figures[d] = pct; comparisons[i].wildDays > 0 {
+				figures[d+wildKeys] = float64(comparisons[i].wildDays)
+			}
 		}
 	}
 	return figures
+}
+
+// withoutWild returns a member's days of one period, less the wild ones. It does not change days.
+func (s *Settings) withoutWild(days []market.Wh) []market.Wh {
+	largest := slices.Max(days)
+	limit := window.WildLimit(days, largest, s.WildDayFactor)
+	if float64(largest) <= limit {
+		return days
+	}
+	return slices.DeleteFunc(slices.Clone(days), func(wh market.Wh) bool { return float64(wh) > limit })
 }
 
 // countable returns the dates at which both 30-day periods could have at least need complete days. It looks

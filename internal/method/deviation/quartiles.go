@@ -8,15 +8,23 @@ import (
 	"lineabase/internal/window"
 )
 
-// medians holds the grouped medians of window.History and window.Recent, in Wh, and how many complete days
+// medians holds the medians of window.History and window.Recent, in Wh, and how many complete days
 // each has.
 type medians struct {
 	history, recent   float64
 	historyN, recentN int
 }
 
+// medianKind chooses between the two medians.
+type medianKind bool
+
+const (
+	grouped  medianKind = false
+	ordinary medianKind = true
+)
+
 // mediansOf reports false if either period has too few complete days.
-func (s *Settings) mediansOf(days *window.Series, through market.Date) (medians, bool) {
+func (s *Settings) mediansOf(days *window.Series, through market.Date, kind medianKind) (medians, bool) {
 	var buffer [window.QuartilesDays]market.Wh
 	recent := days.AppendTotals(buffer[:0], window.Recent(through))
 	if len(recent) < s.needed(window.RecentDays) {
@@ -25,6 +33,9 @@ func (s *Settings) mediansOf(days *window.Series, through market.Date) (medians,
 	history := days.AppendTotals(buffer[window.RecentDays:window.RecentDays], window.History(through))
 	if len(history) < s.needed(window.HistoryDays) {
 		return medians{}, false
+	}
+	if kind == ordinary {
+		return medians{window.Median(history), window.Median(recent), len(history), len(recent)}, true
 	}
 	return medians{stats.GroupedMedian(history), stats.GroupedMedian(recent), len(history), len(recent)}, true
 }

@@ -17,7 +17,8 @@ type inquiry struct {
 	direction Direction // "" if nothing deviates
 	variation *float64  // what is compared with the category's
 	bill      int       // for a bill, its index in frontier.Bills
-	history   []usage   // for a bill, the earlier bills that make its band
+	history   []usage   // the periods that make the band
+	sizeKWh   float64
 }
 
 // A test tries one reason. It leaves its evidence in the verdict, and returns
@@ -33,6 +34,7 @@ var tests = []test{
 	{ReasonCategory, (*Settings).byCategory},
 	{ReasonCalendar, (*Settings).byCalendar},
 	{ReasonFieldNote, (*Settings).byFieldNote},
+	{ReasonPolicy, (*Settings).byPolicy},
 }
 
 // conclude sets the status of a verdict that has enough data, trying the reasons in order.
@@ -41,9 +43,9 @@ func (s *Settings) conclude(v *Verdict, q inquiry) {
 		v.Status = Normal
 		return
 	}
-	v.Status, v.Direction = Significant, new(q.direction)
+	v.Status, v.Direction, v.SizeKWh = Significant, new(q.direction), figure(q.sizeKWh)
 	for _, t := range tests {
-		if t.reason == ReasonRegression && v.Source != FromBills {
+		if t.reason == ReasonRegression && v.Source != FromBills || t.reason == ReasonPolicy && (v.Kind != Monthly || !s.hasPolicy()) {
 			continue
 		}
 		step := Step{Reason: t.reason, Tried: v.Reason == nil}
@@ -98,12 +100,28 @@ var noteKinds = map[Direction][]market.NoteKind{
 func (s *Settings) byFieldNote(v *Verdict, q *inquiry) (bool, *float64) {
 	span := s.noteSpan(q.usage.Span)
 	for _, n := range slices.Backward(q.frontier.Notes) {
-		if !n.Cancelled && span.Has(n.Date) && slices.Contains(noteKinds[q.direction], n.About) {
+		if span.Has(n.Date) && slices.Contains(noteKinds[q.direction], n.About) {
 			v.Note = &Note{n.Date, n.About, n.Text}
 			break
 		}
 	}
 	return v.Note != nil, new(float64(s.NoteLookbackDays))
+}
+
+func (s *Settings) hasPolicy() bool {
+	return s.PolicyDecreases || s.PolicyFloorKWh > 0 || s.PolicyWithinPeak
+}
+
+// byPolicy holds when one of the retailer's own rules excuses the period. It returns the floor if that is the rule.
+func (s *Settings) byPolicy(_ *Verdict, q *inquiry) (bool, *float64) {
+	switch x := q.usage.normalised(); {
+	case !atMost(s.PolicyFloorKWh, x, x):
+		return true, new(s.PolicyFloorKWh)
+	case q.direction == Decrease:
+		return s.PolicyDecreases, nil
+	default:
+		return s.PolicyWithinPeak && atMost(x, slices.Max(normalisedValues(q.history)), x), nil
+	}
 }
 
 // noteSpan returns the dates that a note may have in order to explain the period.

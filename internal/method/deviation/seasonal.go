@@ -37,7 +37,7 @@ func (s *Settings) twoYears(v *Verdict, q *inquiry) ([]usage, bool) {
 		return s.twoYearsOfBills(q.frontier.Bills, q.bill, len(q.history))
 	}
 	months := make([]usage, seasonalMonths)
-	return months, s.monthsBefore(months, &q.frontier.Days, v.Month)
+	return months, s.periodsBefore(months, q.frontier, v.billingDay(q.frontier), v.Month)
 }
 
 // detectSeason correlates the two halves of values. A trend alone would make them correlate, so the trend is

@@ -31,11 +31,19 @@ func (v Verdict) SentenceIn(l Language) string {
 		return sentence(v.missingClause(l))
 	}
 	if i := slices.IndexFunc(v.Steps, func(s Step) bool { return s.Held }); i >= 0 {
-		return sentence(text + l.pick("; se explica porque ", "; this is explained because ") + v.detail(l, v.Steps[i]))
+		text += l.pick("; se explica porque ", "; this is explained because ") + v.detail(l, v.Steps[i])
+	} else if v.Status == Significant && v.Kind == Rolling {
+		text += l.pick("; ninguna causa lo explica, así que es una alerta temprana, no regulatoria",
+			"; no reason explains it, so it is an early warning, which is not regulatory")
+	} else if v.Status == Significant {
+		text += l.pick("; ninguna causa lo explica, así que es una desviación significativa", "; no reason explains it, so it is a significant deviation")
 	}
-	if v.Status == Significant {
-		return sentence(text + l.pick("; ninguna causa lo explica, así que es una desviación significativa",
-			"; no reason explains it, so it is a significant deviation"))
+	if n := len(v.Suspect); n == 1 {
+		text += l.sprintf("; atención: las cifras incluyen un día de consumo desmedido, el %s",
+			"; warning: the figures include a wild day, %s", l.date(v.Suspect[0].Date))
+	} else if n > 1 {
+		text += l.sprintf("; atención: las cifras incluyen %d días de consumo desmedido, desde el %s",
+			"; warning: the figures include %d wild days, the first on %s", n, l.date(v.Suspect[0].Date))
 	}
 	return sentence(text)
 }
@@ -51,6 +59,8 @@ func (v *Verdict) subject(l Language) string {
 		return l.sprintf("los 30 días hasta el %s", "the 30 days to %s", l.date(v.Through))
 	case v.Bill != nil:
 		return l.pick("la factura ", "the bill ") + l.span(v.Period.From, v.Period.To)
+	case v.Period.From != v.Month.First():
+		return l.month(v.Month) + " (" + l.span(v.Period.From, v.Period.To) + ")"
 	}
 	return l.month(v.Month)
 }
@@ -76,13 +86,17 @@ func (v *Verdict) bandClause(l Language) string {
 
 func (v *Verdict) quartileClause(l Language) string {
 	q := v.Quartiles
-	text := l.sprintf("en %s la mediana del consumo diario fue de %s, frente a %s en los 180 días anteriores",
-		"in %s median daily consumption was %s, against %s in the 180 days before",
+	text := l.sprintf("en %s la mediana agrupada del consumo diario fue de %s, frente a %s en los 180 días anteriores",
+		"in %s the grouped median of daily consumption was %s, against %s in the 180 days before",
 		v.subject(l), l.kwh(q.RecentKWh), l.kwh(q.HistoryKWh))
 	if q.VariationPct != nil {
 		text += " (" + l.change(*q.VariationPct) + ")"
 	}
-	if v.Status == Normal {
+	if m := v.OrdinaryMedians; v.Status == Normal && m != nil && v.TriggerPct != nil &&
+		(medians{history: q.HistoryKWh, recent: q.RecentKWh}).direction(*v.TriggerPct) != "" {
+		text += l.sprintf(", pero la mediana ordinaria (%s, frente a %s) no confirma el cambio",
+			", but the ordinary median (%s, against %s) does not confirm the change", l.kwh(m.RecentKWh), l.kwh(m.HistoryKWh))
+	} else if v.Status == Normal {
 		text += l.pick(", dentro de lo normal", ", which is normal")
 	}
 	return text
@@ -123,7 +137,9 @@ func (v *Verdict) detail(l Language, step Step) string {
 	case ReasonRegression:
 		return v.regressionDetail(l, step.Held, limit)
 	case ReasonCategory:
-		return v.categoryDetail(l, step.Held, limit)
+		return v.categoryDetail(l, step.Held, limit) + v.wildDetail(l)
+	case ReasonPolicy:
+		return v.policyDetail(l, step)
 	case ReasonCalendar:
 		return v.calendarDetail(l, step.Held)
 	}
@@ -213,4 +229,27 @@ func (v *Verdict) calendarDetail(l Language, held bool) string {
 	}
 	return l.sprintf("el calendario %s %s en %s para la categoría %s", "the calendar %s %s in %s for the %s category",
 		verb, v.movement(l), l.monthName(v.Month), l.CategoryName(v.Category))
+}
+
+func (v *Verdict) wildDetail(l Language) string {
+	switch v.CategoryWildDays {
+	case 0:
+		return ""
+	case 1:
+		return l.pick(", calculada sin un día de consumo desmedido", ", which leaves out one wild day")
+	}
+	return l.sprintf(", calculada sin %d días de consumo desmedido", ", which leaves out %d wild days", v.CategoryWildDays)
+}
+
+func (v *Verdict) policyDetail(l Language, step Step) string {
+	switch {
+	case !step.Held:
+		return l.pick("ninguna política del comercializador excluye este caso", "none of the retailer's policies excuses it")
+	case step.Limit != nil:
+		return l.sprintf("la política del comercializador excluye los consumos menores de %s", "the retailer's policy excuses consumption below %s", l.kwh(*step.Limit))
+	case v.rose():
+		return l.pick("la política del comercializador excluye los aumentos que no superan el mayor de los periodos anteriores",
+			"the retailer's policy excuses an increase that does not pass the largest of the earlier periods")
+	}
+	return l.pick("la política del comercializador excluye las disminuciones", "the retailer's policy excuses decreases")
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"lineabase/internal/market"
+	"lineabase/internal/window"
 )
 
 // Language is the language of a verdict's sentence.
@@ -50,6 +51,14 @@ type Settings struct {
 	Calendar []CalendarRow `yaml:"calendar"`
 	// NoteLookbackDays is how long before the period a field note may be dated.
 	NoteLookbackDays int `yaml:"note_lookback_days"`
+	// WildDayFactor is how many times its frontier's median a day must exceed to be wild. With 0, none is.
+	WildDayFactor float64 `yaml:"wild_day_factor"`
+	// PolicyDecreases explains every monthly decrease.
+	PolicyDecreases bool `yaml:"policy_decreases"`
+	// PolicyFloorKWh explains a period whose normalised consumption is below it.
+	PolicyFloorKWh float64 `yaml:"policy_floor_kwh"`
+	// PolicyWithinPeak explains an increase that does not pass the largest of the band's periods.
+	PolicyWithinPeak bool `yaml:"policy_within_peak"`
 }
 
 // CalendarRow gives the months in which a category is expected to move one way.
@@ -83,6 +92,7 @@ func DefaultSettings() Settings {
 			{market.Industrial, Decrease, []int{1, 12}},
 		},
 		NoteLookbackDays: 30,
+		WildDayFactor:    window.DefaultWildFactor,
 	}
 }
 
@@ -110,6 +120,8 @@ func (s Settings) Validate() error {
 	check(within(s.CategoryTolerancePoints, 0, finite), "category_tolerance_points", s.CategoryTolerancePoints, "a number, 0 or more")
 	check(0 <= s.NoteLookbackDays && s.NoteLookbackDays <= maxLookbackDays,
 		"note_lookback_days", s.NoteLookbackDays, fmt.Sprint("0 to ", maxLookbackDays))
+	check(s.WildDayFactor == 0 || within(s.WildDayFactor, 1, finite), "wild_day_factor", s.WildDayFactor, "a number, 1 or more; or 0 to turn it off")
+	check(within(s.PolicyFloorKWh, 0, finite), "policy_floor_kwh", s.PolicyFloorKWh, "a number, 0 or more")
 	for i, row := range s.Calendar {
 		key := fmt.Sprintf("calendar[%d].", i)
 		category, err := market.ParseCategory(string(row.Category))

@@ -1,13 +1,16 @@
 package deviation
 
-import "lineabase/internal/market"
+import (
+	"lineabase/internal/market"
+	"lineabase/internal/window"
+)
 
 // Kind is a kind of verdict.
 type Kind string
 
 // The kinds of verdict.
 const (
-	Monthly Kind = "monthly" // a calendar month or a bill, against its band
+	Monthly Kind = "monthly" // a billing period or a bill, against its band
 	Rolling Kind = "rolling" // the last 30 days, against the 180 before
 )
 
@@ -26,13 +29,14 @@ const (
 // Reason is what can explain a deviation.
 type Reason string
 
-// The reasons, in the order they are tried. ReasonRegression is for bills alone.
+// The reasons, in the order they are tried. ReasonRegression is for bills alone, and ReasonPolicy for monthly verdicts.
 const (
 	ReasonSeasonal   Reason = "seasonal"
 	ReasonRegression Reason = "regression"
 	ReasonCategory   Reason = "category"
 	ReasonCalendar   Reason = "calendar"
 	ReasonFieldNote  Reason = "field_note"
+	ReasonPolicy     Reason = "policy"
 )
 
 // Direction is the way in which consumption deviates.
@@ -58,9 +62,9 @@ type Verdict struct {
 	ID                   string          `json:"id"`                     // FRONTIER/monthly/YYYY-MM or FRONTIER/rolling. It is the record's key.
 	Frontier             string          `json:"frontier"`               // The frontier's code.
 	Kind                 Kind            `json:"kind"`                   // monthly or rolling.
-	Through              market.Date     `json:"through"`                // The month's last day, or the last day of the rolling window.
+	Through              market.Date     `json:"through"`                // The billing period's last day, or the last day of the rolling window.
 	Status               Status          `json:"status"`                 // significant, explained, normal or insufficient_data. The last two withdraw an alert.
-	Reason               *Reason         `json:"reason"`                 // seasonal, regression, category, calendar or field_note; null unless explained.
+	Reason               *Reason         `json:"reason"`                 // seasonal, regression, category, calendar, field_note or policy; null unless explained.
 	Direction            *Direction      `json:"direction"`              // increase or decrease; null unless significant or explained.
 	Source               Source          `json:"source"`                 // days or bills.
 	Month                market.Month    `json:"month"`                  // YYYY-MM, the month by which the seasonal and calendar reasons go.
@@ -81,6 +85,13 @@ type Verdict struct {
 	Revision             int64           `json:"revision"`               // For one id, the highest revision is current. It is 0 outside the stream.
 	Stale                bool            `json:"stale,omitempty"`        // True if a rolling verdict has fallen behind the portfolio's clock.
 	WaitingFor           []string        `json:"waiting_for,omitempty"`  // The frontier, if the verdict is stale.
+
+	Regulatory       *bool            `json:"regulatory,omitempty"`         // False for a rolling verdict; nil for a monthly one.
+	SizeKWh          *float64         `json:"size_kwh"`                     // How large an alert is, to rank it; nil unless significant or explained.
+	OrdinaryMedians  *Quartiles       `json:"ordinary_medians,omitempty"`   // Of a rolling verdict: the medians that must agree with the grouped ones.
+	Suspect          []window.WildDay `json:"suspect,omitempty"`            // The frontier's wild days that enter a figure.
+	CategoryWildDays int              `json:"category_wild_days,omitempty"` // The wild days left out of the category's variation.
+	BilledPeriods    []Period         `json:"billed_periods,omitempty"`     // The bills in a band that mixes bills and telemetry.
 }
 
 // IsAlert reports whether the verdict is significant or explained.

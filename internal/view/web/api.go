@@ -55,7 +55,7 @@ func (s *Server) alerts(ctx context.Context, r *request) (answer, error) {
 		Kind:      oneOf(r, "kind", deviation.Monthly, deviation.Rolling),
 		Direction: oneOf(r, "direction", deviation.Increase, deviation.Decrease),
 		Reason: oneOf(r, "reason", deviation.ReasonSeasonal, deviation.ReasonRegression, deviation.ReasonCategory,
-			deviation.ReasonCalendar, deviation.ReasonFieldNote),
+			deviation.ReasonCalendar, deviation.ReasonFieldNote, deviation.ReasonPolicy),
 	}
 	if err := r.check(); err != nil {
 		return answer{}, err

@@ -64,7 +64,7 @@ paths:
         - {name: status, in: query, schema: {type: string, enum: [significant, explained]}}
         - {name: kind, in: query, schema: {type: string, enum: [monthly, rolling]}}
         - {name: direction, in: query, schema: {type: string, enum: [increase, decrease]}}
-        - {name: reason, in: query, schema: {type: string, enum: [seasonal, regression, category, calendar, field_note]}}
+        - {name: reason, in: query, schema: {type: string, enum: [seasonal, regression, category, calendar, field_note, policy]}}
         - {name: month, in: query, description: Only the monthly verdicts of this month., schema: {$ref: "#/components/schemas/Month"}}
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/lang"
@@ -490,6 +490,40 @@ components:
         frontier: {type: string, description: "The frontier's code."}
         from: {type: string, format: date, description: "The first incomplete day."}
         to: {type: string, format: date, description: "The last incomplete day, inclusive."}
+    WildDay:
+      type: object
+      description: "A day far above its frontier's median, which is probably a fault of the meter."
+      required: [frontier, date]
+      properties:
+        frontier: {type: string, description: "The frontier's code."}
+        date: {type: string, format: date, description: "The day."}
+    SettledBaseline:
+      type: object
+      description: "The baseline that is valid for DDV."
+      required: [through, day_types]
+      properties:
+        through: {type: string, format: date, description: "Its last day."}
+        day_types: {allOf: [{$ref: "#/components/schemas/DayTypeBaselines"}], description: "The value of each day type."}
+    Estimate:
+      type: object
+      description: "A baseline with its missing hours filled in. It is never valid for DDV."
+      required: [regulatory, filled]
+      properties:
+        regulatory: {type: boolean, description: "Always false."}
+        day_types: {allOf: [{$ref: "#/components/schemas/DayTypeBaselines"}], description: "For xm2023, the value of each day type."}
+        forecast: {type: array, items: {$ref: "#/components/schemas/ForecastDay"}, description: "For creg2010, the week's forecast."}
+        filled: {type: array, items: {$ref: "#/components/schemas/Filled"}, description: "What was filled, and how."}
+    Filled:
+      type: object
+      description: "A run of filled hours of one day."
+      required: [frontier, date, hour, hours, source, kwh]
+      properties:
+        frontier: {type: string, description: "The frontier's code."}
+        date: {type: string, format: date, description: "The day."}
+        hour: {type: integer, description: "The first hour, from 0."}
+        hours: {type: integer, description: "How many hours."}
+        source: {type: string, description: "backup or typical_curve."}
+        kwh: {type: number, description: "The energy filled in."}
     Baseline:
       type: object
       description: "A site's consumption baseline (Línea Base de Consumo, LBC). The key is the site."
@@ -508,6 +542,11 @@ components:
         forecast: {type: array, items: {$ref: "#/components/schemas/ForecastDay"}, description: "The creg2010 baseline: Monday to Sunday after the last Sunday on or before through. Empty for other methods, or unless the status is ok."}
         fit: {allOf: [{$ref: "#/components/schemas/Fit"}], description: "The model behind the forecast. Absent without a forecast."}
         missing: {type: array, items: {$ref: "#/components/schemas/Gap"}, description: "With incomplete_days: what is missing, by frontier and date."}
+        stale: {type: boolean, description: "True if through has fallen behind the portfolio's clock."}
+        waiting_for: {type: array, items: {type: string}, description: "If it is stale: the frontiers whose days it waits for."}
+        suspect: {type: array, items: {$ref: "#/components/schemas/WildDay"}, description: "The wild days that enter a figure. Check them before using the result."}
+        settled: {allOf: [{$ref: "#/components/schemas/SettledBaseline"}], description: "Beside a provisional xm2023 baseline: the newest settled one among the 60 days before."}
+        estimate: {allOf: [{$ref: "#/components/schemas/Estimate"}], description: "With incomplete_days, if few hours are missing: an estimate that is not regulatory."}
     Reduction:
       type: object
       description: "An estimate of the demand that a site cut on a disconnection day; not XM's verification. The key is the id."
@@ -529,6 +568,7 @@ components:
         committed_kwh: {type: number, nullable: true, description: "The energy committed, over all frontiers and programmes. Null if none was given."}
         delivered_pct: {type: number, nullable: true, description: "reduction_kwh as a percentage of committed_kwh; it can pass 100. Null without either."}
         missing: {type: array, items: {$ref: "#/components/schemas/Gap"}, description: "With incomplete_days: what the baseline lacks, by frontier and date."}
+        suspect: {type: array, items: {$ref: "#/components/schemas/WildDay"}, description: "The wild days that enter a figure. Check them before using the result."}
     Period:
       type: object
       description: "A run of days and its consumption."
@@ -576,7 +616,7 @@ components:
         reason: {type: string, description: "The reason."}
         tried: {type: boolean, description: "False if an earlier reason held."}
         held: {type: boolean, description: "True if this reason explains the deviation."}
-        limit: {type: number, nullable: true, description: "The setting applied: a percentage (seasonal), a ratio (regression), points (category) or days (field_note)."}
+        limit: {type: number, nullable: true, description: "The setting applied: a percentage (seasonal), a ratio (regression), points (category), days (field_note) or kWh (the floor of a policy)."}
         detail: {type: string, description: "What was found, in words; empty if not tried."}
     UnitRoot:
       type: object
@@ -640,13 +680,13 @@ components:
         id: {type: string, description: "FRONTIER/monthly/YYYY-MM or FRONTIER/rolling. It is the record's key."}
         frontier: {type: string, description: "The frontier's code."}
         kind: {type: string, description: "monthly or rolling."}
-        through: {type: string, format: date, description: "The month's last day, or the last day of the rolling window."}
-        status: {type: string, description: "significant, explained, normal or insufficient_data. The last two withdraw an alert."}
-        reason: {type: string, nullable: true, description: "seasonal, regression, category, calendar or field_note; null unless explained."}
+        through: {type: string, format: date, description: "The billing period's last day, or the last day of the rolling window."}
+        status: {type: string, description: "significant, explained, normal, insufficient_data, or withdrawn when the verdict has ceased to exist. The last three withdraw an alert."}
+        reason: {type: string, nullable: true, description: "seasonal, regression, category, calendar, field_note or policy; null unless explained."}
         direction: {type: string, nullable: true, description: "increase or decrease; null unless significant or explained."}
         source: {type: string, description: "days or bills."}
         month: {type: string, description: "YYYY-MM, the month by which the seasonal and calendar reasons go."}
-        period: {allOf: [{$ref: "#/components/schemas/Period"}], description: "The days judged: the month, the bill or the last 30."}
+        period: {allOf: [{$ref: "#/components/schemas/Period"}], description: "The days judged: the billing period, the bill or the last 30."}
         band: {allOf: [{$ref: "#/components/schemas/Band"}], nullable: true, description: "The limits of a monthly verdict; null if data is insufficient."}
         quartiles: {allOf: [{$ref: "#/components/schemas/Quartiles"}], nullable: true, description: "The medians of the 210 days; null if either stretch does not count, and for bills."}
         trigger_pct: {type: number, nullable: true, description: "The variation, up or down, that triggers a rolling verdict."}
@@ -661,3 +701,11 @@ components:
         versions: {type: array, items: {$ref: "#/components/schemas/VersionRun"}, description: "The versions that set the energy of the days used, oldest first."}
         sentence: {type: string, description: "The verdict in one plain sentence."}
         revision: {type: integer, description: "For one id, the highest revision is current. It is 0 outside the stream."}
+        stale: {type: boolean, description: "True if through has fallen behind the portfolio's clock."}
+        waiting_for: {type: array, items: {type: string}, description: "If it is stale: the frontiers whose days it waits for."}
+        regulatory: {type: boolean, description: "False for a rolling verdict, which is an early warning that no regulation defines. A monthly verdict has none."}
+        size_kwh: {type: number, nullable: true, description: "How far the normalised period lies outside its band; for a rolling verdict, 30 times the gap between its grouped medians. Null unless significant or explained."}
+        ordinary_medians: {allOf: [{$ref: "#/components/schemas/Quartiles"}], description: "Of a rolling verdict: the ordinary medians, which must move like the grouped ones by half the trigger."}
+        suspect: {type: array, items: {$ref: "#/components/schemas/WildDay"}, description: "The wild days that enter a figure. Check them before using the result."}
+        category_wild_days: {type: integer, description: "How many wild days were left out of the category's variation."}
+        billed_periods: {type: array, items: {$ref: "#/components/schemas/Period"}, description: "The periods of the band that are bills, if it mixes bills and telemetry."}
