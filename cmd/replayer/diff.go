@@ -67,7 +67,7 @@ are compared wherever they fall, within those dates.`,
 	parsedFlag(flags, &query.Through, parseDate, "through", "compare the results as of this `DATE` (default: the newest complete day)")
 	parsedFlag(flags, &query.Since, parseDate, "since", "compare the results of every day from this `DATE` on")
 	parsedFlag(flags, &query.Method, parseRegulatoryMethod, "method", "baseline `METHOD`: xm2023 or creg2010 (default: the settings', else xm2023)")
-	flags.BoolVar(&query.Explain, "explain", false, "trace each change to the days that moved it")
+	flags.BoolVar(&query.Explain, "explain", false, "trace each change to the days that moved it, and through the steps of its method")
 	c.attach(cmd)
 	return cmd
 }

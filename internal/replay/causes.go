@@ -117,6 +117,7 @@ func (c *comparison) explainBaseline(change *Change[baseline.Result], sites subj
 			}
 		}
 	}
+	change.Steps = baselineSteps(change, sites)
 	change.Causes = slices.DeleteFunc(moved(days, bothOK), func(day Cause) bool { return slices.Contains(unchanged, day.Figure) })
 	if c.Audit {
 		change.Audit = days
@@ -126,6 +127,7 @@ func (c *comparison) explainBaseline(change *Change[baseline.Result], sites subj
 
 func (c *comparison) explainReduction(change *Change[baseline.Reduction], sites subjects) (err error) {
 	date, restated := change.Through, c.restatedOn(sites)
+	change.Steps = reductionSteps(change, sites)
 	before, after := cmp.Or(change.Before, new(baseline.Reduction)), cmp.Or(change.After, new(baseline.Reduction))
 	if change.Before != nil && change.After != nil && differ(before.BaselineKWh, after.BaselineKWh) {
 		var audits [2][]baseline.AuditDay
@@ -183,14 +185,20 @@ func (c *comparison) sumCategories(frontiers []string) {
 	}
 }
 
-func (c *comparison) explainVerdict(change *Change[deviation.Verdict], _ subjects) error {
+func (c *comparison) explainVerdict(change *Change[deviation.Verdict], frontiers subjects) error {
 	v := change.Either()
+	change.Steps = pairSteps(verdictOutcomes(change.Before), verdictOutcomes(change.After))
 	before, after := cmp.Or(change.Before, new(deviation.Verdict)), cmp.Or(change.After, new(deviation.Verdict))
 	was, is := verdictGist(change.Before), verdictGist(change.After)
 	// A day is listed once, under the first of these that reads it and has changed.
 	// A change of status can come from a stretch that starts to count.
 	monthsBack := func(n market.Month) market.Span {
-		return market.Span{From: (v.Through.Month() - n).First(), To: v.Through}
+		if v.Kind == deviation.Rolling {
+			return market.Span{From: (v.Month - n).First(), To: v.Through}
+		}
+		// The earlier periods start on the same day of the month as this one.
+		start := deviation.PeriodOf(cmp.Or(frontiers[1].Frontier, frontiers[0].Frontier), v.Month).From
+		return market.Span{From: (start.Month() - n).First() + start - start.Month().First(), To: v.Through}
 	}
 	monthly, status := v.Kind == deviation.Monthly, was.Status != is.Status
 	figures := []struct {
@@ -201,7 +209,7 @@ func (c *comparison) explainVerdict(change *Change[deviation.Verdict], _ subject
 		{"period", market.Span{From: v.Period.From, To: v.Period.To}, status || differ(was.Band, is.Band) || differ(was.Quartiles, is.Quartiles)},
 		{"band", monthsBack(12), monthly && (status || differ(was.Band, is.Band))},
 		{"quartiles", window.Quartiles(v.Through), differ(was.Quartiles, is.Quartiles)},
-		{"seasonal", monthsBack(25), differ(before.Seasonal, after.Seasonal) && before.Seasonal != nil && after.Seasonal != nil},
+		{"seasonal", monthsBack(24), differ(before.Seasonal, after.Seasonal) && before.Seasonal != nil && after.Seasonal != nil},
 	}
 	for _, day := range c.restated[change.Frontier] {
 		for _, figure := range figures {

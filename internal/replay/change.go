@@ -58,15 +58,16 @@ type DayChange struct {
 
 // Change is a result whose figures, status or reason differ. A side on which it does not exist is nil.
 type Change[R any] struct {
-	Kind     string      `json:"kind"` // baseline, verdict or reduction
-	Site     string      `json:"site"`
-	Frontier string      `json:"frontier,omitempty"` // of a verdict
-	ID       string      `json:"id,omitempty"`       // of a verdict or a reduction
-	Through  market.Date `json:"through"`            // of a reduction, its day
-	Before   *R          `json:"before"`
-	After    *R          `json:"after"`
-	Causes   []Cause     `json:"causes,omitempty"` // with DiffQuery.Explain
-	Audit    []Cause     `json:"-"`                // with DiffQuery.Audit: every day of a baseline's samples, changed or not
+	Kind     string       `json:"kind"` // baseline, verdict or reduction
+	Site     string       `json:"site"`
+	Frontier string       `json:"frontier,omitempty"` // of a verdict
+	ID       string       `json:"id,omitempty"`       // of a verdict or a reduction
+	Through  market.Date  `json:"through"`            // of a reduction, its day
+	Before   *R           `json:"before"`
+	After    *R           `json:"after"`
+	Causes   []Cause      `json:"causes,omitempty"` // with DiffQuery.Explain
+	Steps    []StepChange `json:"steps,omitempty"`  // with DiffQuery.Explain
+	Audit    []Cause      `json:"-"`                // with DiffQuery.Audit: every day of a baseline's samples, changed or not
 }
 
 // Either returns the result after the change, or before it if there is none after.
@@ -102,8 +103,8 @@ type Cause struct {
 // MaxNamed bounds the frontiers that a Cause names: a category can have thousands.
 const MaxNamed = 5
 
-// The functions below keep of a result what makes a change worth listing. Basis,
-// revision, versions and the list of what is missing do not. A result that does
+// The functions below keep of a result what makes a change worth listing. Basis, revision,
+// versions, what is missing, and stale, settled, suspect and estimate do not. A result that does
 // not exist equals one with insufficient data and no figure.
 
 func baselineGist(r *baseline.Result) any {

@@ -25,7 +25,7 @@ type DiffQuery struct {
 	// day from it on, and leaves out results dated before it. Earlier days that
 	// were restated stay in, since they move those results.
 	Since   market.Date
-	Explain bool // fill in each change's Causes
+	Explain bool // fill in each change's Causes and Steps
 	Audit   bool // and each baseline's Audit; it implies Explain
 }
 
@@ -163,11 +163,12 @@ func (k comparer[R]) changes(c *comparison, pair subjects) (changes []Change[R],
 			return
 		}
 		change := Change[R]{Kind: k.kind.Name, Site: pair[0].Code, Through: through, Before: before, After: after}
-		if key := k.kind.Summary(change.Either()).Key; key != change.Site {
-			change.ID = key
+		summary := k.kind.Summary(change.Either())
+		if change.Through = summary.Through; summary.Key != change.Site {
+			change.ID = summary.Key
 		}
 		if f := cmp.Or(pair[1].Frontier, pair[0].Frontier); f != nil {
-			change.Site, change.Frontier = portfolio.SiteOf(f, through), f.Code
+			change.Site, change.Frontier = portfolio.SiteOf(f, change.Through), f.Code
 		}
 		if c.Explain {
 			err = k.explain(&change, pair)
@@ -175,8 +176,12 @@ func (k comparer[R]) changes(c *comparison, pair subjects) (changes []Change[R],
 		changes = append(changes, change)
 	}
 	slots := distinct(append(k.kind.Slots(pair[0]), k.kind.Slots(pair[1])...))
+	dating := pair[1] // a billing day can differ between the sides
+	if !dating.Known() {
+		dating = pair[0]
+	}
 	for _, slot := range slots {
-		if through, _ := k.kind.Through(pair[0], slot); slot != portfolio.Current && between(c.Since, c.Through).Has(through) {
+		if through, _ := k.kind.Through(dating, slot); slot != portfolio.Current && between(c.Since, c.Through).Has(through) {
 			compare(slot, through)
 		}
 	}

@@ -14,6 +14,11 @@ const minForOutliers = 5
 // A normal day is one that is not a disconnection day. Positions do not change during a step: a dropped day
 // is removed at the end of the step.
 func (set Settings) transform(s sample, t market.DayType) sample {
+	return set.transformBySteps(s, t, func(string, sample) {})
+}
+
+// transformBySteps is transform, and calls done with the sample after each step that runs.
+func (set Settings) transformBySteps(s sample, t market.DayType, done func(step string, s sample)) sample {
 	if t == market.Holiday && len(s) < minHolidays {
 		return s
 	}
@@ -22,15 +27,20 @@ func (set Settings) transform(s sample, t market.DayType) sample {
 		return s
 	}
 	s = replaceZeros(s)
+	done("zeros", s)
 	if areAllEqual(s) {
 		s.mark(allEqual)
 		return s
 	}
 	if t != market.Holiday {
 		s = dropExtremes(s)
+		done("extremes", s)
 	}
 	s = set.transformOutliers(s)
-	return set.replaceDisconnections(s)
+	done("outliers", s)
+	s = set.replaceDisconnections(s)
+	done("disconnections", s)
+	return s
 }
 
 // replaceZeros replaces each zero, oldest first, with the mean of the normal days at n−2…n+2 that are not

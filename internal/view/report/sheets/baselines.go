@@ -36,9 +36,9 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 	}
 	tables := []report.Table{{
 		Name:    "Baselines",
-		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(text("problem"))}),
+		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(text("problem")), warningColumn}),
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
-			add(slices.Concat([]any{r.Site, r.Method, r.Through, r.Status, r.Basis}, figures(r), []any{list(r.Frontiers), why(r.Reason, r.Missing)})...)
+			add(slices.Concat([]any{r.Site, r.Method, r.Through, r.Status, r.Basis}, figures(r), []any{list(r.Frontiers), why(r.Reason, r.Missing), warning(r.Suspect, r.Stale, r.WaitingFor)})...)
 		}),
 	}}
 	if method != baseline.CREG2010 {
@@ -47,6 +47,7 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 	if method == baseline.Adaptive {
 		tables = append(tables, intervals(results))
 	}
+	tables = append(tables, companions(results, figureColumns, figures)...)
 	for i := range tables {
 		tables[i] = labelled(method, tables[i])
 	}
@@ -59,7 +60,7 @@ func labelled(method baseline.Method, t report.Table) report.Table {
 	if method.Regulatory() {
 		return t
 	}
-	rows, label := t.Rows, string(method)+": not regulatory"
+	rows, label := t.Rows, string(method)+": "+notRegulatory
 	t.Columns = append(slices.Clip(t.Columns), text("notice"))
 	t.Rows = func(yield func([]any) bool) {
 		for row := range rows {
@@ -112,12 +113,11 @@ func forecastColumns() []report.Column {
 
 func forecastCells(r *baseline.Result) []any {
 	cells := make([]any, len(weekdays)+3)
-	if r.Fit != nil && len(r.Forecast) == len(weekdays) {
-		cells = append(cells[:0], r.Forecast[0].Date)
-		for _, day := range r.Forecast {
-			cells = append(cells, day.KWh)
-		}
-		cells = append(cells, r.Fit.RRMSE, r.Fit.WithinLimit)
+	for i, day := range r.Forecast {
+		cells[0], cells[1+i] = r.Forecast[0].Date, day.KWh
+	}
+	if r.Fit != nil {
+		cells[1+len(weekdays)], cells[2+len(weekdays)] = r.Fit.RRMSE, r.Fit.WithinLimit
 	}
 	return cells
 }
@@ -175,11 +175,11 @@ func Reductions(reductions []baseline.Reduction) report.Report {
 		Columns: []report.Column{
 			text("site"), text("date"), text("day_type"), detail(text("programmes")), text("status"), optional(text("basis")),
 			energy("baseline_kwh"), energy("measured_kwh"), energy("reduction_kwh"),
-			optional(energy("committed_kwh")), optional(percent("delivered_pct")), detail(text("frontiers")), optional(text("problem")),
+			optional(energy("committed_kwh")), optional(percent("delivered_pct")), detail(text("frontiers")), optional(text("problem")), warningColumn,
 		},
 		Rows: report.Rows(reductions, func(r *baseline.Reduction, add func(...any)) {
 			add(r.Site, r.Date, r.DayType, list(r.Programmes), r.Status, r.Basis, r.BaselineKWh, r.MeasuredKWh, r.ReductionKWh,
-				r.CommittedKWh, r.DeliveredPct, list(r.Frontiers), why(r.Reason, r.Missing))
+				r.CommittedKWh, r.DeliveredPct, list(r.Frontiers), why(r.Reason, r.Missing), warning(r.Suspect, false, nil))
 		}),
 	}}}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // Diff returns a summary, the days restated, and a row for each figure of a
-// result that changes. With explain it adds the days behind each change and, for
+// result that changes. With explain it adds the days behind each change, its steps and, for
 // workbooks, the changed baselines' whole audits.
 func Diff(d *replay.Diff, explain bool) report.Report {
 	tables := []report.Table{
@@ -36,7 +36,7 @@ func Diff(d *replay.Diff, explain bool) report.Report {
 			}),
 	}
 	if explain {
-		tables = append(tables, causes(d), pairedAudit(d.Baselines))
+		tables = append(tables, causes(d), pairedAudit(d.Baselines), steps(d))
 	}
 	return report.Report{Tables: tables, Objects: report.Chain(report.Objects([]replay.Summary{d.Summary}),
 		report.Objects(d.Days), report.Objects(d.Baselines), report.Objects(d.Verdicts), report.Objects(d.Reductions))}
@@ -201,18 +201,27 @@ func causes(d *replay.Diff) report.Table {
 	return report.Table{
 		Name:    "Causes",
 		Columns: append([]report.Column{text("result"), text("of"), text("through")}, causeColumns...),
-		Rows: report.Chain(
-			causeRows(d.Baselines, func(*baseline.Result) any { return "baseline" }),
-			causeRows(d.Verdicts, func(v *deviation.Verdict) any { return v.Kind }),
-			causeRows(d.Reductions, func(*baseline.Reduction) any { return "reduction" })),
+		Rows: explanation(d, func(causes []replay.Cause, _ []replay.StepChange, key []any, add func(...any)) {
+			for _, cause := range causes {
+				add(causeCells(cause, key...)...)
+			}
+		}),
 	}
 }
 
-func causeRows[R any](changes []replay.Change[R], kind func(*R) any) iter.Seq[[]any] {
+// explainer adds the rows that explain one change. key names the change.
+type explainer func(causes []replay.Cause, steps []replay.StepChange, key []any, add func(...any))
+
+func explanation(d *replay.Diff, rows explainer) iter.Seq[[]any] {
+	return report.Chain(
+		explainEach(d.Baselines, rows, func(*baseline.Result) any { return "baseline" }),
+		explainEach(d.Verdicts, rows, func(v *deviation.Verdict) any { return v.Kind }),
+		explainEach(d.Reductions, rows, func(*baseline.Reduction) any { return "reduction" }))
+}
+
+func explainEach[R any](changes []replay.Change[R], rows explainer, kind func(*R) any) iter.Seq[[]any] {
 	return report.Rows(changes, func(c *replay.Change[R], add func(...any)) {
-		for _, cause := range c.Causes {
-			add(causeCells(cause, kind(c.Either()), cmp.Or(c.Frontier, c.Site), c.Through)...)
-		}
+		rows(c.Causes, c.Steps, []any{kind(c.Either()), cmp.Or(c.Frontier, c.Site), c.Through}, add)
 	})
 }
 
@@ -223,6 +232,22 @@ func pairedAudit(changes []replay.Change[baseline.Result]) report.Table {
 		Rows: report.Rows(changes, func(c *replay.Change[baseline.Result], add func(...any)) {
 			for _, day := range c.Audit {
 				add(causeCells(day, c.Site, c.Through)...)
+			}
+		}),
+	}
+}
+
+func steps(d *replay.Diff) report.Table {
+	return report.Table{
+		Name: "Steps",
+		Columns: []report.Column{
+			text("result"), text("of"), text("through"), text("figure"), text("step"),
+			energy("before"), energy("after"), signed(energy("change")), optional(text("before_text")), optional(text("after_text")),
+		},
+		Rows: explanation(d, func(_ []replay.Cause, steps []replay.StepChange, key []any, add func(...any)) {
+			for _, s := range steps {
+				change, _ := delta(s.Before, s.After)
+				add(append(key, s.Figure, s.Step, s.Before, s.After, change, s.BeforeText, s.AfterText)...)
 			}
 		}),
 	}

@@ -48,13 +48,18 @@ func Verdicts(verdicts []deviation.Verdict, explain bool) report.Report {
 			tenths("history_kwh", !kinds[deviation.Rolling]), tenths("recent_kwh", !kinds[deviation.Rolling]),
 			signed(tenths("variation_pct", false)), signed(tenths("category_variation_pct", false)),
 			detail(text("category")), detail(text("source")), detail(text("id")), detail(text("sentence")),
+			tenths("size_kwh", true), optional(text("notice")), warningColumn,
 		},
 		Rows: report.Rows(verdicts, func(v *deviation.Verdict, add func(...any)) {
 			cells := []any{v.Frontier, v.Kind, v.Through, v.Status, v.Direction, v.Reason}
 			for _, f := range verdictFigures(v) {
 				cells = append(cells, f.value)
 			}
-			add(append(cells, v.Category, v.Source, v.ID, v.Sentence)...)
+			var notice string
+			if v.Kind == deviation.Rolling {
+				notice = notRegulatory
+			}
+			add(append(cells, v.Category, v.Source, v.ID, v.Sentence, v.SizeKWh, notice, warning(v.Suspect, v.Stale, v.WaitingFor))...)
 		}),
 	}, reasoning(verdicts, explain), history(verdicts, explain)}}
 }
