@@ -61,6 +61,7 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 		`"kind":"monthly"`, `"kind":"rolling"`, `"status":"significant"`, `"source":"bills"`, `"reason":"seasonal","direction"`,
 		`"reason":"category","direction"`, `"reason":"calendar","direction"`, `"reason":"field_note","direction"`, `"reduction_kwh":`,
 		`"basis":"provisional"`, `"status":"insufficient_data"`, `"site":"SITE-`, `"forecast":`, `"method":"adaptive"`, `"stale":true`,
+		`"settled":{`, `"estimate":{`,
 	} {
 		if !t.Failed() && !strings.Contains(all.String(), outcome) {
 			t.Errorf("no seed ended in a result with %s, so the property does not cover it", outcome)

@@ -36,9 +36,9 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 	}
 	tables := []report.Table{{
 		Name:    "Baselines",
-		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(text("problem")), warningColumn}),
+		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(text("problem"))}),
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
-			add(slices.Concat([]any{r.Site, r.Method, r.Through, r.Status, r.Basis}, figures(r), []any{list(r.Frontiers), why(r.Reason, r.Missing), warning(r.Suspect, r.Stale, r.WaitingFor)})...)
+			add(slices.Concat([]any{r.Site, r.Method, r.Through, r.Status, r.Basis}, figures(r), []any{list(r.Frontiers), why(r.Reason, r.Missing)})...)
 		}),
 	}}
 	if method != baseline.CREG2010 {
@@ -47,9 +47,12 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 	if method == baseline.Adaptive {
 		tables = append(tables, intervals(results))
 	}
-	tables = append(tables, companions(results, figureColumns, figures)...)
 	for i := range tables {
 		tables[i] = labelled(method, tables[i])
+	}
+	tables[0] = extended(tables[0], results, baselineExtras())
+	if slices.ContainsFunc(results, func(r baseline.Result) bool { return r.Estimate != nil }) {
+		tables = append(tables, hoursFilled(results))
 	}
 	return report.Report{Tables: tables, Objects: report.Objects(results)}
 }
@@ -113,11 +116,12 @@ func forecastColumns() []report.Column {
 
 func forecastCells(r *baseline.Result) []any {
 	cells := make([]any, len(weekdays)+3)
-	for i, day := range r.Forecast {
-		cells[0], cells[1+i] = r.Forecast[0].Date, day.KWh
-	}
-	if r.Fit != nil {
-		cells[1+len(weekdays)], cells[2+len(weekdays)] = r.Fit.RRMSE, r.Fit.WithinLimit
+	if r.Fit != nil && len(r.Forecast) == len(weekdays) {
+		cells = append(cells[:0], r.Forecast[0].Date)
+		for _, day := range r.Forecast {
+			cells = append(cells, day.KWh)
+		}
+		cells = append(cells, r.Fit.RRMSE, r.Fit.WithinLimit)
 	}
 	return cells
 }
@@ -170,18 +174,18 @@ func auditTable[T any](items []T, dateColumn report.Column, of func(*T) (site st
 
 // Reductions returns a row for each reduction.
 func Reductions(reductions []baseline.Reduction) report.Report {
-	return report.Report{Objects: report.Objects(reductions), Tables: []report.Table{{
+	return report.Report{Objects: report.Objects(reductions), Tables: []report.Table{extended(report.Table{
 		Name: "Reductions",
 		Columns: []report.Column{
 			text("site"), text("date"), text("day_type"), detail(text("programmes")), text("status"), optional(text("basis")),
 			energy("baseline_kwh"), energy("measured_kwh"), energy("reduction_kwh"),
-			optional(energy("committed_kwh")), optional(percent("delivered_pct")), detail(text("frontiers")), optional(text("problem")), warningColumn,
+			optional(energy("committed_kwh")), optional(percent("delivered_pct")), detail(text("frontiers")), optional(text("problem")),
 		},
 		Rows: report.Rows(reductions, func(r *baseline.Reduction, add func(...any)) {
 			add(r.Site, r.Date, r.DayType, list(r.Programmes), r.Status, r.Basis, r.BaselineKWh, r.MeasuredKWh, r.ReductionKWh,
-				r.CommittedKWh, r.DeliveredPct, list(r.Frontiers), why(r.Reason, r.Missing), warning(r.Suspect, false, nil))
+				r.CommittedKWh, r.DeliveredPct, list(r.Frontiers), why(r.Reason, r.Missing))
 		}),
-	}}}
+	}, reductions, []extra[baseline.Reduction]{{text("warning"), func(r *baseline.Reduction) any { return warning(r.Suspect, false, nil) }}})}}
 }
 
 // ExplainedReductions is Reductions with the audit of each one's baseline.

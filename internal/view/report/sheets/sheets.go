@@ -34,12 +34,7 @@ func firstOf[T any](items []T, most, total int) string {
 
 // mark returns yes if set is true. Otherwise it returns an empty cell, so that the few rows with yes stand
 // out.
-func mark(set bool) any {
-	if set {
-		return true
-	}
-	return nil
-}
+func mark(set bool) any { return when(set, true) }
 
 // orZero returns what p points to, or the zero value.
 func orZero[T any](p *T) (value T) {

@@ -39,7 +39,7 @@ func Verdicts(verdicts []deviation.Verdict, explain bool) report.Report {
 	tenths := func(name string, hide bool) report.Column {
 		return report.Column{Name: name, Decimals: 1, Optional: true, Detail: hide}
 	}
-	return report.Report{Objects: report.Objects(verdicts), Tables: []report.Table{{
+	return report.Report{Objects: report.Objects(verdicts), Tables: []report.Table{extended(report.Table{
 		Name: "Verdicts",
 		Columns: []report.Column{
 			text("frontier"), {Name: "kind", Detail: len(kinds) < 2}, text("through"), text("status"),
@@ -48,20 +48,15 @@ func Verdicts(verdicts []deviation.Verdict, explain bool) report.Report {
 			tenths("history_kwh", !kinds[deviation.Rolling]), tenths("recent_kwh", !kinds[deviation.Rolling]),
 			signed(tenths("variation_pct", false)), signed(tenths("category_variation_pct", false)),
 			detail(text("category")), detail(text("source")), detail(text("id")), detail(text("sentence")),
-			tenths("size_kwh", true), optional(text("notice")), warningColumn,
 		},
 		Rows: report.Rows(verdicts, func(v *deviation.Verdict, add func(...any)) {
 			cells := []any{v.Frontier, v.Kind, v.Through, v.Status, v.Direction, v.Reason}
 			for _, f := range verdictFigures(v) {
 				cells = append(cells, f.value)
 			}
-			var notice string
-			if v.Kind == deviation.Rolling {
-				notice = notRegulatory
-			}
-			add(append(cells, v.Category, v.Source, v.ID, v.Sentence, v.SizeKWh, notice, warning(v.Suspect, v.Stale, v.WaitingFor))...)
+			add(append(cells, v.Category, v.Source, v.ID, v.Sentence)...)
 		}),
-	}, reasoning(verdicts, explain), history(verdicts, explain)}}
+	}, verdicts, verdictExtras), reasoning(verdicts, explain), history(verdicts, explain)}}
 }
 
 func reasoning(verdicts []deviation.Verdict, explain bool) report.Table {

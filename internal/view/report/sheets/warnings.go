@@ -4,17 +4,60 @@ import (
 	"slices"
 	"strings"
 
+	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/view/report"
 	"lineabase/internal/window"
 )
 
 const notRegulatory = "not regulatory"
 
-var warningColumn = optional(text("warning"))
+// extra is a column that few results need. Its cell is nil for the others.
+type extra[T any] struct {
+	column report.Column
+	cell   func(*T) any
+}
 
-// warning says why a result must be checked before it is used, or is empty.
-func warning(suspect []window.WildDay, stale bool, waitingFor []string) string {
+// extended adds, at the end of a table with a row for each item, the extras that some item needs.
+// So the columns that a program reads from a CSV file never move.
+func extended[T any](t report.Table, items []T, extras []extra[T]) report.Table {
+	extras = slices.DeleteFunc(slices.Clone(extras), func(e extra[T]) bool {
+		for i := range items {
+			if e.cell(&items[i]) != nil {
+				return false
+			}
+		}
+		return true
+	})
+	for _, e := range extras {
+		t.Columns = append(slices.Clip(t.Columns), e.column)
+	}
+	rows := t.Rows
+	t.Rows = func(yield func([]any) bool) {
+		i := 0
+		for row := range rows {
+			for _, e := range extras {
+				row = append(row, e.cell(&items[i]))
+			}
+			if i++; !yield(row) {
+				return
+			}
+		}
+	}
+	return t
+}
+
+// when returns value if set is true, and otherwise an empty cell.
+func when(set bool, value any) any {
+	if set {
+		return value
+	}
+	return nil
+}
+
+// warning says why a result must be checked before it is used, or is nil.
+func warning(suspect []window.WildDay, stale bool, waitingFor []string) any {
 	var parts []string
 	if len(suspect) > 0 {
 		parts = append(parts, "suspect: uses wild days "+firstOf(suspect, 3, len(suspect)))
@@ -24,35 +67,44 @@ func warning(suspect []window.WildDay, stale bool, waitingFor []string) string {
 	} else if stale {
 		parts = append(parts, "stale")
 	}
-	return strings.Join(parts, "; ")
+	return when(len(parts) > 0, strings.Join(parts, "; "))
 }
 
-// companions returns the tables of the settled baselines and of the estimates, if any result has one.
-func companions(results []baseline.Result, figureColumns []report.Column, figures func(*baseline.Result) []any) (tables []report.Table) {
-	columns := append([]report.Column{text("site"), text("through")}, figureColumns...)
-	if slices.ContainsFunc(results, func(r baseline.Result) bool { return r.Settled != nil }) {
-		tables = append(tables, report.Table{Name: "Settled baselines", Columns: columns, Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
-			if r.Settled != nil {
-				add(append([]any{r.Site, r.Settled.Through}, figures(&baseline.Result{DayTypes: &r.Settled.DayTypes})...)...)
-			}
-		})})
+var verdictExtras = []extra[deviation.Verdict]{
+	{detail(percent("size_kwh")), func(v *deviation.Verdict) any { return when(v.SizeKWh != nil, v.SizeKWh) }},
+	{text("notice"), func(v *deviation.Verdict) any { return when(v.Kind == deviation.Rolling, notRegulatory) }},
+	{text("warning"), func(v *deviation.Verdict) any { return warning(v.Suspect, v.Stale, v.WaitingFor) }},
+}
+
+// baselineExtras returns the columns of the settled baseline, of the estimate and of the warnings.
+func baselineExtras() (extras []extra[baseline.Result]) {
+	add := func(column report.Column, cell func(*baseline.Result) any) {
+		extras = append(extras, extra[baseline.Result]{column, cell})
 	}
-	if !slices.ContainsFunc(results, func(r baseline.Result) bool { return r.Estimate != nil }) {
-		return tables
+	addDayTypes := func(prefix string, of func(*baseline.Result) *baseline.DayTypes) {
+		for _, t := range market.DayTypes {
+			add(energy(prefix+t.String()+"_kwh"), func(r *baseline.Result) any { return when(of(r).Of(t) != nil, field(of(r).Of(t), valueKWh)) })
+		}
 	}
-	return append(tables, report.Table{
-		Name: "Estimates", Columns: slices.Concat(columns, []report.Column{text("hours_filled"), text("notice")}),
-		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
-			if e := r.Estimate; e != nil {
-				hours := 0
-				for _, run := range e.Filled {
-					hours += run.Hours
-				}
-				cells := figures(&baseline.Result{DayTypes: e.DayTypes, Forecast: e.Forecast})
-				add(slices.Concat([]any{r.Site, r.Through}, cells, []any{hours, "estimate: " + notRegulatory})...)
+	add(text("settled_through"), func(r *baseline.Result) any { return when(r.Settled != nil, orZero(r.Settled).Through) })
+	addDayTypes("settled_", func(r *baseline.Result) *baseline.DayTypes { return new(orZero(r.Settled).DayTypes) })
+	add(text("estimate"), func(r *baseline.Result) any { return when(r.Estimate != nil, notRegulatory) })
+	addDayTypes("estimate_", func(r *baseline.Result) *baseline.DayTypes { return orZero(r.Estimate).DayTypes })
+	for i, day := range weekdays {
+		add(energy("estimate_"+day+"_forecast_kwh"), func(r *baseline.Result) any {
+			if forecast := orZero(r.Estimate).Forecast; i < len(forecast) {
+				return forecast[i].KWh
 			}
-		}),
-	}, report.Table{
+			return nil
+		})
+	}
+	add(text("warning"), func(r *baseline.Result) any { return warning(r.Suspect, r.Stale, r.WaitingFor) })
+	return extras
+}
+
+// hoursFilled returns, for workbooks, the hours that each estimate filled in.
+func hoursFilled(results []baseline.Result) report.Table {
+	return report.Table{
 		Name: "Hours filled", Detail: true,
 		Columns: []report.Column{text("site"), text("frontier"), text("date"), text("hour"), text("hours"), text("source"), energy("kwh")},
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
@@ -60,5 +112,5 @@ func companions(results []baseline.Result, figureColumns []report.Column, figure
 				add(r.Site, run.Frontier, run.Date, run.Hour, run.Hours, run.Source, run.KWh)
 			}
 		}),
-	})
+	}
 }
