@@ -222,7 +222,10 @@ func (s *Series) Read(r *wire.Reader) (changed market.Span) {
 		if from != 0 {
 			return changed.Join(s.readRun(r, from))
 		}
-		changed = changed.Join(s.readRun(r, market.Date(r.Uint())))
+		if from = market.Date(r.Uint()); from == 0 { // the first release writes two zeros for a frontier with no days
+			break
+		}
+		changed = changed.Join(s.readRun(r, from))
 	}
 	return changed
 }

@@ -8,6 +8,14 @@ import (
 	"lineabase/internal/wire"
 )
 
+// The first release wrote the first date and the number of days, both zero, for a frontier that was described before it had days.
+func TestTheFirstReleasesEmptySeriesIsRead(t *testing.T) {
+	var s Series
+	in := wire.NewReader([]byte{0, 0, 42})
+	changed := s.Read(&in)
+	same(t, "what was read, and what follows", []any{changed, s.Extent(), in.Byte(), in.End()}, []any{market.Span{}, market.Span{}, byte(42), nil})
+}
+
 func TestAnIncompleteDayIsMissingNotZero(t *testing.T) {
 	var s Series
 	_, found := s.Newest()
