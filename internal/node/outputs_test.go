@@ -89,6 +89,14 @@ func TestAnOutputTopicThatLosesRecordsGetsThemAgain(t *testing.T) {
 	}
 }
 
+func TestANodeHasNotCaughtUpWhileATopicLacksItsResults(t *testing.T) {
+	t.Parallel()
+	w, n, events := loaded(t, t.TempDir(), 2)
+	w.recreate("baselines", 1)
+	n.catchUp() // sooner than the node would look by itself
+	w.agree(events)
+}
+
 func TestARebuildWithdrawsAFalseResultAndPassesOverJunk(t *testing.T) {
 	t.Parallel()
 	w, n, events := loaded(t, t.TempDir(), 1)

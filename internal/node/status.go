@@ -64,6 +64,7 @@ func (n *Node) Status(ctx context.Context) (status Status) {
 		status.Error = "the node is not in the consumer group: it is starting, rebalancing, or cannot reach Kafka"
 		return status
 	}
+	whole := n.OutputsWhole(ctx, time.Now()) // first, so that the repair that it may ask for counts as lag
 	if err := n.catchUp(ctx, &status); err != nil {
 		status.CaughtUp, status.Error = false, "Kafka did not answer: "+err.Error()
 	}
@@ -71,7 +72,7 @@ func (n *Node) Status(ctx context.Context) (status Status) {
 		status.Partitions = append(status.Partitions, o.Progress())
 	}
 	status.Ready = n.Ready()
-	status.CaughtUp = status.CaughtUp && status.Ready
+	status.CaughtUp = status.CaughtUp && status.Ready && whole
 	return status
 }
 
