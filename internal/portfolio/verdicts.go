@@ -16,7 +16,9 @@ var Verdicts = &KindOf[deviation.Verdict]{
 	affected: func(s *Subject, changed market.Span) (slots []Slot) {
 		rules := &s.Settings.Deviation
 		for _, month := range rules.Months(s.Frontier, changed) {
-			slots = append(slots, Slot(month))
+			if !s.dated || s.Frontier.SiteOn(deviation.PeriodOf(s.Frontier, month).To) != "" { // not while it is retired
+				slots = append(slots, Slot(month))
+			}
 		}
 		if newest, ok := s.Newest(); s.dated || ok && rules.RollingDepends(newest, changed) {
 			slots = append(slots, Current)
