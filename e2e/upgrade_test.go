@@ -82,3 +82,21 @@ func TestNodesWithDifferentSettingsUseTheSameOnes(t *testing.T) {
 	first.AwaitCaughtUp()
 	oracle.Equal(t, c.Published().Standing(), oracle.Expected(t, changed, events))
 }
+
+func TestARollbackOfTheOnlyNodeAndAnUpgradeOnAnEmptyDisk(t *testing.T) {
+	events, c := shuffled(4, 12), rig.New(t)
+	half := len(events) / 2
+	n := c.StartNode(t.TempDir())
+	n.AwaitCaughtUp()
+	c.Publish(events[:half]...)
+	n.AwaitCaughtUp()
+	n.Stop()
+
+	n = c.StartReleased(n.DataDir)
+	c.Publish(events[half:]...)
+	n.AwaitCaughtUp()
+	n.Stop()
+
+	c.StartNode(t.TempDir()).AwaitCaughtUp()
+	oracle.Equal(t, c.Published().Standing(), oracle.Expected(t, config.Default(), events))
+}

@@ -33,7 +33,7 @@ the feed going for the web page until Ctrl-C. Its data is temporary.`,
 			}
 			defer os.RemoveAll(dir)
 			flags.machine.dataDir, flags.machine.sync = dir, false
-			for name, address := range map[string]*string{"http": &flags.http.address, "listen": &flags.machine.listen} {
+			for name, address := range map[string]*string{"http": &flags.http.Address, "listen": &flags.machine.listen} {
 				if !cmd.Flags().Changed(name) && taken(*address) {
 					*address = "127.0.0.1:0"
 				}

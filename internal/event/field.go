@@ -116,6 +116,14 @@ func (f Field) spelt(spellings string) Field {
 	return f
 }
 
+// then returns the field with a step that follows its reading from a record or a file.
+func (f Field) then(step func(Event)) Field {
+	decode, parse := f.decode, f.Parse
+	f.decode = func(e Event, in *record) { decode(e, in); step(e) }
+	f.Parse = func(e Event, c Cell) error { defer step(e); return parse(e, c) }
+	return f
+}
+
 // since returns the field as one that a later format added. Such fields come last in the schema.
 func (f Field) since(format int) Field {
 	f.Since = format

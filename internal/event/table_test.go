@@ -121,7 +121,6 @@ func readFile(t *testing.T, name string, content []byte) (got []event.Event) {
 
 func TestEveryKindIsRecognisedInAContainer(t *testing.T) {
 	eachKind(t, func(t *testing.T, kind event.Kind, events []event.Event) {
-		events = slices.DeleteFunc(events, func(e event.Event) bool { return !kind.IsFact() && event.Needs(e) > 1 })
 		var file bytes.Buffer
 		writer, err := goavro.NewOCFWriter(goavro.OCFConfig{W: &file, Schema: kind.Schema().Text})
 		check(t, err)

@@ -30,16 +30,15 @@ func (p *Pipeline) Event(e event.Event) error {
 		if err != nil {
 			return err
 		}
-		before, had := f.Days.At(e.Date)
+		before, _ := f.Days.At(e.Date)
 		change := d.AddSettlement(e)
 		if d.Uncertain() {
 			return ErrRebuild
 		}
-		err = p.dayChanged(f, d, change)
-		if after, has := f.Days.At(e.Date); had && has && after.Wh != before.Wh && p.isHome(f.Code) {
-			p.noteRestatement(f, e, before)
+		if change != window.Unchanged && d.started && !f.isCopy {
+			p.noteRestatements(f, d, e, before)
 		}
-		return err
+		return p.dayChanged(f, d, change)
 	}
 	return p.fact(f, e.(event.Fact))
 }

@@ -190,7 +190,7 @@ func (p *Pipeline) Figures(news *journal.Figures) error {
 	}
 	changed := differences(held.Days, news.Days, func(key market.Date) market.Span { return oneDay(deviation.DateOfKey(key)) }).Join(
 		differences(held.Bills, news.Bills, func(m market.Month) market.Span { return oneDay(m.Last()) }))
-	if !changed.Empty() && !p.clockNews(news.Category) {
+	if !p.clockNews(news.Category) && !changed.Empty() {
 		p.marks.figures[news.Category] = p.marks.figures[news.Category].Join(changed)
 	}
 	held.Figures = *news

@@ -95,12 +95,16 @@ func (p *Pipeline) reachOf(f *frontier) (reach portfolio.Reach, err error) {
 	return reach, err
 }
 
+// afresh is a day with no counts, whose message says that the partition's earlier messages are void. It is needed
+// because a node of the first release, or one that rebuilt its store, does not know which days were sent before.
+const afresh market.Date = 0
+
 // takeCensus counts every frontier again. A store of format 1 has no census, and its first tick marks everything.
 func (t *tick) takeCensus() error {
 	for reach, n := range t.clock.census {
 		t.clock.count(reach, -n)
 	}
-	t.clock.sent, t.clock.moved, t.clock.dirty = -1, true, true
+	t.clock.sent, t.clock.moved, t.clock.dirty, t.clock.unsent[afresh] = -1, true, true, true
 	if t.config.Partition == clockPartition {
 		t.marks.categories[clockName] = categoryMark{}
 	}
@@ -152,11 +156,20 @@ func (p *Pipeline) clockNews(name market.Category) bool {
 
 // announceClock adds up the counts of all partitions, and tells them all if the clock has moved.
 func (t *tick) announceClock() error {
-	census, prefix := portfolio.Census{}, key(keyFigures, string(clockName)+"/")
+	prefix := key(keyFigures, string(clockName)+"/")
+	census, sender, oldest := portfolio.Census{}, "", int64(0)
+	// Each partition's messages come together, and its day afresh sorts first.
 	err := t.store.Scan(prefix, append(slices.Clip(prefix), 0xff), func(key, value []byte) error {
 		return decode(key, value, func(in *wire.Reader) {
-			for reach, n := range journal.ReadFigures(in).Days {
-				census[portfolio.Reach(reach)] += int(n)
+			counts := journal.ReadFigures(in)
+			partition, day, _ := strings.Cut(string(key[len(prefix):]), "/")
+			if day == "0" {
+				sender, oldest = partition, counts.Revision
+			}
+			for reach, n := range counts.Days {
+				if partition != sender || counts.Revision >= oldest {
+					census[portfolio.Reach(reach)] += int(n)
+				}
 			}
 		})
 	})

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"slices"
 
 	"lineabase/internal/event"
@@ -10,7 +11,7 @@ import (
 	"lineabase/internal/wire"
 )
 
-// keptRestatements is how many a partition remembers. They are for an
+// keptRestatements is how many a partition remembers at least. They are for an
 // overview; the replayer's diff is the full account.
 const keptRestatements = 50
 
@@ -23,12 +24,46 @@ type Restatement struct {
 	Before, After               market.Wh
 }
 
-func (p *Pipeline) noteRestatement(f *frontier, s *event.Settlement, before window.Day) {
-	if len(p.restatements) >= keptRestatements {
-		p.restatements = slices.Delete(p.restatements, 0, 1)
+// AppendRestatements appends each step from one version of a day to the next that changes its
+// energy. They come from the versions held, so the order of their arrival does not matter.
+func AppendRestatements(list []Restatement, f *window.Frontier, date market.Date, r *window.Record) []Restatement {
+	if len(r.Statements) == 0 {
+		return list
 	}
-	after, _ := f.Days.At(s.Date)
-	p.restatements = append(p.restatements, Restatement{f.Code, portfolio.SiteOf(&f.Frontier, s.Date), s.Date, s.IssuedAt, before.Version, after.Version, before.Wh, after.Wh})
+	hours, present := r.Telemetry(false)
+	before, known := window.Day{Wh: hours.Total()}, present == 1<<len(hours)-1
+	for i := range r.Statements {
+		if s := &r.Statements[i]; !s.Cancelled {
+			after := window.Day{Wh: s.Hours.Total(), Version: s.Version}
+			if known && after.Wh != before.Wh {
+				list = append(list, Restatement{f.Code, portfolio.SiteOf(f, date), date, s.IssuedAt, before.Version, after.Version, before.Wh, after.Wh})
+			}
+			before, known = after, true
+		}
+	}
+	return list
+}
+
+// Latest returns the n restatements that were issued last, oldest first.
+func Latest(list []Restatement, n int) []Restatement {
+	slices.SortFunc(list, func(a, b Restatement) int {
+		return cmp.Or(cmp.Compare(a.IssuedAt, b.IssuedAt), cmp.Compare(a.Date, b.Date), cmp.Compare(a.VersionAfter, b.VersionAfter), cmp.Compare(b.Frontier, a.Frontier))
+	})
+	return slices.Delete(list, 0, max(0, len(list)-n))
+}
+
+// noteRestatements brings the partition's list up to date after a settlement of a day. before is that day until then.
+func (p *Pipeline) noteRestatements(f *frontier, d *openDay, s *event.Settlement, before window.Day) {
+	p.restatements = slices.DeleteFunc(p.restatements, func(r Restatement) bool {
+		return r.Date == d.date && r.Frontier == f.Code && (r.VersionBefore != r.VersionAfter || r.VersionAfter == s.Version && s.Cancelled)
+	})
+	p.restatements = AppendRestatements(p.restatements, &f.Frontier, d.date, &d.Record)
+	if after, _ := d.Day(); after.Version == before.Version && after.Version != market.Meter && after.Wh != before.Wh { // a version issued again
+		p.restatements = append(p.restatements, Restatement{f.Code, portfolio.SiteOf(&f.Frontier, d.date), d.date, s.IssuedAt, after.Version, after.Version, before.Wh, after.Wh})
+	}
+	if len(p.restatements) > 2*keptRestatements {
+		p.restatements = Latest(p.restatements, keptRestatements)
+	}
 }
 
 func appendRestatements(b []byte, list []Restatement) []byte {

@@ -27,7 +27,7 @@ func (v *View) Position() Position { return v.p.Position }
 // Clock returns the portfolio's clock, as the partition knows it.
 func (v *View) Clock() portfolio.Clock { return v.p.clock.now }
 
-// Restatements returns the partition's latest restatements, oldest first.
+// Restatements returns the partition's latest restatements.
 func (v *View) Restatements() []Restatement { return v.p.restatements }
 
 // Forget drops the rows read so far, so that a long list does not hold them all.
@@ -83,7 +83,7 @@ func (v *View) Sites(visit func(Listed) error) error {
 }
 
 // Frontiers visits every frontier of the partition that has a published result, in order. It computes nothing.
-// One with dated descriptions is visited once for each result, with the site and category of that result's day.
+// One with dated descriptions is visited as ListByDay does.
 func (v *View) Frontiers(visit func(Listed) error) error {
 	return v.p.alerts.scan(func(a *alerts) error {
 		if a.site != varies {
@@ -91,10 +91,18 @@ func (v *View) Frontiers(visit func(Listed) error) error {
 		}
 		defer v.Forget()
 		f, err := v.p.frontiers.get(a.name)
-		for i := 0; i < len(a.ledger) && err == nil; i++ {
-			day := a.ledger[i].Through
-			err = visit(Listed{Code: a.name, Site: portfolio.SiteOf(&f.Frontier, day), Category: f.CategoryOn(day), Ledger: a.ledger[i : i+1]})
+		if err != nil {
+			return err
 		}
-		return err
+		return ListByDay(&f.Frontier, a.ledger, visit)
 	})
+}
+
+// ListByDay visits a frontier once for each result of its ledger, with the site and the category of that result's last day.
+func ListByDay(f *window.Frontier, ledger portfolio.Ledger, visit func(Listed) error) (err error) {
+	for i := 0; i < len(ledger) && err == nil; i++ {
+		day := ledger[i].Through
+		err = visit(Listed{Code: f.Code, Site: portfolio.SiteOf(f, day), Category: f.CategoryOn(day), Ledger: ledger[i : i+1]})
+	}
+	return err
 }

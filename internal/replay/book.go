@@ -6,6 +6,7 @@
 package replay
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 
@@ -124,6 +125,23 @@ func (b *Book) Add(e event.Event) error {
 	}
 	l.Merge(e.(event.Fact))
 	return nil
+}
+
+// UpTo returns a copy of the book without the settlements above a version.
+func (b *Book) UpTo(v market.Version) (_ *Book, err error) {
+	other := NewBook(b.filter)
+	if v < market.LastVersion {
+		other.filter = b.filter.UpTo(v)
+	}
+	for _, f := range b.Frontiers() {
+		l := other.ledger(f.Code)
+		f.Each(func(e event.Event) { l.Merge(e.(event.Fact)) })
+		err = cmp.Or(err, hourSource{b}.Records(f.Code, market.Always, func(date market.Date, r *window.Record) {
+			r.DropAbove(v)
+			other.store(l, date, r)
+		}))
+	}
+	return other, err
 }
 
 // ledger finds or opens a frontier's ledger. Rows come frontier by frontier, or

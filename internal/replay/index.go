@@ -59,6 +59,9 @@ func (b *Book) indexed() *index {
 	return x
 }
 
+// Codes returns the code of every site or frontier, sorted. The caller must not change them.
+func (b *Book) Codes(scope portfolio.Scope) []string { return b.indexed().codes[scope] }
+
 // Frontiers returns every frontier, sorted by code. The caller must not change them.
 func (b *Book) Frontiers() (all []*window.Frontier) {
 	for _, code := range b.indexed().codes[portfolio.OfFrontier] {

@@ -168,15 +168,25 @@ func (r *Record) AddSettlement(s *event.Settlement) (change Change) {
 	} else {
 		r.Statements = slices.Insert(r.Statements, i, next)
 	}
+	r.resolve()
+	if now, _ := r.Day(); now != day || r.present != present || r.Hours != hours {
+		return Revised
+	}
+	return Reranked
+}
+
+func (r *Record) resolve() {
 	if top := r.top(); top != nil {
 		r.Hours, r.present = top.Hours, allHours
 	} else {
 		r.Hours, r.present = r.Telemetry(false)
 	}
-	if now, _ := r.Day(); now != day || r.present != present || r.Hours != hours {
-		return Revised
-	}
-	return Reranked
+}
+
+// DropAbove makes the record what it would be without the versions higher than v.
+func (r *Record) DropAbove(v market.Version) {
+	r.Statements = slices.DeleteFunc(r.Statements, func(s Statement) bool { return s.Version > v })
+	r.resolve()
 }
 
 // Events calls emit with the statements that give the record its hours, and with the

@@ -85,6 +85,7 @@ func (s *Series) Extent() market.Span {
 }
 
 // Stretches returns the Extent in parts, oldest first, without its gaps of more than a year.
+// A part with no complete day that such a gap sets apart is left out too: it is a reading with a wrong year.
 func (s *Series) Stretches() (parts []market.Span) {
 	const year = 366
 	if extent := s.Extent(); extent.Len() <= year || len(s.cells.runs) == 1 && s.dense() {
@@ -97,7 +98,8 @@ func (s *Series) Stretches() (parts []market.Span) {
 			parts = append(parts, market.Span{From: d, To: d})
 		}
 	}
-	return parts
+	several := len(parts) > 1
+	return slices.DeleteFunc(parts, func(part market.Span) bool { return several && !part.Has(s.LastComplete(part.To)) })
 }
 
 // dense is a quick test that the only run has no gap of a year: it looks at one day in 128.

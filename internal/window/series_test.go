@@ -115,5 +115,7 @@ func TestAStrayDayCostsLittleAndAddsNoMonths(t *testing.T) {
 	if s.Size() > size+size/10 || len(s.AppendAll(nil)) > written+10 {
 		t.Errorf("memory went from %d to %d bytes, and the stored form from %d to %d", size, s.Size(), written, len(s.AppendAll(nil)))
 	}
-	same(t, "stretches", s.Stretches(), []market.Span{market.Ending(stray, 1), market.Ending(today, 210)})
+	same(t, "stretches", s.Stretches(), []market.Span{market.Ending(today, 210)})
+	s.Set(stray, Day{})
+	same(t, "stretches, with the old day complete", s.Stretches(), []market.Span{market.Ending(stray, 1), market.Ending(today, 210)})
 }

@@ -51,6 +51,7 @@ func readHeader(names []string, chosen map[string]role) *header {
 			h.unknown = append(h.unknown, i)
 		}
 	}
+	h.resolveSharedNames()
 	// In a table with no times, such as a list of customers, kW and readings only describe them.
 	if h.has(colHourStart, colStart, colEnd, colTo, colTime, colDate) {
 		for _, claim := range vague {
@@ -58,6 +59,26 @@ func readHeader(names []string, chosen map[string]role) *header {
 		}
 	}
 	return h
+}
+
+// resolveSharedNames gives its role to a name whose meaning depends on the other columns.
+func (h *header) resolveSharedNames() {
+	named := func(r role, names ...string) bool { return h.has(r) && slices.Contains(names, h.names[h.column[r]]) }
+	// "id" is a frontier's code, except beside the state of a review.
+	if id, state := roleNamed("id"), roleNamed("state"); named(colFrontier, "id") && !h.has(id, colEnergy) && !h.has(stampRoles...) && len(h.numbered) == 0 {
+		if at := slices.Index(h.names, "estado"); at >= 0 && h.has(roleNamed("outcome"), roleNamed("by")) {
+			h.claim(at, meaning{state, 1})
+			h.unknown = slices.DeleteFunc(h.unknown, func(column int) bool { return column == at })
+		}
+		if h.has(state) && !h.has(roleNamed("site"), roleNamed("category"), roleNamed("name")) {
+			h.claim(h.column[colFrontier], meaning{id, 0})
+			h.column[colFrontier] = -1
+		}
+	}
+	// On a Colombian bill, "cancelada" means paid. Only "anulada" or "cancelled" takes a bill back.
+	if named(colCancelled, "cancelado", "cancelada") && h.rank[colCancelled] >= 0 && h.has(colFrom) && h.has(colTo) {
+		h.column[colCancelled] = -1
+	}
 }
 
 func (h *header) claim(column int, m meaning) {

@@ -35,6 +35,7 @@ func Changing(seed uint64, frontiers, days int) []event.Event {
 				g.cancel(mistake)
 			}
 		}
+		g.reviews()
 		if g.chance(10) { // a meter with the wrong year
 			g.events = append(g.events, &event.Reading{Header: g.header(), Date: market.NewDate(2000, 1, 1), Wh: 5})
 		}
@@ -98,4 +99,17 @@ func Evidence(frontier string, date market.Date) (events []event.Event) {
 		events = append(events, &event.Reading{Header: head, Date: date, Hour: hour, Wh: 700}, &event.Reading{Header: head, Date: date, Hour: hour, Minute: 30})
 	}
 	return events
+}
+
+func (g *generator) reviews() {
+	for range g.IntN(4) {
+		r := &event.Review{Header: g.header(), ID: g.code + []string{"/rolling", "/monthly/" + Last.Month().String()}[g.IntN(2)], Cancelled: g.chance(15)}
+		if !r.Cancelled {
+			r.State, r.By = []event.ReviewState{event.Open, event.Assigned, event.Closed}[g.IntN(3)], "a generated analyst"
+		}
+		if r.State == event.Closed {
+			r.Outcome, r.Text = "meter_fault", "Generated finding"
+		}
+		g.events = append(g.events, r)
+	}
 }

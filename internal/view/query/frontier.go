@@ -8,7 +8,6 @@ import (
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/method/stats"
-	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
@@ -70,7 +69,7 @@ func (s *Service) Frontier(ctx context.Context, q FrontierQuestion) (Frontier, e
 	return askFrontier.ofHome(ctx, s, q.Frontier, q)
 }
 
-var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ context.Context, v *pipeline.View, q FrontierQuestion) (Frontier, error) {
+var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ context.Context, v View, q FrontierQuestion) (Frontier, error) {
 	s, ledger, err := v.Subject(portfolio.OfFrontier, q.Frontier)
 	if errors.Is(err, ErrNotFound) {
 		err = Fail(ErrNotFound, "there is no frontier %s", q.Frontier)

@@ -49,7 +49,7 @@ type alertRow struct {
 	Direction      deviation.Direction
 }
 
-func eachAlert(ctx context.Context, v *pipeline.View, visit func(alertRow)) error {
+func eachAlert(ctx context.Context, v View, visit func(alertRow)) error {
 	return v.Frontiers(func(f pipeline.Listed) error {
 		for _, p := range f.Ledger.Of(portfolio.Verdicts) {
 			visit(alertRow{f.Code, f.Site, f.Category, market.Month(p.Slot), p.Through, deviation.Reason(p.Labels[0]), deviation.Direction(p.Labels[1])})
@@ -59,7 +59,7 @@ func eachAlert(ctx context.Context, v *pipeline.View, visit func(alertRow)) erro
 }
 
 var askAlerts = question[AlertFilter, share[deviation.Verdict]]{"alerts",
-	func(ctx context.Context, v *pipeline.View, f AlertFilter) (share[deviation.Verdict], error) {
+	func(ctx context.Context, v View, f AlertFilter) (share[deviation.Verdict], error) {
 		var found share[alertRow]
 		holds := searcher(f.Search)
 		err := eachAlert(ctx, v, func(a alertRow) {
@@ -143,7 +143,7 @@ func (s *Service) Sites(ctx context.Context, f SiteFilter) (list Sites, err erro
 }
 
 // eachSite visits each site's row with what its published baseline says, which is all but the last three fields.
-func eachSite(ctx context.Context, v *pipeline.View, visit func(SiteRow)) error {
+func eachSite(ctx context.Context, v View, visit func(SiteRow)) error {
 	return v.Sites(func(s pipeline.Listed) error {
 		row := SiteRow{Site: s.Code, Frontiers: s.Frontiers, Status: NoData}
 		for _, p := range s.Ledger.Of(portfolio.Baselines) {
@@ -155,7 +155,7 @@ func eachSite(ctx context.Context, v *pipeline.View, visit func(SiteRow)) error 
 }
 
 var askSites = question[SiteFilter, share[SiteRow]]{"sites",
-	func(ctx context.Context, v *pipeline.View, f SiteFilter) (share[SiteRow], error) {
+	func(ctx context.Context, v View, f SiteFilter) (share[SiteRow], error) {
 		var found share[SiteRow]
 		holds := searcher(f.Search)
 		err := eachSite(ctx, v, func(s SiteRow) {
@@ -170,7 +170,7 @@ var askSites = question[SiteFilter, share[SiteRow]]{"sites",
 		return expand(ctx, found, f.Paging, func(row SiteRow) (SiteRow, error) { return completeRow(v, row) })
 	}}
 
-func completeRow(v *pipeline.View, row SiteRow) (SiteRow, error) {
+func completeRow(v View, row SiteRow) (SiteRow, error) {
 	defer v.Forget()
 	s, _, err := v.Subject(portfolio.OfSite, row.Site)
 	if err != nil || row.Status == NoData {

@@ -44,7 +44,7 @@ func (s *Service) Overview(ctx context.Context) (Overview, error) {
 	return sum, err
 }
 
-var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Context, v *pipeline.View, _ struct{}) (o Overview, err error) {
+var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Context, v View, _ struct{}) (o Overview, err error) {
 	err = eachSite(ctx, v, func(s SiteRow) {
 		o.Sites, o.Frontiers, o.Through = o.Sites+1, o.Frontiers+len(s.Frontiers), max(o.Through, s.Through)
 		switch {
@@ -96,7 +96,7 @@ func (s *Service) Restatements(ctx context.Context, limit int) ([]Restatement, e
 	return all[:min(limit, len(all))], err
 }
 
-var askRestatements = question[struct{}, []Restatement]{"restatements", func(_ context.Context, v *pipeline.View, _ struct{}) ([]Restatement, error) {
+var askRestatements = question[struct{}, []Restatement]{"restatements", func(_ context.Context, v View, _ struct{}) ([]Restatement, error) {
 	return runs(v.Restatements()), nil
 }}
 

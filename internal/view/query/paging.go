@@ -5,6 +5,8 @@ import (
 	"encoding/base64"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -109,8 +111,17 @@ func merge[T any](shares []share[T], p Paging) ([]T, Page) {
 	return rows, page
 }
 
-// searcher returns whether a code holds the text, in any case.
+// searcher returns whether a code holds the text, in any case and with or without accents.
 func searcher(text string) func(code string) bool {
-	text = norm.NFC.String(strings.ToUpper(strings.TrimSpace(text)))
-	return func(code string) bool { return text == "" || strings.Contains(strings.ToUpper(code), text) }
+	text = plain(strings.TrimSpace(text))
+	return func(code string) bool { return text == "" || strings.Contains(plain(code), text) }
+}
+
+func plain(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r >= utf8.RuneSelf && unicode.Is(unicode.Mn, r) {
+			return -1
+		}
+		return unicode.ToUpper(r)
+	}, norm.NFD.String(text))
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 
-	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 )
 
@@ -17,7 +16,7 @@ func (s *Service) Results(ctx context.Context, q ResultsQuestion) ([]json.RawMes
 	return askResults.ofHome(ctx, s, q.Code, q)
 }
 
-var askResults = question[ResultsQuestion, []json.RawMessage]{"results", func(_ context.Context, v *pipeline.View, q ResultsQuestion) ([]json.RawMessage, error) {
+var askResults = question[ResultsQuestion, []json.RawMessage]{"results", func(_ context.Context, v View, q ResultsQuestion) ([]json.RawMessage, error) {
 	kind := portfolio.ByTopic(q.Topic)
 	if kind == nil {
 		return nil, Fail(ErrNotFound, "there is no topic %.40q of results: want one of %v", q.Topic, portfolio.Topics())

@@ -54,6 +54,7 @@ type Source interface {
 // Service answers questions. It is safe for concurrent use.
 type Service struct {
 	source Source
+	open   func(partition int, use func(View) error) error
 	token  string
 	peers  *http.Client
 	// cores keeps half the machine for the stream. It is held while one partition is
@@ -63,7 +64,10 @@ type Service struct {
 
 // New returns a service that shows its peers the token, if there is one.
 func New(source Source, token string) *Service {
-	return &Service{source, token, newPeerClient(), semaphore.NewWeighted(int64(max(1, runtime.GOMAXPROCS(0)/2)))}
+	open := func(partition int, use func(View) error) error {
+		return source.View(partition, func(v *pipeline.View) error { return use(v) })
+	}
+	return &Service{source, open, token, newPeerClient(), semaphore.NewWeighted(int64(max(1, runtime.GOMAXPROCS(0)/2)))}
 }
 
 // Close drops the idle connections to peers.
@@ -72,7 +76,7 @@ func (s *Service) Close() { s.peers.CloseIdleConnections() }
 // question is something that one partition can answer. Q and R must survive a trip through JSON.
 type question[Q, R any] struct {
 	name   string
-	answer func(context.Context, *pipeline.View, Q) (R, error)
+	answer func(context.Context, View, Q) (R, error)
 }
 
 // answerer is a question of any type, as a peer puts it.
@@ -83,6 +87,7 @@ type answerer interface {
 var questions = map[string]answerer{
 	askOverview.name: askOverview, askRestatements.name: askRestatements, askSites.name: askSites, askAlerts.name: askAlerts,
 	askBaseline.name: askBaseline, askSite.name: askSite, askFrontier.name: askFrontier, askResults.name: askResults,
+	askHours.name: askHours, askReviews.name: askReviews,
 }
 
 var errJoining = Fail(ErrUnavailable, "this node is not in the consumer group: it is starting, rebalancing, or cannot reach Kafka")
@@ -171,7 +176,7 @@ func (s *Service) byOwner(ctx context.Context, partitions, owned []int) (map[str
 func (q question[Q, R]) locally(ctx context.Context, s *Service, partitions []int, arguments Q) ([]R, error) {
 	answers := make([]R, len(partitions))
 	for i, p := range partitions {
-		err := s.view(ctx, p, func(v *pipeline.View) (err error) {
+		err := s.view(ctx, p, func(v View) (err error) {
 			answers[i], err = q.answer(ctx, v, arguments)
 			return err
 		})
@@ -182,12 +187,12 @@ func (q question[Q, R]) locally(ctx context.Context, s *Service, partitions []in
 	return answers, nil
 }
 
-func (s *Service) view(ctx context.Context, partition int, use func(*pipeline.View) error) error {
+func (s *Service) view(ctx context.Context, partition int, use func(View) error) error {
 	if err := s.cores.Acquire(ctx, 1); err != nil {
 		return err
 	}
 	defer s.cores.Release(1)
-	err := s.source.View(partition, use)
+	err := s.open(partition, use)
 	if errors.Is(err, node.ErrUnavailable) {
 		return Fail(ErrUnavailable, "partition %d is being moved or rebuilt; if this lasts, check each node's --advertise-url", partition)
 	}

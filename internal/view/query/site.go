@@ -7,7 +7,6 @@ import (
 
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
-	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 )
 
@@ -50,7 +49,7 @@ func (s *Service) Site(ctx context.Context, q SiteQuestion) (Site, error) {
 }
 
 // findSite returns a site, with baselines by the method asked for, and its ledger.
-func findSite(v *pipeline.View, q SiteQuestion) (*portfolio.Subject, portfolio.Ledger, error) {
+func findSite(v View, q SiteQuestion) (*portfolio.Subject, portfolio.Ledger, error) {
 	s, ledger, err := v.Subject(portfolio.OfSite, q.Site)
 	if err == nil {
 		s.Portfolio = s.Using(q.Method)
@@ -72,7 +71,7 @@ func stamped[R any](kind *portfolio.KindOf[R], s *portfolio.Subject, ledger port
 	return results, err
 }
 
-var askBaseline = question[SiteQuestion, baseline.Result]{"baseline", func(_ context.Context, v *pipeline.View, q SiteQuestion) (baseline.Result, error) {
+var askBaseline = question[SiteQuestion, baseline.Result]{"baseline", func(_ context.Context, v View, q SiteQuestion) (baseline.Result, error) {
 	s, ledger, err := findSite(v, q)
 	if err != nil {
 		return baseline.Result{}, err
@@ -88,7 +87,7 @@ var askBaseline = question[SiteQuestion, baseline.Result]{"baseline", func(_ con
 	return results[0], nil
 }}
 
-var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v *pipeline.View, q SiteQuestion) (Site, error) {
+var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v View, q SiteQuestion) (Site, error) {
 	s, ledger, err := findSite(v, q)
 	if err != nil {
 		return Site{}, err

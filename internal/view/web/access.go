@@ -14,6 +14,9 @@ type Access struct {
 	Token string // if set, requests must carry it
 	Open  bool   // anyone may ask, under any host name
 	URL   string // where peers reach the node, whose host counts as its own
+
+	AllowWrites bool
+	UserHeader  string // if set, a write needs this header, which names the person
 }
 
 // contentSecurityPolicy lets the page load its own files and call its own API, and
@@ -22,6 +25,7 @@ const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 
 // readOnly sets the headers that every response has, and lets through only GET and HEAD without a body.
+// The routes that take an event make their own checks.
 func readOnly(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()
@@ -30,10 +34,12 @@ func readOnly(next http.Handler) http.Handler {
 		h.Set("Referrer-Policy", "no-referrer")
 		h.Set("Cross-Origin-Resource-Policy", "same-origin")
 		h.Set("Cache-Control", "no-store")
-		switch {
+		switch _, takesEvents := writable[r.URL.Path]; {
+		case takesEvents:
+			next.ServeHTTP(w, r)
 		case r.Method != http.MethodGet && r.Method != http.MethodHead:
 			h.Set("Allow", "GET, HEAD")
-			refuse(w, http.StatusMethodNotAllowed, "read_only", "this server is read-only: use GET or HEAD")
+			refuse(w, http.StatusMethodNotAllowed, "read_only", "this route is read-only: use GET or HEAD")
 		case r.ContentLength != 0:
 			h.Set("Connection", "close")
 			refuse(w, http.StatusRequestEntityTooLarge, "too_large", "a request cannot have a body")

@@ -33,7 +33,7 @@ func (s *Server) status(ctx context.Context, r *request) (answer, error) {
 	if err := r.check(); err != nil {
 		return answer{}, err
 	}
-	return answer{value: s.node.Status(ctx)}, nil
+	return answer{value: s.backend.Status(ctx)}, nil
 }
 
 func (s *Server) overview(ctx context.Context, r *request) (answer, error) {
@@ -159,7 +159,7 @@ func (s *Server) newestRejects(ctx context.Context, r *request) (answer, error) 
 	if err := r.check(); err != nil {
 		return answer{}, err
 	}
-	list, err := s.rejects.Newest(ctx, limit)
+	list, err := s.backend.Rejects(ctx, limit)
 	return answer{list, "rejects", func() []report.Table { return rejectTables(list.Rejects) }}, err
 }
 

@@ -20,6 +20,7 @@ import (
 type served struct {
 	*rig.Cluster
 	*Server
+	node    *node.Node
 	handler http.Handler
 }
 
@@ -28,7 +29,7 @@ func idle(t *testing.T, access Access) *served {
 	c := rig.New(t)
 	n := node.New(c.Client, node.Config{StoreDir: t.TempDir(), Settings: config.Default(), Layout: cluster.Layout{Partitions: 3}}, zap.NewNop())
 	s := New(n, access, zap.NewNop())
-	return &served{c, s, s.Handler()}
+	return &served{c, s, n, s.Handler()}
 }
 
 // running returns a node that has processed the events.

@@ -3,7 +3,7 @@ info:
   title: lineabase
   version: "1"
   description: >-
-    The read-only API of a processor. Any node answers for the whole cluster. Codes match without case and must be
+    The API of a processor, and of replayer serve. Any node answers for the whole cluster. Codes match without case and must be
     percent-encoded, a slash as %2F. Baselines, verdicts and reductions are the objects of the output topics; one that
     differs from what is published has revision 0. After a rebuild, an unchanged one can have a higher revision than on
     its topic. An unknown parameter is refused. Later releases may add fields.
@@ -166,6 +166,97 @@ paths:
             application/json:
               schema: {type: object, required: [results], properties: {results: {type: array, items: {type: object}}}}
         default: {$ref: "#/components/responses/Error"}
+  /v1/sites/{site}/hours:
+    get:
+      summary: A site's measured hours, for at most 400 days; by default the last seven
+      parameters:
+        - {name: site, in: path, required: true, schema: {type: string}}
+        - {name: from, in: query, schema: {type: string, format: date}}
+        - {name: to, in: query, schema: {type: string, format: date}}
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Hours"}}
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/frontiers/{frontier}/hours:
+    get:
+      summary: A frontier's measured hours, for at most 400 days; by default the last seven
+      parameters:
+        - {name: frontier, in: path, required: true, schema: {type: string}}
+        - {name: from, in: query, schema: {type: string, format: date}}
+        - {name: to, in: query, schema: {type: string, format: date}}
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Hours"}}
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/history:
+    get:
+      summary: Every publication and every review of one alert or anomaly, oldest first
+      parameters:
+        - {name: id, in: query, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/History"}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/diff:
+    get:
+      summary: What changes from one highest settlement version to another. Only replayer serve answers it.
+      description: The objects are those of replayer diff. As JSON, each list has at most 500; a download has them all.
+      parameters:
+        - {name: from, in: query, required: true, schema: {type: string}}
+        - {name: to, in: query, description: "Default: all versions.", schema: {type: string}}
+        - $ref: "#/components/parameters/through"
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: object, required: [summary, days, baselines, verdicts, reductions]}}
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/about:
+    get:
+      summary: Whether this server takes writes, and which files it answers from
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/About"}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/reviews:
+    post:
+      summary: Add one review. It needs --allow-writes.
+      description: The body is the JSON of an event of the reviews topic. The answer is the event as it was stored.
+      requestBody: {required: true, content: {application/json: {schema: {type: object}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: object}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/notes:
+    post:
+      summary: Add one field note. It needs --allow-writes.
+      description: The body is the JSON of an event of the notes topic. The answer is the event as it was stored.
+      requestBody: {required: true, content: {application/json: {schema: {type: object}}}}
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {type: object}}
+        default: {$ref: "#/components/responses/Error"}
   /v1/restatements:
     get:
       summary: The latest days whose energy a settlement changed, joined in runs
@@ -233,8 +324,8 @@ components:
     Text: {description: Plain text., content: {text/plain: {schema: {type: string}}}}
     Error:
       description: >-
-        400 bad_request, 401 unauthorized, 403 foreign_host, 404 not_found or no_route, 405 read_only, 413 too_large,
-        429 busy, 500 internal, or 503 unavailable. 429 and 503 come with Retry-After.
+        400 bad_request, 401 unauthorized, 403 foreign_host, writes_off, cross_site or no_user, 404 not_found or no_route,
+        405 read_only or post_only, 413 too_large, 415 not_json, 429 busy, 500 internal, or 503 unavailable. 429 and 503 come with Retry-After.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
 
   schemas:
@@ -378,6 +469,63 @@ components:
         history: {allOf: [{$ref: "#/components/schemas/Box"}], nullable: true, description: "The first 180 days."}
         recent: {allOf: [{$ref: "#/components/schemas/Box"}], nullable: true, description: "The last 30."}
         notes: {type: array, items: {$ref: "#/components/schemas/CitedNote"}}
+    About:
+      type: object
+      required: [writes]
+      properties:
+        writes: {type: boolean}
+        user: {type: string, description: The name that the trusted proxy gave.}
+        files:
+          type: object
+          properties:
+            paths: {type: array, items: {type: string}}
+            count: {type: integer}
+            read_at: {type: string, format: date-time}
+            versions: {type: array, items: {type: string}}
+            problem: {type: string, description: Why the newest files are not shown.}
+            warnings: {type: array, items: {type: string}}
+    Hours:
+      type: object
+      required: [code, days]
+      properties:
+        code: {type: string}
+        from: {type: string, format: date}
+        to: {type: string, format: date}
+        days:
+          type: array
+          description: The days that have any data. A site's hour has a value only if all its members have one.
+          items:
+            type: object
+            required: [date, day_type, version, complete, disconnection, kwh]
+            properties:
+              date: {type: string, format: date}
+              day_type: {type: string}
+              version: {type: string}
+              complete: {type: boolean}
+              disconnection: {type: boolean}
+              kwh: {type: array, minItems: 24, maxItems: 24, items: {type: number, nullable: true}}
+              backup_kwh: {type: array, items: {type: number, nullable: true}}
+    History:
+      type: object
+      required: [id, publications, reviews]
+      properties:
+        id: {type: string}
+        publications:
+          type: array
+          description: From the topic. For replayer serve, those since it started.
+          items: {type: object, required: [at, result], properties: {at: {type: string, format: date-time}, result: {type: object}}}
+        reviews:
+          type: array
+          items:
+            type: object
+            required: [issued_at]
+            properties:
+              state: {type: string, enum: [open, assigned, closed]}
+              outcome: {type: string}
+              by: {type: string}
+              text: {type: string}
+              cancelled: {type: boolean}
+              issued_at: {type: string, format: date-time}
     Day:
       type: object
       required: [date, day_type, kwh, version]

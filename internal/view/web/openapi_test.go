@@ -39,10 +39,10 @@ func TestOpenAPIHasTheRoutesAndTheirParameters(t *testing.T) {
 		t.Fatalf("described: %v\nhandled:   %v", described, handled)
 	}
 	for path, item := range paths {
-		if len(item.Operations()) != 1 || item.Get == nil {
-			t.Fatalf("%s: want GET alone", path)
+		if _, takesEvents := writable[path]; len(item.Operations()) != 1 || (item.Post != nil) != takesEvents {
+			t.Fatalf("%s: want GET alone, or POST alone for an event", path)
 		}
-		if !strings.HasPrefix(path, "/v1/") {
+		if !strings.HasPrefix(path, "/v1/") || item.Get == nil {
 			continue
 		}
 		route := regexp.MustCompile(`{\w+}`).ReplaceAllString(path, "x")
@@ -53,7 +53,7 @@ func TestOpenAPIHasTheRoutesAndTheirParameters(t *testing.T) {
 			}
 			described = append(described, p.Value.Name)
 			for _, value := range p.Value.Schema.Value.Enum {
-				if w := s.get(fmt.Sprintf("%s?%s=%s", route, p.Value.Name, value)); path != "/v1/rejects" && w.Code == http.StatusBadRequest {
+				if w := s.get(fmt.Sprintf("%s?%s=%s", route, p.Value.Name, value)); path != "/v1/rejects" && w.Code == http.StatusBadRequest && strings.Contains(w.Body.String(), p.Value.Name+":") {
 					t.Errorf("%s refuses %s=%s: %s", path, p.Value.Name, value, w.Body)
 				}
 			}
@@ -76,7 +76,10 @@ func responsesMatchOpenAPI(t *testing.T, s *served) {
 		"/v1/alerts": 0, "/v1/alerts?limit=1&lang=en": 0, "/v1/alerts?q=nothing": 0, "/v1/sites": 0, "/v1/sites?limit=2&after=RnJ0MTAwMDU": 0,
 		"/v1/restatements": 0, "/v1/rejects": 0, "/v1/frontiers/Frt10010?month=2020-01": 0,
 		"/v1/peer/overview?partitions=0,2&arguments=" + url.QueryEscape("{}"): 0,
-		"/v1/results/reductions/planta-norte":                                 0, "/v1/results/none/planta-norte": http.StatusNotFound, "/v1/results/alerts/none": http.StatusNotFound,
+		"/v1/about": 0, "/v1/sites/planta-norte/hours": 0, "/v1/frontiers/Frt10016/hours?from=2026-05-10&to=2026-05-31": 0,
+		"/v1/history?id=Frt10010/monthly/2026-05": 0, "/v1/diff?from=TX2": http.StatusNotFound,
+		"/v1/reviews": http.StatusForbidden, "/v1/notes": http.StatusForbidden,
+		"/v1/results/reductions/planta-norte": 0, "/v1/results/none/planta-norte": http.StatusNotFound, "/v1/results/alerts/none": http.StatusNotFound,
 		"/v1/sites/Frt10040":          0,
 		"/v1/sites/Frt10040/baseline": http.StatusNotFound, "/v1/frontiers/none": http.StatusNotFound, "/v1/alerts?limit=0": http.StatusBadRequest,
 		"/v1/peer/overview?partitions=3&arguments=" + url.QueryEscape("{}"): http.StatusServiceUnavailable,
@@ -93,6 +96,9 @@ func responsesMatchOpenAPI(t *testing.T, s *served) {
 	untried := doc.Paths.Map()
 	for path, status := range requests {
 		r := newGet(path)
+		if _, takesEvents := writable[path]; takesEvents {
+			r.Method = http.MethodPost
+		}
 		w := s.do(r)
 		route, parameters, err := router.FindRoute(r)
 		if err != nil || w.Code != cmp.Or(status, http.StatusOK) {

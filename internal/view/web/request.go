@@ -110,8 +110,10 @@ func withinCalendar(date market.Date, err error) error {
 	return err
 }
 
-func (r *request) through() market.Date {
-	return parameter(r, "through", func(text string) (market.Date, error) {
+func (r *request) through() market.Date { return r.date("through") }
+
+func (r *request) date(name string) market.Date {
+	return parameter(r, name, func(text string) (market.Date, error) {
 		date, err := market.ParseDate(text)
 		return date, withinCalendar(date, err)
 	})

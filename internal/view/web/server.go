@@ -1,4 +1,4 @@
-// Package web serves a node's page, API, probes and metrics. It is read-only.
+// Package web serves the page, the API, the probes and the metrics, for a node or for a folder of files.
 // openapi.yaml describes the API, and package query answers it.
 package web
 
@@ -8,12 +8,14 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"go.uber.org/zap"
 
 	"lineabase/internal/node"
+	"lineabase/internal/portfolio"
 	"lineabase/internal/view/query"
 )
 
@@ -31,25 +33,30 @@ const (
 	maxDownloads = 2
 )
 
-// Server is a node's HTTP side.
+// Server is the HTTP side of a Backend.
 type Server struct {
-	node      *node.Node
+	backend   Backend
 	queries   *query.Service
-	rejects   *query.RejectReader
 	access    Access
 	log       *zap.Logger
 	downloads gate
+	issued    atomic.Int64 // the issued_at of the last write
 }
 
 // New returns the server of a node, which need not have started.
 func New(n *node.Node, access Access, log *zap.Logger) *Server {
-	return &Server{n, query.New(n, access.Token), query.NewRejectReader(n.Client()), access, log, make(gate, maxDownloads)}
+	return Over(&stream{Node: n, rejects: query.NewRejectReader(n.Client())}, query.New(n, access.Token), access, log)
+}
+
+// Over returns the server of any backend.
+func Over(b Backend, queries *query.Service, access Access, log *zap.Logger) *Server {
+	return &Server{backend: b, queries: queries, access: access, log: log, downloads: make(gate, maxDownloads)}
 }
 
 // routes returns every path that openapi.yaml describes.
 func (s *Server) routes() map[string]http.Handler {
 	users, peers, status := make(gate, maxInFlight), make(gate, maxInFlight), make(gate, maxInFlight)
-	metrics := promhttp.HandlerFor(s.node.Metrics.Registry, promhttp.HandlerOpts{MaxRequestsInFlight: maxInFlight})
+	metrics := promhttp.HandlerFor(s.backend.Registry(), promhttp.HandlerOpts{MaxRequestsInFlight: maxInFlight})
 	routes := map[string]http.Handler{
 		"/metrics":                    metrics,
 		"/openapi.yaml":               embedded("openapi.yaml"),
@@ -65,6 +72,14 @@ func (s *Server) routes() map[string]http.Handler {
 		"/v1/rejects":                 s.endpoint(users, queryTimeout, s.newestRejects),
 		query.PeerPath + "{question}": s.endpoint(peers, downloadTimeout, s.peer),
 	}
+	routes["/v1/about"] = s.endpoint(status, queryTimeout, s.about)
+	routes["/v1/sites/{site}/hours"] = s.endpoint(users, queryTimeout, s.hours(portfolio.OfSite))
+	routes["/v1/frontiers/{frontier}/hours"] = s.endpoint(users, queryTimeout, s.hours(portfolio.OfFrontier))
+	routes["/v1/history"] = s.endpoint(users, queryTimeout, s.history)
+	routes["/v1/diff"] = s.endpoint(s.downloads, downloadTimeout, s.diff)
+	for path, kind := range writable {
+		routes[path] = s.writer(users, kind)
+	}
 	for path, handler := range routes {
 		routes[path] = s.access.guard(handler)
 	}
@@ -74,7 +89,7 @@ func (s *Server) routes() map[string]http.Handler {
 }
 
 func (s *Server) ready(w http.ResponseWriter, _ *http.Request) {
-	if !s.node.Ready() {
+	if !s.backend.Ready() {
 		http.Error(w, "not ready: joining the group or rebuilding", http.StatusServiceUnavailable)
 		return
 	}
