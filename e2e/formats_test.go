@@ -16,6 +16,7 @@ import (
 	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"
+	"lineabase/internal/window"
 )
 
 const fixtureFrontiers = 12
@@ -43,10 +44,12 @@ func unpacked(t *testing.T, fixture string) string {
 	return dir
 }
 
-func TestADataFolderOfFormat1StillOpens(t *testing.T) {
+func TestADataFolderOfFormat1StillOpens(t *testing.T) { stillOpens(t, "format-1.zip") }
+
+func stillOpens(t *testing.T, fixture string) {
 	for name, keepStore := range map[string]bool{"with its store": true, "from its journal alone": false} {
 		t.Run(name, func(t *testing.T) {
-			dir := unpacked(t, "format-1.zip")
+			dir := unpacked(t, fixture)
 			if !keepStore {
 				if err := os.RemoveAll(filepath.Join(dir, "store")); err != nil {
 					t.Fatal(err)
@@ -67,14 +70,31 @@ func TestADataFolderOfFormat1StillOpens(t *testing.T) {
 			}
 			oracle.Equal(t, c.Published().Standing(), oracle.FromBook(t, config.Default(), book))
 
-			for _, e := range revisions(book) {
-				c.Publish(e)
-				c.Must(book.Add(e))
+			for _, news := range [][]event.Event{revisions(book), cancellations(book)} {
+				for _, e := range news {
+					c.Must(book.Add(e))
+				}
+				c.Publish(news...)
+				n.AwaitCaughtUp()
+				oracle.Equal(t, c.Published().Standing(), oracle.FromBook(t, config.Default(), book))
 			}
-			n.AwaitCaughtUp()
-			oracle.Equal(t, c.Published().Standing(), oracle.FromBook(t, config.Default(), book))
 		})
 	}
+}
+
+// cancellations takes back the highest version of each day of December that has several. A store of format 1 did not
+// keep the hours below it, so the node must find them in the journal.
+func cancellations(book *replay.Book) (news []event.Event) {
+	facts, december := book.Portfolio(config.Default()).Facts, market.Ending(generate.Last, 31)
+	for _, f := range book.Frontiers() {
+		_ = facts.Records(f.Code, december, func(date market.Date, r *window.Record) {
+			if day, _ := r.Day(); len(r.Statements) > 1 {
+				head := event.Header{Frontier: f.Code, IssuedAt: (generate.Last + 90).At(0)}
+				news = append(news, &event.Settlement{Header: head, Date: date, Version: day.Version, Cancelled: true})
+			}
+		})
+	}
+	return news
 }
 
 // revisions restates an old day and adds a new one for each frontier, so that a node computes from all that it stored.
@@ -108,7 +128,7 @@ func TestWriteAFixture(t *testing.T) {
 	}
 	c, n := embeddedOn(t, t.TempDir())
 	n.AwaitCaughtUp()
-	events := generate.Events(4, fixtureFrontiers, 400)
+	events := generate.Changing(4, fixtureFrontiers, 400)
 	for _, e := range events {
 		if s, ok := e.(*event.Settlement); ok { // flat days keep the archive small
 			for hour := range s.Hours {

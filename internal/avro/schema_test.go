@@ -43,7 +43,7 @@ const everyType = `{"type":"record","name":"A","namespace":"x.y","doc":"d","fiel
 
 // The fingerprints are fastavro's. e2e/clients checks those of the product's schemas against it and against Java.
 func TestFingerprints(t *testing.T) {
-	for text, want := range map[string]uint64{`"int"`: 0x7275d51a3f395c8f, everyType: 0xadd80d8a22332a9d, Own("reading").Text: 0xc6fecf58ac31399b} {
+	for text, want := range map[string]uint64{`"int"`: 0x7275d51a3f395c8f, everyType: 0xadd80d8a22332a9d, Own("released/1/reading").Text: 0xc6fecf58ac31399b} {
 		if got := must(Parse(text)).Fingerprint; got != want {
 			t.Errorf("%#x, want %#x, for %s", got, want, text)
 		}

@@ -95,7 +95,7 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 		return answer, nil
 	}
 	if q.Month != 0 {
-		through = q.Month.Last()
+		through = deviation.PeriodOf(f, q.Month).To
 	}
 	answer.Through = through
 	answer.History, answer.Recent = box(f, window.History(through)), box(f, window.Recent(through))
