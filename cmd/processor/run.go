@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -41,6 +42,7 @@ func (r *runFlags) add(f *pflag.FlagSet) {
 	r.machine.add(f, defaultDataDir)
 	r.logging.add(f, "info")
 	r.http.add(f)
+	r.node.Notify.AddFlags(f)
 	f.StringVar(&r.configFile, "config", "", "YAML `file` of method settings; 'processor config' prints the defaults")
 	f.StringVar((*string)(&r.node.Format), "output-format", string(output.Avro), "encoding of the results: avro or json")
 	f.IntVar(&r.node.OutputSchema, "output-schema", 0, "1 writes every result in the first release's schemas, leaving newer fields out (default: only those that use no newer field)")
@@ -65,7 +67,7 @@ func (r *runFlags) validate() error {
 	case r.node.SessionTimeout < 2*time.Second:
 		return cli.Usagef("--session-timeout %s: want 2s or more", r.node.SessionTimeout)
 	}
-	if err := r.cluster.Validate(); err != nil {
+	if err := cmp.Or(r.cluster.Validate(), r.node.Notify.Validate()); err != nil {
 		return cli.Usagef("%w", err)
 	}
 	return nil
@@ -118,9 +120,10 @@ func (r *runFlags) run(ctx context.Context, beside func(context.Context, *node.N
 	}
 	defer client.Close()
 	r.node.StoreDir = filepath.Join(r.machine.dataDir, "store")
-	r.node.URL = access.URL
+	r.node.URL, r.node.Notify.PublicURL = access.URL, cmp.Or(r.node.Notify.PublicURL, access.URL)
 	n := node.New(client, r.node, log)
 	log.Info("starting", zap.Strings("brokers", r.cluster.Brokers), zap.Stringer("http", listener.Addr()))
+	log.Info("the page is at " + access.URL)
 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()

@@ -63,6 +63,11 @@ func (g *Generation) CommitNoted(p cluster.Partitioned, commit cluster.Commit) {
 	}
 }
 
+// CommitNow returns once the broker has the commits. It is for partitions that Commit is never given.
+func (g *Generation) CommitNow(ctx context.Context, commits map[cluster.Partitioned]cluster.Commit) error {
+	return g.client.Retry(ctx, "committing offsets", func(ctx context.Context) error { return g.client.Commit(ctx, g.joined, commits) })
+}
+
 // commitUntil sends the pending commits until stop is closed, and then once more. A commit carries the
 // generation id, so the broker refuses commits from a former partition owner.
 func (g *Generation) commitUntil(stop <-chan struct{}) error {

@@ -89,7 +89,7 @@ func (s *serving) run(ctx context.Context, shared *owner.Shared) error {
 		group.Go(func() error { return log.run(ctx, o) })
 	}
 	group.Go(func() error { return n.ingest.Run(ctx, g.Inputs, g) })
-	for _, job := range []func(context.Context) error{s.watch, s.readBack, s.guardOutputs, n.guardJournal} {
+	for _, job := range []func(context.Context) error{s.watch, s.readBack, s.guardOutputs, s.notify, n.guardJournal} {
 		group.Go(func() error { return job(ctx) })
 	}
 	n.log.Info("joined the group", zap.Ints("journal_partitions", numbers), zap.Int("input_partitions", len(g.Inputs)))

@@ -17,8 +17,10 @@ import (
 	"lineabase/internal/consumer"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/journaltopic"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/node/ingest"
 	"lineabase/internal/node/metrics"
+	"lineabase/internal/node/notify"
 	"lineabase/internal/node/output"
 	"lineabase/internal/node/store"
 )
@@ -36,7 +38,8 @@ type Config struct {
 	CacheMB        int
 	SessionTimeout time.Duration
 	// URL is where the other nodes reach this one's HTTP API.
-	URL string
+	URL    string
+	Notify notify.Config
 }
 
 // Node is one stream processor. Its methods are safe for concurrent use.
@@ -51,6 +54,7 @@ type Node struct {
 	// storeMu is held for reading by each query, and for writing while the store closes.
 	storeMu  sync.RWMutex
 	standing standingWarnings
+	notifier *notify.Notifier
 
 	started time.Time
 	inForce string // the settings that the group last agreed on
@@ -60,7 +64,9 @@ type Node struct {
 func New(client *cluster.Client, c Config, log *zap.Logger) *Node {
 	c.Format, c.CacheMB = cmp.Or(c.Format, output.Avro), cmp.Or(c.CacheMB, DefaultCacheMB)
 	m := metrics.New()
-	return &Node{Metrics: m, client: client, config: c, log: log, started: time.Now(), ingest: &ingest.Ingest{Client: client, Metrics: m, Log: log}}
+	notifier := notify.New(c.Notify, client.Group(), m.Registry, log)
+	notifier.Spanish = c.Settings.Deviation.Language != deviation.English
+	return &Node{Metrics: m, notifier: notifier, client: client, config: c, log: log, started: time.Now(), ingest: &ingest.Ingest{Client: client, Metrics: m, Log: log}}
 }
 
 // Client returns the node's connection to Kafka.

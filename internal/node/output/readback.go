@@ -54,6 +54,11 @@ func (d *Destination) ReadBack(ctx context.Context, visit func(portfolio.Kind, a
 	return nil
 }
 
+// Decode reads a record of a kind's topic. It returns ErrForeign for one that is not a result.
+func (d *Destination) Decode(ctx context.Context, kind portfolio.Kind, r *cluster.Record) (any, error) {
+	return d.decode(ctx, d.topics[kind.Info().Tag], r)
+}
+
 func (d *Destination) decode(ctx context.Context, t *topic, r *cluster.Record) (result any, err error) {
 	if result, err = t.decodeOwn(r.Value); errors.Is(err, errOtherFraming) {
 		var writer *avro.Schema
