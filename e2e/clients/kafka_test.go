@@ -5,6 +5,7 @@ package clients
 import (
 	"context"
 	"crypto/pbkdf2"
+	"crypto/rsa"
 	"crypto/sha256"
 	"crypto/sha512"
 	"errors"
@@ -39,6 +40,8 @@ type apacheKafka struct {
 	plain, tls, mutual string // all allow everything
 	sasl               string // over TLS, with PLAIN and SCRAM; the user "admin" may do everything
 	saslPlain          string // without TLS, with PLAIN alone
+	oauth              string // without TLS, with OAUTHBEARER alone; it takes the tokens that tokenKey signs
+	tokenKey           *rsa.PrivateKey
 	certificates       string // the folder that writeCertificates filled
 }
 
@@ -68,10 +71,10 @@ func newKafka(t *testing.T) *apacheKafka {
 	dir, err := os.MkdirTemp("", "lineabase-kafka-")
 	must(t, err)
 	writeCertificates(t, dir)
-	addresses := freeAddresses(t, 6)
-	k := &apacheKafka{addresses[0], addresses[1], addresses[2], addresses[3], addresses[4], dir}
+	addresses := freeAddresses(t, 7)
+	k := &apacheKafka{addresses[0], addresses[1], addresses[2], addresses[3], addresses[4], addresses[6], writeTokenKey(t, dir), dir}
 	controller := addresses[5]
-	listeners := fmt.Sprintf("PLAINTEXT://%s,TLS://%s,MUTUAL://%s,SASL://%s,SASLPLAIN://%s", k.plain, k.tls, k.mutual, k.sasl, k.saslPlain)
+	listeners := fmt.Sprintf("PLAINTEXT://%s,TLS://%s,MUTUAL://%s,SASL://%s,SASLPLAIN://%s,OAUTH://%s", k.plain, k.tls, k.mutual, k.sasl, k.saslPlain, k.oauth)
 	escaped := strings.Trim(strconv.QuoteToASCII(password), `"`) // Java reads properties as Latin-1
 	plainLogin := `org.apache.kafka.common.security.plain.PlainLoginModule required user_admin="` + escaped + `"`
 	for i := range limitedUsers {
@@ -79,18 +82,24 @@ func newKafka(t *testing.T) *apacheKafka {
 	}
 	const scramLogin = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
 	_, port, _ := net.SplitHostPort(k.plain)
+	keys := "file:" + k.file("keys.json")
 	cmd := script("kafka.sh", "start", dir, port,
 		"listeners="+listeners+",CONTROLLER://"+controller, "advertised.listeners="+listeners, "controller.quorum.voters=1@"+controller,
-		"listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,TLS:SSL,MUTUAL:SSL,SASL:SASL_SSL,SASLPLAIN:SASL_PLAINTEXT",
+		"listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,TLS:SSL,MUTUAL:SSL,SASL:SASL_SSL,SASLPLAIN:SASL_PLAINTEXT,OAUTH:SASL_PLAINTEXT",
 		"ssl.keystore.type=PEM", "ssl.keystore.location="+k.file("broker.both"), "ssl.truststore.type=PEM", "ssl.truststore.location="+k.file("ca.pem"),
 		"listener.name.mutual.ssl.client.auth=required",
 		"listener.name.sasl.sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
 		"listener.name.sasl.plain.sasl.jaas.config="+plainLogin+";",
 		"listener.name.sasl.scram-sha-256.sasl.jaas.config="+scramLogin, "listener.name.sasl.scram-sha-512.sasl.jaas.config="+scramLogin,
 		"listener.name.saslplain.sasl.enabled.mechanisms=PLAIN", "listener.name.saslplain.plain.sasl.jaas.config="+plainLogin+";",
+		"listener.name.oauth.sasl.enabled.mechanisms=OAUTHBEARER",
+		"listener.name.oauth.oauthbearer.sasl.jaas.config=org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required;",
+		"listener.name.oauth.oauthbearer.sasl.server.callback.handler.class=org.apache.kafka.common.security.oauthbearer.OAuthBearerValidatorCallbackHandler",
+		"listener.name.oauth.oauthbearer.connections.max.reauth.ms=3600000", // so that a connection ends with its token
+		"sasl.oauthbearer.jwks.endpoint.url="+keys, "sasl.oauthbearer.expected.audience=kafka", "sasl.oauthbearer.expected.issuer=test",
 		"authorizer.class.name=org.apache.kafka.metadata.authorizer.StandardAuthorizer", "super.users=User:ANONYMOUS;User:admin;User:CN=client",
 	)
-	cmd.Env = append(os.Environ(), "KAFKA_HEAP=512m")
+	cmd.Env = append(os.Environ(), "KAFKA_HEAP=512m", "JDK_JAVA_OPTIONS=-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls="+keys)
 	stopKafka = func() {
 		if err := errors.Join(script("kafka.sh", "stop", dir).Run(), os.RemoveAll(dir)); err != nil {
 			fmt.Fprintln(os.Stderr, "stopping Kafka:", err)

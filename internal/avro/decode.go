@@ -17,6 +17,7 @@ import (
 
 // Record is a decoded record, with its fields in the writer's order. Unions are
 // unwrapped; a date is a market.Date, a timestamp a time.Time, a decimal a float64.
+// A time type of Kafka Connect is a Named.
 type Record []Field
 
 // Field is one field of a Record.
@@ -68,6 +69,13 @@ func (s *Schema) record(native any) (Record, error) {
 
 // plain turns goavro's form of a value into Record's.
 func (n *node) plain(native any) any {
+	if n.connect != "" {
+		return Named{n.connect, n.plainValue(native)}
+	}
+	return n.plainValue(native)
+}
+
+func (n *node) plainValue(native any) any {
 	switch v := native.(type) {
 	case map[string]any:
 		return n.plainMap(v)

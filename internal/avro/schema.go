@@ -112,6 +112,8 @@ type node struct {
 	kind     string // a primitive's name, or record, enum, fixed, array, map, union
 	name     string // the full name of a record, enum or fixed
 	logical  string
+	connect  string // its connect.name, if IsNamed
+	scale    int    // of a decimal
 	fields   []field
 	items    *node // of an array or map
 	branches []*node
@@ -152,6 +154,12 @@ func (known names) parseObject(object map[string]any, namespace string) *node {
 	n := &node{}
 	n.kind, _ = object["type"].(string)
 	n.logical, _ = object["logicalType"].(string)
+	if name, _ := object["connect.name"].(string); IsNamed(name) && forms[n.kind] >= Int && forms[n.kind] <= String {
+		n.connect = name
+	}
+	if scale, ok := object["scale"].(float64); ok && n.logical == "decimal" {
+		n.scale = int(scale)
+	}
 	switch n.kind {
 	case "array":
 		n.items = known.parse(object["items"], namespace)
@@ -177,7 +185,7 @@ func (known names) parseObject(object map[string]any, namespace string) *node {
 			n.fields = append(n.fields, field{name, known.parse(f["type"], namespace)})
 		}
 	default:
-		if n.logical == "" {
+		if n.logical == "" && n.connect == "" {
 			return known.parse(object["type"], namespace)
 		}
 	}
@@ -199,7 +207,7 @@ func (n *node) label() string {
 // SameLogicalTypes reports whether the fields of two records with one
 // fingerprint also mean the same. The fingerprint cannot tell milliseconds from microseconds.
 func (s *Schema) SameLogicalTypes(other *Schema) bool {
-	same := func(a, b *node) bool { return a.logical == b.logical }
+	same := func(a, b *node) bool { return a.logical == b.logical && a.connect == b.connect }
 	return slices.EqualFunc(s.root.fields, other.root.fields, func(a, b field) bool {
 		return same(a.node, b.node) && slices.EqualFunc(a.branches, b.branches, same)
 	})
@@ -210,5 +218,6 @@ func (s *Schema) Contradicts(other *Schema) bool { return s.root.contradicts(oth
 
 func (n *node) contradicts(other *node) bool {
 	agrees := func(a, b *node) bool { return !a.contradicts(b) }
-	return n.logical != "" && n.logical != other.logical || !slices.EqualFunc(n.children(), other.children(), agrees)
+	return n.logical != "" && n.logical != other.logical || n.connect != "" && n.connect != other.connect ||
+		!slices.EqualFunc(n.children(), other.children(), agrees)
 }

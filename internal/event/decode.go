@@ -14,7 +14,8 @@ import (
 	"lineabase/internal/market"
 )
 
-// Catalog finds the schema that a framed record was written with, and returns it with the record's body.
+// Catalog finds the schema that a framed record was written with, and returns it with the record's body. If the
+// body is JSON, it returns the body with avro.ErrJSON.
 type Catalog interface {
 	Open(ctx context.Context, value []byte) (*avro.Schema, []byte, error)
 }
@@ -22,74 +23,82 @@ type Catalog interface {
 // Decoder turns the values of Kafka records into events. It is not safe for concurrent use.
 type Decoder struct {
 	catalog Catalog
-	fast    fastDecoder
+	source  *Source
+	fast    *fastDecoder // nil if every record takes the general path
+	change  Change
 }
 
 // NewDecoder returns a Decoder that finds writers' schemas in catalog.
-func NewDecoder(catalog Catalog) *Decoder { return &Decoder{catalog: catalog} }
+func NewDecoder(catalog Catalog) *Decoder {
+	return &Decoder{catalog: catalog, source: new(Source), fast: new(fastDecoder)}
+}
 
-// Decode reads and checks one record of a topic of the given kind: Avro in
-// either framing, or plain JSON. stamp, the record's timestamp, stands in for a
-// missing issued_at. The event is valid until the next call.
+// NewDecoder returns a Decoder for the source's records.
+func (s *Source) NewDecoder(catalog Catalog) *Decoder {
+	d := &Decoder{catalog: catalog, source: s}
+	if len(s.Fields)+len(s.Constants) == 0 && unitExponents[s.Unit] == 0 && s.TimeUnit+s.Clock == "" {
+		d.fast = new(fastDecoder)
+	}
+	return d
+}
+
+// Decode reads and checks one record of a topic of the given kind: Avro in either framing, or JSON, which may be
+// a change event of a database. stamp, the record's timestamp, stands in for a missing issued_at. The event is
+// valid until the next call.
 //
 // The error is an *Invalid if the record is at fault. Any other is worth a retry.
 func (d *Decoder) Decode(ctx context.Context, kind Kind, value []byte, stamp, now market.Instant) (Event, error) {
-	stamp = max(stamp, 0) // Kafka's "no timestamp" is −1
-	e := d.fast.decode(kind, value, stamp)
-	if e == nil {
-		values, err := d.fields(ctx, kind, value)
-		if errors.Is(err, avro.ErrRegistry) {
-			return nil, err
-		} else if err != nil {
-			return nil, &Invalid{Cause: Undecodable, Err: err}
-		}
-		if e, err = build(kind, values, stamp); err != nil {
-			if bad, ok := errors.AsType[*Invalid](err); ok && bad.Evidence != nil && Check(bad.Evidence, now) != nil {
-				bad.Evidence = nil
-			}
-			return nil, err
+	stamp, d.change = max(stamp, 0), Change{} // Kafka's "no timestamp" is −1
+	if d.fast != nil {
+		if e := d.fast.decode(kind, value, stamp); e != nil && Check(e, now) == nil {
+			return e, nil
 		}
 	}
-	if err := Check(e, now); err != nil {
+	m, err := d.message(ctx, kind, value)
+	if errors.Is(err, avro.ErrRegistry) {
 		return nil, err
+	} else if err != nil {
+		return nil, &Invalid{Cause: Undecodable, Err: err}
 	}
-	return e, nil
+	var e Event
+	e, d.change, err = d.source.event(kind, &m, stamp, now)
+	return e, err
 }
 
-func (d *Decoder) fields(ctx context.Context, kind Kind, value []byte) (map[string]any, error) {
+// Change returns what the last record decoded said besides its event, even if that event was rejected.
+func (d *Decoder) Change() Change { return d.change }
+
+func (d *Decoder) message(ctx context.Context, kind Kind, value []byte) (m message, err error) {
 	if len(value) == 0 {
-		return nil, errors.New("the record is empty; a tombstone deletes nothing, so send a new statement or set cancelled")
+		return m, errors.New("the record is empty; a tombstone deletes nothing, so send a new statement or set cancelled")
 	}
 	if !avro.Framed(value) {
-		return jsonFields(value)
+		m.row, err = jsonFields(value)
+		return m, err
 	}
 	schema, body, err := d.catalog.Open(ctx, value)
-	if err != nil {
-		return nil, err
+	if errors.Is(err, avro.ErrJSON) {
+		d.learn(kind, value, nil)
+		m.row, err = jsonFields(body)
+		return m, err
+	} else if err != nil {
+		return m, err
 	}
 	for _, other := range Kinds {
 		if other != kind && schema.Name() == other.Schema().Name() {
-			return nil, fmt.Errorf("a %s belongs in the %s topic, not in %s", schema.Name(), other, kind)
+			return m, fmt.Errorf("a %s belongs in the %s topic, not in %s", schema.Name(), other, kind)
 		}
 	}
-	for _, own := range []*avro.Schema{kind.Schema(), declared[kind].oldest} {
-		if schema.Fingerprint == own.Fingerprint && schema.SameLogicalTypes(own) {
-			d.fast.learn(kind, value[:len(value)-len(body)], own == kind.Schema())
-		}
-	}
+	d.learn(kind, value, schema)
 	record, err := schema.Decode(body)
-	return avroFields(record), err
+	row, _ := object(record)
+	return message{row: row, typed: true, hasAllColumns: true, debezium: writtenByDebezium(schema.Name())}, err
 }
 
-func avroFields(record avro.Record) map[string]any {
-	values := make(map[string]any, len(record))
-	for _, f := range record {
-		values[f.Name] = f.Value
-		if text, ok := f.Value.([]byte); ok { // Avro promotes bytes to a string
-			values[f.Name] = string(text)
-		}
+func (d *Decoder) learn(kind Kind, value []byte, schema *avro.Schema) {
+	if d.fast != nil {
+		d.fast.learn(kind, value, schema)
 	}
-	return values
 }
 
 func jsonFields(value []byte) (map[string]any, error) {
@@ -114,15 +123,22 @@ func jsonFields(value []byte) (map[string]any, error) {
 // in for a missing issued_at. The caller applies Check.
 func ReadContainer(r io.Reader, issuedAt market.Instant, emit func(Event, error) error) error {
 	return avro.ReadContainer(r, func(record avro.Record) error {
-		values := avroFields(record)
+		row, _ := object(record)
 		has := func(name string) bool {
-			_, ok := values[name]
+			_, ok := row[name]
 			return ok
 		}
 		for _, d := range table {
-			if d.container.Fits(has) {
-				return emit(build(d.kind, values, issuedAt))
+			if !d.container.Fits(has) {
+				continue
+			} else if has(deletedField) {
+				return errors.New("the container holds a database's changes, whose order a file does not keep; send them through Kafka, or export the table")
 			}
+			values, err := new(Source).translate(d.kind, row, &message{typed: true})
+			if err != nil {
+				return err
+			}
+			return emit(build(d.kind, values, issuedAt))
 		}
 		var topics []string
 		for _, kind := range Kinds {

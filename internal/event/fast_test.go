@@ -20,13 +20,13 @@ func warmDecoder(t testing.TB) *Decoder {
 	return d
 }
 
-// agree fails unless the warm decoder gives what goavro alone does: the same event, or the same reject.
+// agree fails unless the warm decoder gives what the general path does: the same event, or the same reject.
 func agree(t *testing.T, warm *Decoder, kind Kind, value []byte) Event {
 	t.Helper()
-	want, wantErr := decode(t, kind, value)
+	want, wantErr := general(warm.catalog).Decode(t.Context(), kind, value, stamp, now)
 	got, err := warm.Decode(t.Context(), kind, value, stamp, now)
 	if !reflect.DeepEqual(got, want) || fmt.Sprint(err) != fmt.Sprint(wantErr) {
-		t.Fatalf("%s %x:\nfast   %+v, %v\ngoavro %+v, %v", kind, value, got, err, want, wantErr)
+		t.Fatalf("%s %x:\nfast   %+v, %v\nplain  %+v, %v", kind, value, got, err, want, wantErr)
 	}
 	if err != nil && !errors.As(err, new(*Invalid)) {
 		t.Fatalf("%s %x: %v would be retried for ever", kind, value, err)
@@ -108,6 +108,14 @@ func FuzzDecode(f *testing.F) {
 		f.Add(uint8(e.Kind()), framed(e))
 		f.Add(uint8(e.Kind()), must(AppendJSON(nil, e)))
 	}
+	r := rand.New(rand.NewPCG(2, 2))
+	for range 40 {
+		e := usualEvent(r)
+		f.Add(uint8(e.Kind()), anyJSON(r, e))
+	}
+	for _, value := range slices.Concat(oddJSON, changeEvents) {
+		f.Add(uint8(Readings), []byte(value))
+	}
 	warm := warmDecoder(f)
 	f.Fuzz(func(t *testing.T, kind uint8, value []byte) {
 		if e := agree(t, warm, Kinds[int(kind)%len(Kinds)], value); e != nil {
@@ -115,6 +123,8 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func asJSON(e Event) []byte { return must(AppendJSON(nil, e)) }
 
 func BenchmarkDecode(b *testing.B) {
 	records := func(sample Event, encode func(Event) []byte) (values [][]byte) {
@@ -133,15 +143,17 @@ func BenchmarkDecode(b *testing.B) {
 		{"reading", Readings, records(samples()[0], framed), true},
 		{"settlement", Settlements, records(samples()[2], framed), true},
 		{"reading/goavro", Readings, records(samples()[0], framed), false},
-		{"reading/JSON", Readings, records(samples()[0], func(e Event) []byte { return must(AppendJSON(nil, e)) }), false},
+		{"reading/JSON", Readings, records(samples()[0], asJSON), true},
+		{"reading/encoding-json", Readings, records(samples()[0], asJSON), false},
+		{"settlement/JSON", Settlements, records(samples()[2], asJSON), true},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			d, ctx, i := NewDecoder(ownCatalog), b.Context(), 0
-			b.ReportAllocs()
+			if b.ReportAllocs(); !c.fast {
+				d = general(ownCatalog)
+			}
 			for b.Loop() {
-				if i++; !c.fast {
-					d.fast.headers[c.kind] = nil
-				}
+				i++
 				if _, err := d.Decode(ctx, c.kind, c.values[i%len(c.values)], stamp, now); err != nil {
 					b.Fatal(err)
 				}

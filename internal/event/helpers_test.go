@@ -31,9 +31,12 @@ func must[T any](v T, err error) T {
 
 var ownCatalog = must(catalog.New(nil, nil))
 
-// decode reads a record with a new Decoder, which has learnt no header and so takes the goavro path.
+// general returns a Decoder with no fast path.
+func general(c Catalog) *Decoder { return &Decoder{catalog: c, source: new(Source)} }
+
+// decode reads a record by the general path.
 func decode(t testing.TB, kind Kind, value []byte) (Event, error) {
-	return NewDecoder(ownCatalog).Decode(t.Context(), kind, value, stamp, now)
+	return general(ownCatalog).Decode(t.Context(), kind, value, stamp, now)
 }
 
 func framed(e Event) []byte { return AppendAvro(e.Kind().Schema().SingleObjectHeader(), e) }

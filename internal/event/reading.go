@@ -156,15 +156,19 @@ func (r *Reading) appendAvro(b []byte) []byte {
 	return appendIssued(appendDouble(wire.Int(appendText(b, r.Frontier), r.start()), r.kWh()), &r.Header)
 }
 
-// readAvro reads the fields before issued_at, and returns the energy for readLaterAvro.
-func (r *Reading) readAvro(in *wire.Reader) (kwh float64) {
-	start := market.Instant(in.Int())
+// setStart empties r and sets its start. It reports whether that is a whole minute of the calendar.
+func (r *Reading) setStart(start market.Instant) bool {
 	*r = Reading{}
 	var onTheHour bool
 	if r.Date, r.Hour, onTheHour = start.Hour(); !onTheHour {
 		r.Minute = int(start / 60_000 % 60)
 	}
-	if start < firstInstant || start > lastInstant || !onTheHour && start%60_000 != 0 {
+	return start >= firstInstant && start <= lastInstant && (onTheHour || start%60_000 == 0)
+}
+
+// readAvro reads the fields before issued_at, and returns the energy for readLaterAvro.
+func (r *Reading) readAvro(in *wire.Reader) (kwh float64) {
+	if !r.setStart(market.Instant(in.Int())) {
 		in.Fail()
 	}
 	return readDouble(in)
@@ -180,8 +184,8 @@ func (r *Reading) readLaterAvro(in *wire.Reader, hasLater bool, kwh float64) {
 			}
 		}
 		if isGiven(in) {
-			meter := in.Take(int(in.Int()))
-			if r.Backup = string(meter) == "backup"; !r.Backup && string(meter) != "main" {
+			var known bool
+			if r.Backup, known = parseMeterQuickly(in.Take(int(in.Int()))); !known {
 				in.Fail()
 			}
 		}

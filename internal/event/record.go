@@ -108,6 +108,8 @@ func (r *record) time(name string) time.Time {
 		t = v
 	case int64: // an Avro long with no logical type resolves to ours
 		t = time.UnixMilli(v)
+	case json.Number:
+		r.fail(BadField, name, "the number %.30s does not say its unit or its zone; send an RFC 3339 time or a schema, or set time_unit in --inputs", v)
 	default:
 		var err error
 		text, _ := v.(string)

@@ -3,7 +3,9 @@
 package catalog
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -99,13 +101,15 @@ func (c *Catalog) addFiles(dir fs.FS, pattern string) error {
 	return nil
 }
 
-// Open splits a framed record into its writer's schema and its body.
+// Open splits a framed record into its writer's schema and its body. If the body is JSON, it comes with avro.ErrJSON.
 func (c *Catalog) Open(ctx context.Context, value []byte) (*avro.Schema, []byte, error) {
 	id, registered, body, err := avro.Unframe(value)
 	if err != nil {
 		return nil, nil, err
 	}
-	if registered {
+	if registered && c.registry == nil && bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) && json.Valid(body) {
+		return nil, body, fmt.Errorf("the record is %w", avro.ErrJSON) // which needs no schema
+	} else if registered {
 		s, err := c.resolve(ctx, uint32(id))
 		return s, body, err
 	}
@@ -154,7 +158,9 @@ func (c *Catalog) ask(ctx context.Context, id uint32) (found lookup, err error) 
 	if err != nil {
 		return found, err
 	}
-	if remote.Type != sr.TypeAvro {
+	if remote.Type == sr.TypeJSON {
+		return lookup{err: fmt.Errorf("schema %d is %w", id, avro.ErrJSON)}, nil
+	} else if remote.Type != sr.TypeAvro {
 		return lookup{err: fmt.Errorf("schema %d is %s, not Avro", id, remote.Type)}, nil
 	}
 	referred := definitions{}

@@ -41,6 +41,7 @@ type Client struct {
 	Catalog *catalog.Catalog
 
 	config      Config
+	sources     []*event.Source
 	log         *zap.Logger
 	transport   *kafka.Transport
 	kafka       *kafka.Client
@@ -81,6 +82,9 @@ func Connect(config Config, log *zap.Logger) (*Client, error) {
 		return nil, fmt.Errorf("--writer-schemas %s: %w", config.WriterSchemasInDir, err)
 	}
 	c := &Client{Catalog: schemas, config: config, log: log}
+	if err := c.loadSources(); err != nil {
+		return nil, fmt.Errorf("--inputs %s: %w", config.InputsFile, err)
+	}
 	c.retries.active, c.epochs.highest = map[*Retrying]bool{}, map[Partitioned]sighting{}
 	c.features = features{off: map[string]string{}, deniedAt: map[string]time.Time{}, readable: map[string]bool{}}
 	brokers := &seeds{addresses: config.Brokers, silentAt: map[string]time.Time{}}
@@ -99,11 +103,14 @@ func (c *Client) Close() { c.transport.CloseIdleConnections() }
 // Topic returns the full name of a topic such as Journal.
 func (c *Client) Topic(name string) string { return c.config.Prefix + "." + name }
 
-// Inputs returns the full names of the input topics, indexed by event.Kind.
+// Inputs returns the full names of the input topics: ours, indexed by event.Kind, and then those of --inputs.
 func (c *Client) Inputs() []string {
 	names := make([]string, len(event.Kinds))
 	for _, kind := range event.Kinds {
 		names[kind] = c.Topic(kind.String())
+	}
+	for _, source := range c.sources {
+		names = append(names, source.Topic)
 	}
 	return names
 }
@@ -116,7 +123,7 @@ func (c *Client) Outputs() (names []string) {
 	return names
 }
 
-// Topics returns the full names of all the product's topics.
+// Topics returns the full names of all the topics that the product uses.
 func (c *Client) Topics() []string {
 	return slices.Concat(c.Inputs(), c.Outputs(), []string{c.Topic(Journal), c.Topic(Rejects)})
 }

@@ -45,11 +45,14 @@ type Config struct {
 	Patience time.Duration
 	// Optional names the topics, without the prefix, whose feature is turned off if they cannot be used. Connect adds the inputs that the first release lacked.
 	Optional []string
+	// InputsFile lists existing topics to read as well, and how their records become events.
+	InputsFile string
 
 	TLS                            bool
 	TLSCA, TLSCert, TLSKey         string
 	SASLMechanism, SASLUser        string
 	SASLPasswordFile               string
+	OAuth                          OAuth
 	Registry, RegistryUser         string
 	RegistryPasswordFile           string
 	RegistryCA, WriterSchemasInDir string
@@ -61,14 +64,17 @@ func (c *Config) AddFlags(f *pflag.FlagSet) {
 	f.StringVar(&c.Prefix, "topic-prefix", DefaultPrefix, "`prefix` of the topics and name of the consumer group")
 	if c.Patience >= 0 {
 		f.DurationVar(&c.Patience, "broker-timeout", defaultPatience, "how long to retry an unreachable broker")
+	} else { // the processor, which alone reads inputs
+		f.StringVar(&c.InputsFile, "inputs", "", "YAML `file` of existing topics to read too, with their field names and units")
 	}
 	f.BoolVar(&c.TLS, "tls", false, "connect to the brokers with TLS (implied by the other --tls flags)")
 	f.StringVar(&c.TLSCA, "tls-ca", "", "PEM `file` of the authorities that sign the brokers' certificates (default: the system's)")
 	f.StringVar(&c.TLSCert, "tls-cert", "", "PEM `file` of the client certificate, for mutual TLS")
 	f.StringVar(&c.TLSKey, "tls-key", "", "PEM `file` of the client certificate's key")
-	f.StringVar(&c.SASLMechanism, "sasl-mechanism", "", "plain, scram-sha-256 or scram-sha-512")
-	f.StringVar(&c.SASLUser, "sasl-user", "", "SASL user `name`")
-	f.StringVar(&c.SASLPasswordFile, "sasl-password-file", "", "`file` with the SASL password (default: $"+saslPasswordVariable+")")
+	f.StringVar(&c.SASLMechanism, "sasl-mechanism", "", "plain, scram-sha-256, scram-sha-512 or oauthbearer")
+	f.StringVar(&c.SASLUser, "sasl-user", "", "SASL user `name`, or OAuth client id")
+	f.StringVar(&c.SASLPasswordFile, "sasl-password-file", "", "`file` with the SASL password or OAuth client secret (default: $"+saslPasswordVariable+")")
+	c.OAuth.addFlags(f)
 	f.StringVar(&c.Registry, "schema-registry", "", "`URL` of a Confluent schema registry; Avro is then written in its framing")
 	f.StringVar(&c.RegistryUser, "schema-registry-user", "", "user `name` for the registry's basic authentication")
 	f.StringVar(&c.RegistryPasswordFile, "schema-registry-password-file", "", "`file` with the registry's password (default: $"+registryPasswordVariable+")")
@@ -93,8 +99,8 @@ func (c *Config) Validate() error {
 		return errors.New("--tls-cert and --tls-key go together")
 	case (c.SASLMechanism == "") != (c.SASLUser == ""):
 		return errors.New("--sasl-mechanism and --sasl-user go together")
-	case !slices.Contains([]string{"", "plain", "scram-sha-256", "scram-sha-512"}, strings.ToLower(c.SASLMechanism)):
-		return fmt.Errorf("--sasl-mechanism %q: want plain, scram-sha-256 or scram-sha-512", c.SASLMechanism)
+	case !slices.Contains([]string{"", "plain", "scram-sha-256", "scram-sha-512", oauthBearer}, strings.ToLower(c.SASLMechanism)):
+		return fmt.Errorf("--sasl-mechanism %q: want plain, scram-sha-256, scram-sha-512 or oauthbearer", c.SASLMechanism)
 	case c.SASLPasswordFile != "" && c.SASLUser == "":
 		return errors.New("--sasl-password-file needs --sasl-mechanism and --sasl-user")
 	case c.RegistryPasswordFile != "" && c.RegistryUser == "":
@@ -104,7 +110,7 @@ func (c *Config) Validate() error {
 	case c.Registry != "" && !isPlainURL(c.Registry): // not quoted: it may hold a password
 		return errors.New("--schema-registry: want an http or https URL without credentials; those go in --schema-registry-user and its password file")
 	}
-	return nil
+	return c.OAuth.validate(c.usesOAuth())
 }
 
 func isPlainURL(text string) bool {
@@ -160,6 +166,8 @@ func (c *Config) saslMechanism() (sasl.Mechanism, error) {
 	switch strings.ToLower(c.SASLMechanism) {
 	case "plain":
 		return plain.Mechanism{Username: c.SASLUser, Password: password}, nil
+	case oauthBearer:
+		return c.OAuth.mechanism(c.SASLUser, password)
 	case "scram-sha-256":
 		algorithm = scram.SHA256
 	}
@@ -178,8 +186,7 @@ func (c *Config) registryClient() (*sr.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	transport := &http.Transport{TLSClientConfig: config, Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true}
-	options := []sr.ClientOpt{sr.URLs(strings.TrimRight(c.Registry, "/")), sr.HTTPClient(&http.Client{Timeout: 10 * time.Second, Transport: transport})}
+	options := []sr.ClientOpt{sr.URLs(strings.TrimRight(c.Registry, "/")), sr.HTTPClient(httpClient(config))}
 	if c.RegistryUser != "" {
 		password, err := Secret("--schema-registry-password-file", c.RegistryPasswordFile, registryPasswordVariable)
 		if err != nil {
@@ -188,6 +195,10 @@ func (c *Config) registryClient() (*sr.Client, error) {
 		options = append(options, sr.BasicAuth(c.RegistryUser, password))
 	}
 	return sr.NewClient(options...)
+}
+
+func httpClient(config *tls.Config) *http.Client {
+	return &http.Client{Timeout: 10 * time.Second, Transport: &http.Transport{TLSClientConfig: config, Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true}}
 }
 
 // Secret reads a secret from the file that flag named, or else from the environment variable.

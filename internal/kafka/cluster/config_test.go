@@ -29,7 +29,7 @@ func TestBadConnectionFlagsAreNamed(t *testing.T) {
 		"--tls-cert junk --tls-key junk":                        "--tls-cert and --tls-key: ",
 		"--sasl-user u":                                         "go together",
 		"--sasl-password-file junk":                             "needs --sasl-mechanism",
-		login + "gssapi":                                        "want plain, scram-sha-256 or scram-sha-512",
+		login + "gssapi":                                        "want plain, scram-sha-256, scram-sha-512 or oauthbearer",
 		login + "plain":                                         "set " + saslPasswordVariable,
 		login + "plain --sasl-password-file empty":              "missing or empty",
 		login + "plain --sasl-password-file absent":             "--sasl-password-file: open absent",

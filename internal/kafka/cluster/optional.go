@@ -28,7 +28,7 @@ type features struct {
 
 // Optional reports whether the product works without a topic, given by its full name.
 func (c *Client) Optional(topic string) bool {
-	return slices.Contains(c.config.Optional, strings.TrimPrefix(topic, c.Topic("")))
+	return c.Source(topic) != nil || slices.Contains(c.config.Optional, strings.TrimPrefix(topic, c.Topic("")))
 }
 
 // Denied reports whether err says that an ACL on a topic is missing.
@@ -37,6 +37,9 @@ func Denied(err error) bool { return errors.Is(err, kafka.TopicAuthorizationFail
 // TurnOff records that an optional topic cannot be used, and warns the first time.
 func (c *Client) TurnOff(topic string, why error) {
 	warning := fmt.Sprintf("the topic %s is not in use, so its feature is off: %v", topic, c.explain(why))
+	if source := c.Source(topic); source != nil {
+		warning = fmt.Sprintf("the topic %s of --inputs is not being read, so results lack its %s: %v", topic, source.Kind, c.explain(why))
+	}
 	c.features.mu.Lock()
 	defer c.features.mu.Unlock()
 	if Denied(why) {

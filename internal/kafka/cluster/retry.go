@@ -154,6 +154,11 @@ func (c *Client) explain(err error) error {
 		return err
 	case errors.Is(err, avro.ErrRegistry):
 		return explainRegistry(err)
+	case errors.As(err, new(tokenError)):
+		return err
+	case errors.Is(err, kafka.SASLAuthenticationFailed) && c.config.usesOAuth():
+		// A token that the broker's validator refuses is a tokenError. kafka-go also gives this error for a hang-up.
+		return fmt.Errorf("the broker ended the OAuth login of %q; it is restarting, or it refuses --sasl-extensions or the token: %w", c.config.SASLUser, err)
 	case errors.Is(err, kafka.SASLAuthenticationFailed):
 		return permanent{fmt.Errorf("the broker refused the SASL login of %q: wrong user name or password", c.config.SASLUser)}
 	case isAny(err, kafka.UnsupportedSASLMechanism, kafka.IllegalSASLState):

@@ -54,7 +54,7 @@ func (c *Client) topicSettings(topic string, replicas int) (entries []kafka.Conf
 
 // EnsureTopics creates those of the topics that are missing, waits until each
 // has its leaders, and returns their partition counts. An optional topic that
-// may not be seen or created is turned off, and left out.
+// may not be seen or created is turned off, and left out. So is a missing topic of --inputs.
 func (c *Client) EnsureTopics(ctx context.Context, layout Layout, topics ...string) (map[string]int, error) {
 	var counts map[string]int
 	err := c.Retry(ctx, "preparing the topics", func(ctx context.Context) error {
@@ -66,7 +66,11 @@ func (c *Client) EnsureTopics(ctx context.Context, layout Layout, topics ...stri
 		replicas := cmp.Or(layout.Replicas, min(3, brokers))
 		var missing []kafka.TopicConfig
 		for _, topic := range topics {
-			if counts[topic] == 0 && c.Off(topic) == "" {
+			switch {
+			case counts[topic] > 0 || c.Off(topic) != "":
+			case c.Source(topic) != nil: // it is its producer's to create
+				c.TurnOff(topic, errors.New("it does not exist"))
+			default:
 				missing = append(missing, kafka.TopicConfig{
 					Topic: topic, NumPartitions: cmp.Or(layout.Partitions, DefaultPartitions),
 					ReplicationFactor: replicas, ConfigEntries: c.topicSettings(topic, replicas),

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"lineabase/internal/event"
@@ -28,7 +29,7 @@ func Check(ctx context.Context, c *cluster.Client) (partitions int, err error) {
 		return 0, err
 	}
 	for _, name := range []string{"retention.ms", "retention.bytes"} {
-		if value := settings[name]; !strings.HasPrefix(value, "-") {
+		if value := settings[name]; !unlimited(name, value) {
 			return 0, fmt.Errorf("%s has %s=%s, but the journal must be kept without limit: set it to -1", topic, name, value)
 		}
 	}
@@ -49,6 +50,15 @@ func Check(ctx context.Context, c *cluster.Client) (partitions int, err error) {
 		}
 	}
 	return len(ranges), nil
+}
+
+// beyondReach has, for each setting of retention, the least limit that a journal never reaches: 100 years, and a
+// petabyte in one partition. Some services and tools write the largest number that they can in place of −1.
+var beyondReach = map[string]float64{"retention.ms": 100 * 365 * 24 * 60 * 60 * 1000, "retention.bytes": 1e15}
+
+func unlimited(name, value string) bool {
+	limit, err := strconv.ParseFloat(value, 64)
+	return err == nil && (limit < 0 || limit >= beyondReach[name])
 }
 
 // whole returns the journal's offsets, if no partition has lost its start.

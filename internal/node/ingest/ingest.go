@@ -116,6 +116,9 @@ func (in *Ingest) Run(ctx context.Context, parts []cluster.Partitioned, committe
 	for i, p := range parts {
 		commit, committed := commits[p]
 		s, from := in.newInput(p, event.Kind(slices.Index(in.Client.Inputs(), p.Topic)), commit)
+		if s.source = in.Client.Source(p.Topic); s.source != nil {
+			s.kind = s.source.Kind
+		}
 		r := &reader{Ingest: in, input: s, lane: lanes[i%len(lanes)], offset: from, read: s.next, batch: s.note.Batch}
 		fetching, stop := context.WithCancel(ctx)
 		inputs[p], s.stop = s, stop

@@ -25,6 +25,8 @@ type note struct {
 	TiesFrom *int64 `json:"ties_from,omitempty"`
 	// EvidenceFrom is the first rejected record whose evidence the journal's format could not take yet.
 	EvidenceFrom *int64 `json:"evidence_from,omitempty"`
+	// Deleted is the hash of the key of the last row deleted in a database. A tombstone with that key only repeats the delete.
+	Deleted uint64 `json:"deleted,omitempty"`
 	// Lost counts the offsets that were deleted before they were read. LostAt is when that was last found.
 	Lost   int64     `json:"lost,omitempty"`
 	LostAt time.Time `json:"lost_at,omitzero"`
@@ -40,9 +42,10 @@ func readNote(text string) (n note) {
 // input is one partition during one generation. Only its lane changes it.
 type input struct {
 	cluster.Partitioned
-	kind event.Kind
-	note note
-	ties ties
+	kind   event.Kind
+	source *event.Source // nil for our own topics
+	note   note
+	ties   ties
 	// next is the offset to commit. The records before it are read only for their ties and their evidence.
 	next      int64
 	end       int64 // the partition's end at the last fetch

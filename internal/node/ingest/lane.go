@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cespare/xxhash/v2"
 	"github.com/segmentio/kafka-go"
 	"go.uber.org/zap"
 
@@ -31,6 +32,7 @@ type lane struct {
 	*Ingest
 	committer Committer
 	decoder   *event.Decoder
+	mapped    map[*event.Source]*event.Decoder
 	producer  *cluster.Producer
 	packer    *journal.Packer
 
@@ -44,8 +46,8 @@ func newLane(in *Ingest, committer Committer) *lane {
 	producer := in.Client.NewProducer()
 	return &lane{
 		Ingest: in, committer: committer, decoder: event.NewDecoder(in.Client.Catalog), producer: producer,
-		packer:  journaltopic.Into(producer, in.Client.Topic(cluster.Journal), in.JournalPartitions),
-		reached: map[*input]bool{}, rejected: map[event.Cause]int{},
+		packer: journaltopic.Into(producer, in.Client.Topic(cluster.Journal), in.JournalPartitions),
+		mapped: map[*event.Source]*event.Decoder{}, reached: map[*input]bool{}, rejected: map[event.Cause]int{},
 	}
 }
 
@@ -140,36 +142,89 @@ func (l *lane) take(ctx context.Context, s *input, chunk *cluster.Chunk) error {
 }
 
 func (l *lane) record(ctx context.Context, s *input, r *cluster.Record, clock market.Instant) error {
-	e, invalid, err := l.decode(ctx, s, r, r.Timestamp, clock)
-	if r.Offset >= s.tiesFrom {
-		s.ties.see(r)
-		if e != nil && e.Head().IssuedAt == max(r.Timestamp, 0) {
-			// Decoding again leaves alone an issued_at that the record states, and that only happens to equal its timestamp.
-			if issued := s.ties.issuedAt(e, r); issued != e.Head().IssuedAt {
-				e, invalid, err = l.decode(ctx, s, r, issued, clock)
-			}
+	d, err := l.read(ctx, s, r, clock)
+	if err != nil {
+		return err
+	}
+	fresh := r.Offset >= s.next
+	if fresh {
+		if err := l.accept(s, r, &d); err != nil {
+			return err
 		}
 	}
-	switch fresh := r.Offset >= s.next; {
-	case err != nil:
-		return err
-	case invalid != nil:
-		if fresh {
-			l.reject(s.Partitioned, r, invalid)
-		}
-		if invalid.Evidence != nil && (fresh || s.catchesUp) {
-			l.keepEvidence(s, r.Offset, invalid.Evidence)
-		}
-	case !fresh:
-	case journal.Needs(e) > max(1, l.Format):
-		s.next, s.note.Batch = r.Offset, new(r.Batch)
-		l.holdBack(s, r.Offset, journal.Needs(e))
-		return errHeld
-	default:
-		l.packer.Event(e)
-		l.accepted[s.kind]++
+	if d.invalid != nil && d.invalid.Evidence != nil && (fresh || s.catchesUp) {
+		l.keepEvidence(s, r.Offset, d.invalid.Evidence)
 	}
 	return l.producer.FlushIfFull(ctx)
+}
+
+// decoded is what a record says. It has an event, or else it is invalid.
+type decoded struct {
+	event   event.Event
+	invalid *event.Invalid
+	event.Change
+}
+
+// read decodes a record, and dates the events that have no issued_at of their own.
+func (l *lane) read(ctx context.Context, s *input, r *cluster.Record, clock market.Instant) (d decoded, err error) {
+	if d.event, d.invalid, err = l.decode(ctx, s, r, r.Timestamp, clock); r.Fault == nil {
+		d.Change = l.decoderOf(s).Change()
+	}
+	if r.Offset < s.tiesFrom {
+		return d, err
+	}
+	if s.ties.see(r); d.Replaced != nil {
+		d.Replaced.Head().IssuedAt = s.ties.issuedAt(d.Replaced, r)
+	}
+	if e := d.event; e != nil && e.Head().IssuedAt == max(r.Timestamp, 0) {
+		// Decoding again leaves alone an issued_at that the record states, and that only happens to equal its timestamp.
+		if issued := s.ties.issuedAt(e, r); issued != e.Head().IssuedAt {
+			d.event, d.invalid, err = l.decode(ctx, s, r, issued, clock)
+		}
+	}
+	return d, err
+}
+
+// accept journals a record's events and rejects what is invalid, or else holds the whole record back.
+func (l *lane) accept(s *input, r *cluster.Record, d *decoded) error {
+	format := 1
+	if d.event != nil {
+		format = journal.Needs(d.event)
+	}
+	if d.Replaced != nil {
+		format = max(format, journal.Needs(d.Replaced))
+	}
+	if format > max(1, l.Format) {
+		s.next, s.note.Batch = r.Offset, new(r.Batch)
+		l.holdBack(s, r.Offset, format)
+		return errHeld
+	}
+	if d.Replaced != nil {
+		l.packer.Event(d.Replaced)
+	}
+	if d.Deleted {
+		s.note.Deleted = xxhash.Sum64(r.Key)
+	}
+	switch {
+	case d.event != nil:
+		l.packer.Event(d.event)
+		l.accepted[s.kind]++
+	case len(r.Value) == 0 && r.Fault == nil && s.note.Deleted == xxhash.Sum64(r.Key):
+		// Any other tombstone is rejected: it may stand for a delete whose row the connector has dropped.
+	default:
+		l.reject(s.Partitioned, r, d.invalid)
+	}
+	return nil
+}
+
+func (l *lane) decoderOf(s *input) *event.Decoder {
+	if s.source == nil {
+		return l.decoder
+	}
+	if l.mapped[s.source] == nil {
+		l.mapped[s.source] = s.source.NewDecoder(l.Client.Catalog)
+	}
+	return l.mapped[s.source]
 }
 
 // keepEvidence journals what a rejected record proves. If the group cannot read that yet, the partition goes on, as
@@ -187,7 +242,7 @@ func (l *lane) decode(ctx context.Context, s *input, r *cluster.Record, issued, 
 	if r.Fault != nil {
 		return nil, &event.Invalid{Cause: event.Undecodable, Err: r.Fault}, nil
 	}
-	e, failure := l.decoder.Decode(ctx, s.kind, r.Value, issued, clock)
+	e, failure := l.decoderOf(s).Decode(ctx, s.kind, r.Value, issued, clock)
 	if failure == nil {
 		return e, nil, nil
 	}
@@ -197,7 +252,7 @@ func (l *lane) decode(ctx context.Context, s *input, r *cluster.Record, issued, 
 func (l *lane) recover(ctx context.Context, s *input, r *cluster.Record, issued market.Instant, failure error) (e event.Event, invalid *event.Invalid, err error) {
 	if !errors.As(failure, &invalid) {
 		err = l.Client.Retry(ctx, "decoding "+s.String(), func(ctx context.Context) error {
-			if e, failure = l.decoder.Decode(ctx, s.kind, r.Value, issued, market.InstantOf(time.Now())); errors.As(failure, &invalid) {
+			if e, failure = l.decoderOf(s).Decode(ctx, s.kind, r.Value, issued, market.InstantOf(time.Now())); errors.As(failure, &invalid) {
 				return nil
 			}
 			return failure
