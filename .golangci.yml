@@ -2,7 +2,7 @@ version: "2"
 run:
   timeout: 10m
   allow-parallel-runners: true
-  build-tags: [kafka, browser, bench]
+  build-tags: [kafka, browser, bench, install]
 linters:
   default: standard
   enable:

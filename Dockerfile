@@ -4,8 +4,9 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-ARG TARGETOS TARGETARCH
-RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -trimpath -ldflags='-s -w' -o bin/ ./cmd/...
+# The build context has no .git, so --version learns the commit from --build-arg COMMIT=.
+ARG TARGETOS TARGETARCH COMMIT
+RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -trimpath -ldflags="-s -w -X lineabase/internal/cli.commit=$COMMIT" -o bin/ ./cmd/...
 RUN mkdir -p /root-fs/tmp /root-fs/var/lib/lineabase
 
 FROM scratch

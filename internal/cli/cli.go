@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -37,9 +36,7 @@ func Run(root *cobra.Command) int {
 	context.AfterFunc(ctx, stop)
 
 	root.SilenceErrors, root.SilenceUsage = true, true
-	if info, ok := debug.ReadBuildInfo(); ok {
-		root.Version = info.Main.Version
-	}
+	root.Version = Build()
 	began := false
 	noteStart(root, &began)
 	cmd, err := root.ExecuteContextC(ctx)
