@@ -66,6 +66,25 @@ writerSchemas:
 
 # avro or json
 outputFormat: avro
+# 1 writes every result in the first release's schemas, without the newer fields. 0 does so only for results that use none.
+outputSchema: 0
+
+# docs/notifications.md is the manual. For a URL that holds a password, set LINEABASE_WEBHOOK or LINEABASE_ALERTMANAGER from a Secret in extraEnv.
+notifications:
+  # Where people open the page, for the links. Default: the sending pod's address within the cluster.
+  publicUrl: ""
+  # Only the results of this many days up to the portfolio's clock are sent. 0 sends all.
+  days: 60
+  # How long a clock in the past must stand still, for each year of its age, before results are sent.
+  quietSeconds: 5
+  webhook:
+    url: ""
+    # The secret that signs the requests, as whsec_BASE64.
+    existingSecret: ""
+    secretKey: secret
+  alertmanager:
+    url: ""
+    resendSeconds: 30
 
 # The method settings, with the keys that `processor config` prints. A change rolls the pods and recomputes the results.
 settings: {}
@@ -77,6 +96,10 @@ http:
   tokenKey: token
   # Serve everything to whoever can reach a pod.
   noAuth: false
+  # Let people add reviews and field notes. The processors then need Write on those two topics.
+  allowWrites: false
+  # The header in which your proxy gives the person's name, such as X-Forwarded-User.
+  userHeader: ""
 
 log:
   level: info
@@ -197,6 +220,12 @@ prometheusRule:
   rejectsPer15m: 100
   publishLatencySeconds: 30
   storePercent: 75
+
+# A ConfigMap with the dashboard, for the sidecar of Grafana's own chart.
+grafanaDashboard:
+  enabled: false
+  # The labels by which that sidecar selects dashboards.
+  labels: {grafana_dashboard: "1"}
 
 # One run of the replayer. It runs again when an upgrade changes anything in the Job.
 replayer:

@@ -64,6 +64,8 @@ var incidents = []struct {
 	{"input was lost long ago", series{`lineabase_input_lost_records_total topic="t"`: "_x90 7x90"}, 170, ""},
 	{"a producer breaks", series{`lineabase_rejects_total cause="c"`: "0x50 0+50x10"}, 60, "Rejecting"},
 	{"a tenth of the ticks are slow", series{`lineabase_publish_latency_seconds_bucket le="30"`: "0+90x60"}, 60, "PublishingSlowly"},
+	{"a webhook restarts", series{`lineabase_notify_failing_seconds receiver="r"`: "0x55 1+60x5"}, 60, ""},
+	{"a webhook keeps refusing", series{`lineabase_notify_failing_seconds receiver="r"`: "0x30 1+60x30"}, 60, "NotificationsFailing"},
 	{"a store is corrupt at the start", series{"lineabase_store_resets_total": "1x60"}, 30, "StoreReset"},
 	{"a store grows", series{"lineabase_store_bytes": "16200000000x60"}, 60, "StoreFilling"},
 }

@@ -23,7 +23,7 @@ func TestValueSets(t *testing.T) {
 	kinds := map[string]string{
 		"minimal":    "ConfigMap PodDisruptionBudget Service Service ServiceAccount StatefulSet",
 		"open":       "ConfigMap Service Service ServiceMonitor StatefulSet",
-		"production": "ConfigMap Job PodDisruptionBudget PrometheusRule Service Service ServiceAccount ServiceMonitor StatefulSet",
+		"production": "ConfigMap ConfigMap Job PodDisruptionBudget PrometheusRule Service Service ServiceAccount ServiceMonitor StatefulSet",
 	}
 	for _, set := range valueSets {
 		t.Run(set, func(t *testing.T) {

@@ -115,5 +115,8 @@ func TestImageAgreesWithModuleAndChart(t *testing.T) {
 	ids := render(t, "minimal", "").processors(t).Spec.Template.Spec.SecurityContext
 	equal(t, "user", instruction(t, "USER"), fmt.Sprint(*ids.RunAsUser, ":", *ids.RunAsGroup))
 	must(t, build())
+	version, err := output(exec.Command(binary(t, "processor"), "--version"))
+	must(t, err)
+	contains(t, "the chart", read(t, chart+"/Chart.yaml"), fmt.Sprintf("appVersion: %q", strings.Fields(string(version))[2]))
 	equal(t, "the licence is in the context", read(t, filepath.Join(buildContext, "LICENSE")), read(t, root+"/LICENSE"))
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -137,12 +138,29 @@ func TestProductionRelease(t *testing.T) {
 		equal(t, "the metrics, with no token", p.status("/metrics", ""), http.StatusUnauthorized)
 		checkAlertMetrics(t, r, k.scrape(r, p))
 	}
+	var scraped []string
+	nodes[0].until("one node sends notifications", func() bool {
+		scraped = []string{k.scrape(r, a), k.scrape(r, b)}
+		return strings.Contains(scraped[0]+scraped[1], "\nlineabase_notify_lag_records{")
+	})
+	checkDashboard(t, k.configMaps["meters-lineabase-dashboard"]["lineabase.json"], scraped)
 	for _, node := range nodes {
 		node.terminate()
-		for _, secret := range []string{token, saslPassword, registryPassword} {
+		for _, secret := range []string{token, saslPassword, registryPassword, webhookSecret} {
 			equal(t, "a secret is in the log or the command", strings.Contains(read(t, node.log)+node.cmd.String(), secret), false)
 		}
 	}
+}
+
+// onlyInTrouble is the metrics that a healthy node lacks. The ingest's own tests cause the trouble, and read them.
+var onlyInTrouble = []string{"lineabase_retrying_seconds", "lineabase_input_held_back"}
+
+// declared returns a metric's labels, written as in a sample, from its declaration. It returns "" if there is none.
+func declared(t *testing.T, metric string) string {
+	t.Helper()
+	pattern := `"(lineabase_)?` + strings.TrimPrefix(metric, "lineabase_") + `", ".*`
+	line := regexp.MustCompile(pattern).FindString(read(t, root+"/internal/node/metrics/metrics.go"))
+	return regexp.MustCompile(`"(\w+)"`).ReplaceAllString(line, `$1=""`)
 }
 
 // checkAlertMetrics holds that a node has each metric that an alert reads, with the labels that the alert groups by or prints.
@@ -157,6 +175,9 @@ func checkAlertMetrics(t *testing.T, r release, scraped string) {
 			}
 			checked++
 			sample := regexp.MustCompile(`(?m)^` + metric[1] + `[{ ].*`).FindString(scraped)
+			if slices.Contains(onlyInTrouble, metric[1]) {
+				sample = declared(t, metric[1])
+			}
 			if sample == "" {
 				t.Errorf("%s reads %s, which the node does not have", rule.Alert, metric[1])
 			}

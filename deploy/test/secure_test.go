@@ -9,6 +9,7 @@ import (
 	"encoding/base64"
 	"encoding/pem"
 	"net"
+	"net/http"
 	"net/http/httptest"
 	"testing"
 	"time"
@@ -20,6 +21,7 @@ import (
 const (
 	saslPassword     = "the-brokers-password"
 	registryPassword = "the-registrys-password"
+	webhookSecret    = "whsec_dGhlIHdlYmhvb2sncyBzZWNyZXQsIGZvciB0ZXN0cw=="
 )
 
 // identity is a self-signed certificate for loopback. Each party has its own, so that a swapped Secret shows.
@@ -70,8 +72,12 @@ func (k *cluster) startSecureServers() *srfake.Registry {
 	t.Cleanup(server.Close)
 
 	k.addresses["kafka:9093"], k.addresses["schemas:8081"] = broker.ListenAddrs()[0], server.Listener.Addr().String()
+	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
+	t.Cleanup(receiver.Close)
+	k.addresses["hooks:8000"], k.addresses["alertmanager:9093"] = receiver.Listener.Addr().String(), receiver.Listener.Addr().String()
 	k.secrets = map[string]map[string]string{
 		"lineabase-http": {"bearer": token},
+		"hooks":          {"secret": webhookSecret},
 		"kafka-ca":       {"ca.crt": kafka.cert},
 		"kafka-user":     {"user.crt": client.cert, "user.key": client.key, "password": saslPassword},
 		"schemas":        {"ca.crt": schemas.cert, "secret": registryPassword},

@@ -103,6 +103,14 @@ alerts:
     annotations:
       summary: Results are slow to be published.
       description: "The 99th percentile is {{ $value }} s."
+  - alert: LineabaseNotificationsFailing
+    expr: >-
+      max by (receiver) (lineabase_notify_failing_seconds{{ $ours }}) > 0
+    for: 15m
+    labels: {severity: warning}
+    annotations:
+      summary: A receiver accepts no notifications.
+      description: "The {{ "{{ $labels.receiver }}" }} keeps failing, and its notifications wait. /v1/status gives the cause."
   - alert: LineabaseStoreReset
     expr: >-
       {{ include "lineabase.rose" (print "lineabase_store_resets_total" $ours) }}

@@ -55,6 +55,7 @@ The files that come from existing Secrets, as {flag: {secret, key}}. Each is mou
   (list "schema-registry-ca" $v.schemaRegistry.ca.existingSecret $v.schemaRegistry.ca.key)
   (list "schema-registry-password-file" $v.schemaRegistry.existingSecret $v.schemaRegistry.passwordKey)
   (list "http-token-file" (ternary $v.http.existingSecret "" (last .)) $v.http.tokenKey)
+  (list "webhook-secret-file" (and (last .) (($v.notifications).webhook).existingSecret) (($v.notifications).webhook).secretKey)
 -}}
 {{- if index . 1 -}}
 {{- $_ := set $files (first .) (dict "secret" (index . 1) "key" (last .)) -}}

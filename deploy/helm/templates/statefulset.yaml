@@ -62,11 +62,37 @@ spec:
             {{- if .Values.http.noAuth }}
             - --http-no-auth
             {{- end }}
+            {{- if .Values.http.allowWrites }}
+            - --allow-writes
+            {{- end }}
+            {{- with .Values.http.userHeader }}
+            - --user-header={{ . }}
+            {{- end }}
             - --advertise-url=http://$(POD_NAME).{{ include "lineabase.headless" . }}.{{ .Release.Namespace }}.svc:{{ int .Values.http.port }}
             - --data-dir=/var/lib/lineabase
             - --config=/etc/lineabase/settings/settings.yaml
             - --cache-mb={{ include "lineabase.mebibytes" (list .Values.resources.limits.memory .Values.memory.cachePercent) }}
             - --output-format={{ .Values.outputFormat }}
+            {{- with .Values.outputSchema }}
+            - --output-schema={{ int . }}
+            {{- end }}
+            {{- with .Values.notifications }}
+            {{- range $flag, $url := dict "webhook" .webhook.url "alertmanager" .alertmanager.url "public-url" .publicUrl }}
+            {{- if $url }}
+            - {{ printf "--%s=%s" $flag (replace "$" "$$" $url) | quote }}
+            {{- end }}
+            {{- end }}
+            {{- /* Only what differs from the defaults, so that these values also suit an image of the first release. */}}
+            {{- if ne (int .days) 60 }}
+            - --notify-days={{ int .days }}
+            {{- end }}
+            {{- if ne (int .quietSeconds) 5 }}
+            - --notify-quiet={{ int .quietSeconds }}s
+            {{- end }}
+            {{- if ne (int .alertmanager.resendSeconds) 30 }}
+            - --alertmanager-resend={{ int .alertmanager.resendSeconds }}s
+            {{- end }}
+            {{- end }}
             - --log-level={{ .Values.log.level }}
             - --log-format={{ .Values.log.format }}
             {{- range .Values.extraArgs }}

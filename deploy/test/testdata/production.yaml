@@ -24,6 +24,14 @@ schemaRegistry:
   ca: {existingSecret: schemas}
 writerSchemas:
   existingConfigMap: producers
+outputSchema: 1
+notifications:
+  publicUrl: https://lineabase.example.invalid
+  days: 90
+  quietSeconds: 0
+  webhook: {url: "http://hooks:8000", existingSecret: hooks}
+  alertmanager: {url: "http://alertmanager:9093", resendSeconds: 10}
+grafanaDashboard: {enabled: true}
 settings:
   extra_holidays: [2025-07-21]
   baseline:
@@ -34,6 +42,8 @@ settings:
 http:
   existingSecret: lineabase-http
   tokenKey: bearer
+  allowWrites: true
+  userHeader: X-Forwarded-User
 resources:
   requests: {cpu: 2}
   limits: {memory: 1.5Gi}
