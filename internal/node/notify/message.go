@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 )
 
@@ -45,24 +47,33 @@ func (n *Notifier) compose(s subject, result any, summary portfolio.Summary, pub
 	if err != nil {
 		return nil, err
 	}
-	m.open = summary.Stands && m.Status != "ended" && m.Review.State != "closed"
+	m.open = summary.Stands && m.Status != string(anomaly.Ended) && m.Review.State != "closed"
 	withdrawn := m.ID + " was withdrawn."
 	if n.Spanish {
 		withdrawn = "Se retiró " + m.ID + "."
 	}
 	m.Sentence = cmp.Or(m.Sentence, m.Explanation, withdrawn)
 
-	view := url.Values{"code": {m.Frontier}}
-	switch m.Kind {
-	case "monthly":
-		view.Set("month", m.Month)
-	case "rolling":
-		view.Set("month", m.Kind)
-	}
-	m.link = strings.TrimRight(n.config.PublicURL, "/") + "/#/frontier?" + view.Encode()
+	m.link = strings.TrimRight(n.config.PublicURL, "/") + "/#/" + m.view()
 	for name, value := range map[string]string{"sentence": m.Sentence, "url": m.link} {
 		object[name], _ = json.Marshal(value) // a string always has a JSON form
 	}
 	m.object, err = json.Marshal(object)
 	return m, err
+}
+
+// view returns the page's route to the result.
+func (f *fields) view() string {
+	query := url.Values{"code": {f.Frontier}}
+	switch {
+	case f.Frontier == anomaly.Everyone:
+		return "" // the overview
+	case f.Kind == string(deviation.Monthly):
+		query.Set("month", f.Month)
+	case f.Kind == string(deviation.Rolling):
+		query.Set("month", f.Kind)
+	default:
+		query.Set("anomaly", f.ID)
+	}
+	return "frontier?" + query.Encode()
 }

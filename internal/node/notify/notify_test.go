@@ -1,6 +1,7 @@
 package notify
 
 import (
+	"encoding/json"
 	"errors"
 	"net/http"
 	"net/http/httptest"
@@ -81,6 +82,29 @@ func TestARedirectIsARefusal(t *testing.T) {
 			t.Errorf("%d: got %v", code, err)
 		}
 		server.Close()
+	}
+}
+
+func TestAMessageHasItsSentenceAndLinkAndKnowsIfItIsOpen(t *testing.T) {
+	n := &Notifier{Spanish: true, config: Config{PublicURL: "https://page/"}}
+	for _, c := range []struct {
+		result, sentence, view string
+		stands, open           bool
+	}{
+		{`{"frontier":"A&B","kind":"rolling","status":"significant","sentence":"Sube.","review":{"state":"assigned"}}`, "Sube.", "frontier?code=A%26B&month=rolling", true, true},
+		{`{"frontier":"F","kind":"monthly","month":"2026-05","sentence":"Sube.","review":{"state":"closed"}}`, "Sube.", "frontier?code=F&month=2026-05", true, false},
+		{`{"id":"F/rolling","frontier":"F","kind":"rolling","status":"withdrawn","sentence":""}`, "Se retiró F/rolling.", "frontier?code=F&month=rolling", false, false},
+		{`{"id":"F/zeros/1","frontier":"F","kind":"zeros","status":"ended","explanation":"Ceros.","review":null}`, "Ceros.", "frontier?anomaly=F%2Fzeros%2F1&code=F", true, false},
+		{`{"frontier":"*","kind":"silent","status":"open","explanation":"Nada."}`, "Nada.", "", true, true},
+	} {
+		m, err := n.compose(subject{}, json.RawMessage(c.result), portfolio.Summary{Stands: c.stands}, time.Time{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got struct{ Sentence, URL string }
+		if err := json.Unmarshal(m.object, &got); err != nil || got.Sentence != c.sentence || got.URL != "https://page/#/"+c.view || m.open != c.open {
+			t.Errorf("%s: got %s, open %t, %v", c.result, m.object, m.open, err)
+		}
 	}
 }
 
