@@ -110,11 +110,11 @@ func listed[T any](r *receiver, list string) (all []T) {
 	return all
 }
 
-// await waits until a list has had an id in a status.
-func (r *receiver) await(list, id, status string) (found result) {
+// await waits until either list has had an id in a status.
+func (r *receiver) await(id, status string) (found result) {
 	r.t.Helper()
 	rig.Eventually(r.t, fmt.Sprintf("the webhook has %s as %s", id, status), func() bool {
-		return slices.ContainsFunc(listed[result](r, list), func(got result) bool {
+		return slices.ContainsFunc(append(listed[result](r, "alerts"), listed[result](r, "anomalies")...), func(got result) bool {
 			found = got
 			return got.ID == id && got.Status == status
 		})

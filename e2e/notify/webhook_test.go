@@ -55,11 +55,11 @@ func TestAWebhookGetsTheTopicsObjectsSigned(t *testing.T) {
 	n.AwaitOutput("the page is at " + n.URL)
 	c.Publish(deviating("Frt1", may)...)
 	id := monthly("Frt1", may)
-	if got := r.await("alerts", id, "significant"); got.URL != page+"/#/frontier?code=Frt1&month=2026-05" || got.Sentence == "" {
+	if got := r.await(id, "significant"); got.URL != page+"/#/frontier?code=Frt1&month=2026-05" || got.Sentence == "" {
 		t.Errorf("the link is %q and the sentence %q", got.URL, got.Sentence)
 	}
 	c.Publish(settled("Frt1", may, may, market.TXF, 1000)...)
-	r.await("alerts", id, "normal")
+	r.await(id, "normal")
 	awaitSent(t, c, n)
 	got := listed[map[string]any](r, "alerts")
 	for _, object := range got {
@@ -167,7 +167,7 @@ func TestALoadOfHistorySendsOnlyRecentResults(t *testing.T) {
 	// The load reaches the present, which needs no quiet.
 	today := market.DateOf(time.Now())
 	c.Publish(slices.DeleteFunc(settled("Frt1", last, last+1, market.TX2, 1200), func(e event.Event) bool { return e.(*event.Settlement).Date >= today })...)
-	r.await("alerts", monthly("Frt1", last), "significant")
+	r.await(monthly("Frt1", last), "significant")
 	awaitSent(t, c, n)
 	for _, got := range listed[result](r, "alerts") {
 		if got.ID != monthly("Frt1", last) {
@@ -182,7 +182,7 @@ func TestAnAlertThatWasSentIsWithdrawnHoweverLate(t *testing.T) {
 	n := c.StartNode(t.TempDir(), r.flags()...)
 	c.Publish(deviating("Frt1", may)...)
 	id := monthly("Frt1", may)
-	r.await("alerts", id, "significant")
+	r.await(id, "significant")
 	c.Publish(settled("Frt1", may+1, may+4, market.TX2, 1000)...)
 	awaitSent(t, c, n)
 	n.Kill()
@@ -192,7 +192,7 @@ func TestAnAlertThatWasSentIsWithdrawnHoweverLate(t *testing.T) {
 	c.Publish(settled("Frt1", may, may, market.TXR, 1300)...) // a change in an old alert is no news
 	awaitSent(t, c, n)
 	c.Publish(settled("Frt1", may, may, market.TXF, 1000)...)
-	r.await("alerts", id, "normal")
+	r.await(id, "normal")
 	if got := listed[result](r, "alerts")[before:]; len(got) != 1 {
 		t.Errorf("after the restart the webhook got %+v, want only the withdrawal", got)
 	}
@@ -212,7 +212,7 @@ func TestANewReceiverGetsOnlyTheHighestRevisionAndNeverALowerOne(t *testing.T) {
 	history := revisions(rig.Read[result](c, "alerts", feed.TailOptions{}))[id]
 
 	n = c.StartNode(n.DataDir, r.flags("--partitions", "0")...)
-	r.await("alerts", id, "significant")
+	r.await(id, "significant")
 	// A node that was frozen publishes the first revision late, and someone writes what is no result.
 	producer := c.Client.NewProducer()
 	for _, value := range [][]byte{published[0], []byte("not a result")} {
@@ -246,6 +246,6 @@ func TestTheSendingGoesOnAfterTheTopicIsDeleted(t *testing.T) {
 	n.Stop()
 	c.StartNode(n.DataDir, r.flags("--partitions", "1")...)
 	for _, f := range frontiers {
-		r.await("alerts", monthly(f, may), "significant")
+		r.await(monthly(f, may), "significant")
 	}
 }
