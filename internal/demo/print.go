@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/view/report"
@@ -52,6 +53,12 @@ func (s *Show) printResults(ctx context.Context, r results) error {
 	for _, v := range r.alerts {
 		if v.IsAlert() && v.Kind == deviation.Monthly {
 			fmt.Fprintf(s.Out, "%s  %s\n    %s\n", v.ID, v.Status, v.SentenceIn(deviation.English))
+		}
+	}
+	fmt.Fprintln(s.Out, "\nMeter anomalies")
+	for _, a := range r.anomalies {
+		if a.Status != anomaly.Withdrawn {
+			fmt.Fprintf(s.Out, "%s  %s\n    %s\n", a.ID, a.Status, a.SentenceIn(deviation.English))
 		}
 	}
 	return nil

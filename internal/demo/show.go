@@ -13,6 +13,7 @@ import (
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/node"
@@ -35,6 +36,7 @@ type results struct {
 	baselines  []baseline.Result
 	alerts     []deviation.Verdict
 	reductions []baseline.Reduction
+	anomalies  []anomaly.Anomaly
 }
 
 // Run shows the history's results and what a restatement and other changes do to them, then keeps feeding until ctx ends.
@@ -138,7 +140,7 @@ func (s *Show) resultsOf(ctx context.Context, events []event.Event) (r results, 
 	}
 	client := s.node.Client()
 	err = errors.Join(latest(ctx, client, portfolio.Baselines.Topic, &r.baselines), latest(ctx, client, portfolio.Verdicts.Topic, &r.alerts),
-		latest(ctx, client, portfolio.Reductions.Topic, &r.reductions))
+		latest(ctx, client, portfolio.Reductions.Topic, &r.reductions), latest(ctx, client, portfolio.Anomalies.Topic, &r.anomalies))
 	return r, err
 }
 

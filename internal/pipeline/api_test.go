@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"lineabase/internal/config"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
@@ -36,7 +37,12 @@ func compareAPI(t *testing.T, w *world, book *replay.Book, settings config.Setti
 			}
 		}
 	}
-	oracle.Equal(t, answered.Standing(), w.published.Standing())
+	shared, err := api.Results(ctx, query.ResultsQuestion{Topic: portfolio.Anomalies.Topic, Code: anomaly.Everyone})
+	for _, text := range shared {
+		err = errors.Join(err, answered.AddJSON(portfolio.Anomalies, text))
+	}
+	w.must(err)
+	oracle.Equal(t, answered.Standing(), oracle.FromBook(t, settings, book))
 
 	same := func(what string, got, want any) {
 		t.Helper()
@@ -72,6 +78,13 @@ func compareAPI(t *testing.T, w *world, book *replay.Book, settings config.Setti
 	list, err := api.Alerts(ctx, query.AlertFilter{Paging: query.Paging{Limit: 1000}})
 	w.must(err)
 	same("the list of alerts", byID(list.Alerts), byID(alerts))
+	listed, err := api.Anomalies(ctx, query.AnomalyFilter{Paging: query.Paging{Limit: 10_000}})
+	w.must(err)
+	anomalies, err := book.Anomalies(ctx, settings, replay.Selection{}, 0)
+	w.must(err)
+	anomaly.Sort(listed.Anomalies)
+	anomaly.Sort(anomalies)
+	same("the list of anomalies", listed.Anomalies, anomalies)
 }
 
 func codes(w *world, book *replay.Book, scope portfolio.Scope) []string {

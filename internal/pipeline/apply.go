@@ -85,6 +85,7 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) err
 	}
 	d.dirty = true
 	_, complete := d.Day()
+	p.watchDay(f, d, change, complete)
 	if change == window.Revised {
 		p.clock.moved = p.clock.moved || !f.isCopy
 	}
@@ -145,6 +146,9 @@ func (p *Pipeline) fact(f *frontier, e event.Fact) error {
 	}
 	m := p.mark(f)
 	m.disconnections, m.verdicts, m.bills = m.disconnections.Join(marks.Site), m.verdicts.Join(marks.Verdicts), m.bills || marks.Bills
+	if e.Kind() == event.Notes { // a note explains what starts before it as well as after
+		m.meter = market.Always
+	}
 	if !marks.Description {
 		if wasBlank != f.Blank() && f.Days.Extent().Empty() {
 			p.markCompany(f)

@@ -10,6 +10,7 @@ import (
 
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/wire"
@@ -34,6 +35,8 @@ type clockState struct {
 	unsent map[market.Date]bool // the days whose counts have changed
 	moved  bool                 // some frontier may have come further since the last tick with categories
 	dirty  bool
+
+	outages, sentOutages []anomaly.Outage // they go with now and with sent
 }
 
 func (c *clockState) append(b []byte) []byte {
@@ -45,7 +48,7 @@ func (c *clockState) append(b []byte) []byte {
 	for day := range c.unsent {
 		b = wire.Uint(b, day)
 	}
-	return b
+	return appendOutages(appendOutages(b, c.outages), c.sentOutages)
 }
 
 func (c *clockState) read(in *wire.Reader) {
@@ -57,6 +60,7 @@ func (c *clockState) read(in *wire.Reader) {
 	for range in.Count() {
 		c.unsent[market.Date(in.Uint())] = true
 	}
+	c.outages, c.sentOutages = readOutages(in), readOutages(in)
 }
 
 func (c *clockState) count(reach portfolio.Reach, n int) {
@@ -104,6 +108,7 @@ func (t *tick) takeCensus() error {
 	for reach, n := range t.clock.census {
 		t.clock.count(reach, -n)
 	}
+	t.meters.forgetCoverage()
 	t.clock.sent, t.clock.moved, t.clock.dirty, t.clock.unsent[afresh] = -1, true, true, true
 	if t.config.Partition == clockPartition {
 		t.marks.categories[clockName] = categoryMark{}
@@ -116,6 +121,9 @@ func (t *tick) takeCensus() error {
 		if err == nil {
 			f.reach, f.counted = 0, true
 			err = t.recount(f)
+			if t.portfolio.Detector.Enabled {
+				t.meters.countFrontier(f)
+			}
 		}
 		t.trim()
 		return err
@@ -138,6 +146,7 @@ func (t *tick) sendCensus(context.Context) error {
 		t.sink.Journal(clockPartition).Figures(&journal.Figures{Category: name, Revision: t.round.Revision, Figures: deviation.Figures{Days: days[day]}})
 	}
 	clear(t.clock.unsent)
+	t.sendCoverage()
 	t.clock.moved, t.clock.dirty = false, true
 	return nil
 }
@@ -148,6 +157,9 @@ func (p *Pipeline) clockNews(name market.Category) bool {
 		p.marks.figures[name] = market.Always
 	} else if strings.HasPrefix(string(name), string(clockName)) {
 		p.marks.categories[clockName] = categoryMark{}
+		if strings.HasPrefix(string(name), coveragePrefix) {
+			p.meters.everyone = nil
+		}
 	} else {
 		return false
 	}
@@ -159,7 +171,7 @@ func (t *tick) announceClock() error {
 	prefix := key(keyFigures, string(clockName)+"/")
 	census, sender, oldest := portfolio.Census{}, "", int64(0)
 	// Each partition's messages come together, and its day afresh sorts first.
-	err := t.store.Scan(prefix, append(slices.Clip(prefix), 0xff), func(key, value []byte) error {
+	err := t.store.Scan(append(slices.Clip(prefix), '0'), append(slices.Clip(prefix), 0xff), func(key, value []byte) error {
 		return decode(key, value, func(in *wire.Reader) {
 			counts := journal.ReadFigures(in)
 			partition, day, _ := strings.Cut(string(key[len(prefix):]), "/")
@@ -173,12 +185,16 @@ func (t *tick) announceClock() error {
 			}
 		})
 	})
-	clock := census.Clock()
-	if err != nil || clock == t.clock.sent {
+	if err != nil {
 		return err
 	}
-	t.clock.sent, t.clock.dirty = clock, true
-	news := &journal.Figures{Category: clockName, Revision: t.round.Revision, Figures: deviation.Figures{Days: map[market.Date]float64{market.FirstDate: float64(clock)}}}
+	clock := census.Clock()
+	outages, err := t.findOutages(census)
+	if err != nil || clock == t.clock.sent && slices.Equal(outages, t.clock.sentOutages) {
+		return err
+	}
+	t.clock.sent, t.clock.sentOutages, t.clock.dirty = clock, outages, true
+	news := &journal.Figures{Category: clockName, Revision: t.round.Revision, Figures: deviation.Figures{Days: announcement(clock, outages)}}
 	for partition := range t.config.Partitions {
 		t.sink.Journal(partition).Figures(news)
 	}
@@ -197,8 +213,9 @@ func (t *tick) markByClock(context.Context) error {
 		return err
 	}
 	from, to := t.clock.now, portfolio.Clock(received.Days[market.FirstDate])
-	if t.clock.now, t.clock.dirty = to, true; from.Day() == to.Day() {
-		return nil
+	t.clock.now, t.clock.dirty = to, true
+	if err := t.markMeters(from, announcedOutages(received.Days)); err != nil || from.Day() == to.Day() {
+		return err
 	}
 	turning := func(code string, ledger portfolio.Ledger, mark func(string, market.Span)) error {
 		for _, p := range ledger {

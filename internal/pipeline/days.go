@@ -18,6 +18,7 @@ type openDay struct {
 	started  bool // as the frontier's Days has it, which spares each reading a look there
 	complete bool
 	late     bool // a newer day is complete, so this one is a gap until it is complete too
+	nearHole bool
 	window.Record
 }
 
@@ -63,7 +64,7 @@ func (p *Pipeline) readDay(f *frontier, date market.Date, d *openDay) error {
 	d.date, d.started = date, f.Days.Started(date)
 	_, d.complete = f.Days.At(date)
 	newest, _ := f.Days.Newest()
-	d.late = date < newest
+	d.late, d.nearHole = date < newest, nearHole(f, date, newest)
 	pg, err := p.page(f, date) // even for a new day: its last hour, which results wait for, then needs no read
 	switch {
 	case err != nil || !f.Days.Recorded(date):

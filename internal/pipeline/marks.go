@@ -25,6 +25,7 @@ type frontierMark struct {
 	days           market.Span // days that are new or revised
 	disconnections market.Span
 	verdicts       market.Span // the verdicts that depend on these days are computed again
+	meter          market.Span // the anomalies that depend on these days are computed again, as are those that depend on days
 	bills          bool
 
 	// described says that a description changed. The frontier was until then in these sites and categories.
@@ -84,18 +85,20 @@ func (m *marks) append(b []byte) []byte {
 		return appendNames(appendNames(wire.Bool(wire.Bool(b, f.bills), f.described), f.wasSites), f.wasCategories)
 	})
 	b = appendMap(appendMap(b, m.sites, appendSpan), m.figures, appendSpan)
-	return appendMap(b, m.categories, func(b []byte, c categoryMark) []byte { return wire.Bool(appendSpan(b, c.days), c.bills) })
+	b = appendMap(b, m.categories, func(b []byte, c categoryMark) []byte { return wire.Bool(appendSpan(b, c.days), c.bills) })
+	return m.appendMeterMarks(b)
 }
 
 func (m *marks) read(in *wire.Reader) {
 	m.everything = in.Bool()
 	readMap(in, m.frontiers, func(in *wire.Reader) *frontierMark {
 		in.Text() // format 1 kept the frontier's site here
-		return &frontierMark{readSpan(in), readSpan(in), readSpan(in), in.Bool(), in.Bool(), readNames[string](in), readNames[market.Category](in)}
+		return &frontierMark{readSpan(in), readSpan(in), readSpan(in), market.Span{}, in.Bool(), in.Bool(), readNames[string](in), readNames[market.Category](in)}
 	})
 	readMap(in, m.sites, readSpan)
 	readMap(in, m.figures, readSpan)
 	readMap(in, m.categories, func(in *wire.Reader) categoryMark { return categoryMark{readSpan(in), in.Bool()} })
+	m.readMeterMarks(in)
 }
 
 func appendMap[K ~string, V any](b []byte, m map[K]V, write func([]byte, V) []byte) []byte {

@@ -6,6 +6,7 @@ import (
 	"lineabase/internal/config"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/wire"
 )
@@ -51,6 +52,7 @@ type Pipeline struct {
 	days           dayCache
 	marks          marks
 	clock          clockState
+	meters         meterState
 
 	last    *frontier // the frontier of the last event, which is often that of the next
 	ticks   int       // since Open
@@ -64,7 +66,10 @@ func Open(s Store, c Config) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, err = load(s, []byte{keyMarks}, p.marks.read)
+	p.meters = meterState{coverage: anomaly.Coverage{}, unsent: map[market.Date]bool{}}
+	if _, err = load(s, []byte{keyCoverage}, p.meters.read); err == nil {
+		_, err = load(s, []byte{keyMarks}, p.marks.read)
+	}
 	return p, err
 }
 
@@ -119,6 +124,10 @@ func (p *Pipeline) Save() error {
 	if p.unsavedMembers = 0; p.clock.dirty || p.clock.moved {
 		p.store.Set([]byte{keyClock}, p.clock.append(p.scratch[:0]))
 		p.clock.dirty = false
+	}
+	if p.meters.dirty {
+		p.store.Set([]byte{keyCoverage}, p.meters.append(p.scratch[:0]))
+		p.meters.dirty = false
 	}
 	p.store.Set([]byte{keyMarks}, p.marks.append(p.scratch[:0]))
 	b := wire.Uint(wire.Uint(wire.Uint(p.scratch[:0], p.Position.Next), p.Position.Check), p.Position.Tick)

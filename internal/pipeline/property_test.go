@@ -28,6 +28,7 @@ var seeds = flag.Uint64("seeds", 16, "how many seeds the order-independence prop
 // on the topics and in the API.
 func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 	var all strings.Builder
+	withdrawn := 0
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 2))
@@ -35,6 +36,7 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 			if seed%8 != 0 {
 				events = append(generate.Changing(seed, 12, 460), generate.Evidence("Frt00002", generate.Last+1)...)
 			}
+			events = generate.Failing(seed, events)
 			settings.Deviation.CategoryMinFrontiers = 3
 			settings.Baseline.PublishAdaptive = seed%3 == 1
 			if seed%4 == 3 {
@@ -50,7 +52,11 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 			oracle.Equal(t, w.published.Standing(), want)
 			compareAPI(t, w, book, settings)
 			fmt.Fprint(&all, want)
+			withdrawn += w.published.Withdrawn(portfolio.Anomalies)
 		})
+	}
+	if !t.Failed() && withdrawn == 0 {
+		t.Error("no seed withdrew an anomaly, so the property does not cover that")
 	}
 	for _, kind := range portfolio.Kinds {
 		if !t.Failed() && !strings.Contains(all.String(), " "+kind.Info().Topic+" ") && !strings.Contains(all.String(), "["+kind.Info().Topic+" ") {
@@ -62,6 +68,7 @@ func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 		`"reason":"category","direction"`, `"reason":"calendar","direction"`, `"reason":"field_note","direction"`, `"reduction_kwh":`,
 		`"basis":"provisional"`, `"status":"insufficient_data"`, `"site":"SITE-`, `"forecast":`, `"method":"adaptive"`, `"stale":true`,
 		`"settled":{`, `"estimate":{`,
+		`"kind":"silent","status":"open"`, `"kind":"fall","status":"open"`, `"kind":"gap","status":"ended"`, `"kind":"zeros","status":"ended"`, `"frontier":"*"`,
 	} {
 		if !t.Failed() && !strings.Contains(all.String(), outcome) {
 			t.Errorf("no seed ended in a result with %s, so the property does not cover it", outcome)

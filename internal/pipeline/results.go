@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
@@ -41,6 +42,8 @@ func (f *facts) Figures(category market.Category) (deviation.Figures, error) {
 }
 
 func (f *facts) Clock() portfolio.Clock { return f.clock.now }
+
+func (f *facts) Outages() []anomaly.Outage { return f.clock.outages }
 
 // revise publishes the subject's results that the changed days have altered. It reports whether there were any.
 func (t *tick) revise(ctx context.Context, subject *portfolio.Subject, ledger *portfolio.Ledger, changed market.Span) (published bool, err error) {
@@ -77,10 +80,8 @@ func (t *tick) runSite(ctx context.Context, code string, changed market.Span) er
 	return err
 }
 
-func (t *tick) runFrontier(ctx context.Context, f *frontier, changed market.Span) error {
-	if changed.Empty() {
-		return nil
-	}
+func (t *tick) runFrontier(ctx context.Context, f *frontier, changed, meter market.Span) error {
+	t.noteLag(f)
 	a, err := t.alerts.get(f.Code)
 	if err != nil {
 		return err
@@ -95,8 +96,10 @@ func (t *tick) runFrontier(ctx context.Context, f *frontier, changed market.Span
 	}
 	moved := a.site != site || a.category != category
 	a.site, a.category = site, category
-	published, err := t.revise(ctx, subject, &a.ledger, changed)
-	if published || moved && len(a.ledger) > 0 {
+	t.before = append(t.before[:0], a.ledger...)
+	t.round.Publish = func(kind portfolio.Kind, result any) error { return t.sink.Result(ctx, kind, result) }
+	err = a.ledger.ReviseFrontier(&t.round, subject, changed, meter)
+	if !slices.Equal(t.before, a.ledger) || moved && len(a.ledger) > 0 {
 		t.alerts.touch(a)
 	}
 	return err

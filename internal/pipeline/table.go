@@ -39,6 +39,7 @@ const (
 	keyPosition = 'p'
 	keySite     = 's' // + site
 	keyTurn     = 't' // + date, frontier
+	keyCoverage = 'v'
 )
 
 func key(kind byte, name string) []byte { return append([]byte{kind}, name...) }

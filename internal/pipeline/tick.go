@@ -33,6 +33,7 @@ type tick struct {
 	sink   Sink
 	silent bool
 	round  portfolio.Round
+	before portfolio.Ledger // scratch
 }
 
 func (t *tick) report() Report { return Report{t.round.Computed, t.round.Published} }
@@ -62,7 +63,7 @@ func (p *Pipeline) Restore(ctx context.Context) (Report, error) {
 }
 
 func (p *Pipeline) newTick(sink Sink) *tick {
-	round := portfolio.Round{Revision: p.Position.Tick, Computed: portfolio.Work{}, Published: portfolio.Work{}}
+	round := portfolio.Round{Revision: p.Position.Tick, Computed: portfolio.Work{}, Published: portfolio.Work{}, Rebuilding: sink == Discard{}}
 	return &tick{Pipeline: p, sink: sink, silent: sink == Discard{}, round: round}
 }
 
@@ -113,13 +114,13 @@ func (t *tick) runFrontiers(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if !t.silent {
+		if f.Code = code; !t.silent { // anomaly.Everyone has no row to give it its code
 			if err := t.tellSites(f, *mark); err != nil {
 				return err
 			}
 			t.tellCategories(f, *mark)
 		}
-		return t.runFrontier(ctx, f, mark.verdicts)
+		return t.runFrontier(ctx, f, mark.verdicts, mark.meterDays())
 	})
 }
 

@@ -11,7 +11,7 @@ import (
 
 // Kinds lists every kind of result. A kind's position is stored with what was
 // published of it, so a new kind goes last.
-var Kinds = table(Baselines, Forecasts, Verdicts, Reductions)
+var Kinds = table(Baselines, Forecasts, Verdicts, Reductions, Anomalies)
 
 func table(kinds ...Kind) []Kind {
 	for tag, kind := range kinds {
@@ -98,7 +98,7 @@ type Kind interface {
 	correct(r *Round, l *Ledger, c *Correction) error
 }
 
-// KindOf declares a kind of result of type R. Every function is required, except lastDayOf and mayStand.
+// KindOf declares a kind of result of type R. Every function is required, except lastDayOf, mayStand, touches and quiet.
 type KindOf[R any] struct {
 	About
 	// affected returns the slots of the results that exist and can depend on the
@@ -112,6 +112,10 @@ type KindOf[R any] struct {
 	compute func(s *Subject, slot Slot, through market.Date) (*R, error)
 	// mayStand is a quick test that spares computing a result that would not stand.
 	mayStand func(s *Subject, slot Slot, through market.Date) bool
+	// touches reports whether a change can alter or end a published result. Without it, the change must cover the result's last day.
+	touches func(s *Subject, p Published, changed market.Span) bool
+	// quiet reports whether a result is too old to be published for the first time. The ledger then holds it with revision 0.
+	quiet func(s *Subject, result *R) bool
 	// withdrawal returns what replaces a published result that no longer exists.
 	withdrawal func(s *Subject, last Published) R
 	summary    func(*R) Summary
@@ -195,7 +199,7 @@ func (k *KindOf[R]) Results(s *Subject, slots []Slot, through market.Date) ([]R,
 func (k *KindOf[R]) Standing(s *Subject) (standing []any, err error) {
 	results, err := k.Results(s, k.Slots(s), 0)
 	for i := range results {
-		if k.summary(&results[i]).Stands {
+		if k.summary(&results[i]).Stands && (k.quiet == nil || !k.quiet(s, &results[i])) {
 			standing = append(standing, &results[i])
 		}
 	}

@@ -103,7 +103,7 @@ func TestEveryKindIsDeclaredWhole(t *testing.T) {
 			t.Errorf("%+v needs a name, and a topic of its own", about)
 		}
 		for field, value := range reflect.ValueOf(kind).Elem().Fields() {
-			if value.Kind() == reflect.Func && value.IsNil() && field.Name != "mayStand" && field.Name != "lastDayOf" {
+			if value.Kind() == reflect.Func && value.IsNil() && !slices.Contains([]string{"lastDayOf", "mayStand", "touches", "quiet"}, field.Name) {
 				t.Errorf("%s lacks the function %s", about.Topic, field.Name)
 			}
 		}

@@ -60,6 +60,8 @@ type Work map[string]int
 type Round struct {
 	Revision            int64
 	Computed, Published Work
+	// Rebuilding says that any result may have been published before, however old it is.
+	Rebuilding bool
 	// Publish takes a result that has changed. The result is valid only during the call.
 	Publish func(kind Kind, result any) error
 
@@ -83,7 +85,7 @@ func (k *KindOf[R]) revise(r *Round, l *Ledger, s *Subject, changed market.Span)
 	slots := k.Affected(s, changed)
 	// A published result can only cease to exist by a change that covers its last day.
 	for _, p := range l.Of(k) {
-		if changed.Has(p.Through) && !slices.Contains(slots, p.Slot) {
+		if (k.touches == nil && changed.Has(p.Through) || k.touches != nil && k.touches(s, p, changed)) && !slices.Contains(slots, p.Slot) {
 			slots = append(slots, p.Slot)
 		}
 	}
@@ -113,10 +115,17 @@ func (k *KindOf[R]) reviseSlot(r *Round, l *Ledger, s *Subject, slot Slot) error
 		r.Computed[k.Name]++
 	}
 	summary := k.summary(result)
+	unpublished := k.quiet != nil && !r.Rebuilding && (!stood || (*l)[at].Revision == 0)
 	switch {
+	case unpublished && summary.Stands && k.quiet(s, result):
+		l.Set(Published{k.Tag, slot, summary.Through, digest(k, result, &r.scratch), 0, summary.Labels})
+		return nil
+	case unpublished && stood && !summary.Stands:
+		*l = slices.Delete(*l, at, at+1)
+		return nil
 	case summary.Stands:
 		now := Published{k.Tag, slot, summary.Through, digest(k, result, &r.scratch), r.Revision, summary.Labels}
-		if stood && now.Digest == (*l)[at].Digest {
+		if stood && !unpublished && now.Digest == (*l)[at].Digest {
 			return nil
 		}
 		l.Set(now)

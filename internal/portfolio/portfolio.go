@@ -3,6 +3,7 @@ package portfolio
 import (
 	"lineabase/internal/config"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/window"
@@ -20,6 +21,8 @@ type Facts interface {
 	Figures(market.Category) (deviation.Figures, error)
 	// Clock returns the Clock of the Census of all frontiers.
 	Clock() Clock
+	// Outages returns what FindOutages gives for all frontiers.
+	Outages() []anomaly.Outage
 }
 
 // Portfolio is some facts and the settings to calculate with. It is safe for
@@ -28,10 +31,13 @@ type Portfolio struct {
 	Facts      Facts
 	Settings   config.Settings
 	Calculator baseline.Calculator
+	Detector   *anomaly.Detector
 }
 
 // New returns the portfolio of the facts.
-func New(facts Facts, s config.Settings) *Portfolio { return &Portfolio{facts, s, s.Calculator()} }
+func New(facts Facts, s config.Settings) *Portfolio {
+	return &Portfolio{facts, s, s.Calculator(), s.Detector()}
+}
 
 // Using returns the portfolio with baselines by another method. An empty method changes nothing.
 func (p *Portfolio) Using(m baseline.Method) *Portfolio {
@@ -70,11 +76,19 @@ type Subject struct {
 
 	hours window.HourSource
 	dated bool // some member has a dated description
+
+	anomalies    []anomaly.Anomaly // those last found, which come all at once
+	anomaliesErr error
 }
 
 // Subject gathers the facts of a site or a frontier. An unknown code is no error: it has no results.
 func (p *Portfolio) Subject(scope Scope, code string) (s *Subject, err error) {
 	s = &Subject{Portfolio: p, Scope: scope, Code: code, hours: p.Facts}
+	if scope == OfFrontier && code == anomaly.Everyone {
+		s.Frontier = &window.Frontier{Code: code}
+		s.Members = []*window.Frontier{s.Frontier}
+		return s, nil
+	}
 	codes := []string{code}
 	if scope == OfSite {
 		codes, err = p.Facts.Members(code)

@@ -24,6 +24,8 @@ type Filter struct {
 	MaxVersion *market.Version
 	// KnownAt, unless zero, leaves out events issued after it.
 	KnownAt market.Instant
+	// Through, unless zero, leaves out events about later days.
+	Through market.Date
 }
 
 // UpTo returns f limited to version v as well.
@@ -50,7 +52,7 @@ func (f Filter) Admits(e event.Event) bool {
 	if s, ok := e.(*event.Settlement); ok && f.MaxVersion != nil && s.Version > *f.MaxVersion {
 		return false
 	}
-	return f.KnownAt == 0 || e.Head().IssuedAt <= f.KnownAt
+	return !hides(f.Through, e) && (f.KnownAt == 0 || e.Head().IssuedAt <= f.KnownAt)
 }
 
 func (f Filter) String() string {
@@ -60,6 +62,9 @@ func (f Filter) String() string {
 	}
 	if f.KnownAt != 0 {
 		text += ", as known at " + f.KnownAt.String()
+	}
+	if f.Through != 0 {
+		text += ", through " + f.Through.String()
 	}
 	return text
 }

@@ -14,6 +14,7 @@ import (
 
 	"lineabase/internal/config"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
@@ -25,6 +26,7 @@ type index struct {
 	members    map[string][]string
 	categories map[market.Category][]*window.Frontier
 	clock      portfolio.Clock
+	census     portfolio.Census
 }
 
 // indexed closes the open days and groups the frontiers, once after any Add.
@@ -53,7 +55,7 @@ func (b *Book) indexed() *index {
 			return b.scratch.HoursReached()
 		})]++
 	}
-	x.clock = census.Clock()
+	x.census, x.clock = census, census.Clock()
 	x.codes[portfolio.OfSite] = slices.Sorted(maps.Keys(x.members))
 	b.index = x
 	return x
@@ -76,6 +78,7 @@ type facts struct {
 	members map[string][]string
 	figures map[market.Category]func() deviation.Figures
 	clock   portfolio.Clock
+	outages func() []anomaly.Outage
 }
 
 func (f facts) Clock() portfolio.Clock { return f.clock }
@@ -93,8 +96,10 @@ func (f facts) Figures(category market.Category) (figures deviation.Figures, _ e
 // Portfolio returns the book's facts with the settings. It is valid until the next Add.
 func (b *Book) Portfolio(s config.Settings) *portfolio.Portfolio {
 	x := b.indexed()
-	f := facts{hourSource{b}, x.members, map[market.Category]func() deviation.Figures{}, cmp.Or(b.Clock, x.clock)}
-	p := portfolio.New(f, s)
+	f := facts{hourSource{b}, x.members, map[market.Category]func() deviation.Figures{}, cmp.Or(b.Clock, x.clock), nil}
+	var p *portfolio.Portfolio
+	f.outages = sync.OnceValue(func() []anomaly.Outage { return p.FindOutages(b.dayCounts(), x.census, b.Clock) })
+	p = portfolio.New(f, s)
 	for category, members := range x.categories {
 		f.figures[category] = sync.OnceValue(func() (figures deviation.Figures) {
 			p.UpdateFigures(&figures, members, market.Always, true)

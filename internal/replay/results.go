@@ -30,7 +30,10 @@ func Each[R any](ctx context.Context, b *Book, p *portfolio.Portfolio, of Select
 
 // Standing returns the results of any kind that its topic should hold, as pointers.
 func (b *Book) Standing(ctx context.Context, s config.Settings, of Selection, kind portfolio.Kind) ([]any, error) {
-	return Each(ctx, b, b.Portfolio(s), of, kind.Info().Scope, kind.Standing)
+	p := b.Portfolio(s)
+	shared, failure := standingOfEveryone(p, kind)
+	own, err := Each(ctx, b, p, of, kind.Info().Scope, kind.Standing)
+	return append(shared, own...), cmp.Or(err, failure)
 }
 
 // Undated returns the selected sites or frontiers that have no complete day, and so no portfolio.Current result.

@@ -20,6 +20,7 @@ package anomaly
 import (
 	"slices"
 
+	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/window"
@@ -102,7 +103,8 @@ func Touches(f *window.Frontier, kind Kind, status Status, since Hour, through m
 	if kind == BackupMismatch {
 		through += bridgeDays
 	}
-	if status == Open {
+	// A retirement ends an anomaly that the days after it still decide.
+	if status == Open || slices.ContainsFunc(f.Descriptions, func(d event.Frontier) bool { return d.Retired && d.From > since.Date() }) {
 		return true
 	}
 	// An anomaly can have ended only because a later day exists, and a cancellation can remove that day.

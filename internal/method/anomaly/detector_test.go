@@ -204,7 +204,7 @@ func TestOutages(t *testing.T) {
 				c[from+market.Date(i)] = anomaly.DayCount{Complete: n}
 			}
 		}
-		return detector().FindOutages(c, func(market.Date) int { return retiring })
+		return detector().FindOutages(c, 0, func(market.Date) int { return retiring })
 	}
 	for _, c := range []struct {
 		retiring int

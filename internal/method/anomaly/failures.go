@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/window"
 )
 
@@ -46,9 +47,7 @@ func (d *Detector) Failures(m Meter, anomalies []Anomaly) (Failures, error) {
 	year, month, day := through.UTC().Date()
 	f := Failures{
 		From: market.NewDate(year-1, month, day) + 1, Through: through, Allowed: FailuresAllowed, DaysAllowed: RepairDays, List: []Failure{},
-		Note: words(d.Language).pick(
-			"Es una guía, calculada con las anomalías detectadas. No es el conteo de fallas de XM.",
-			"This is a guide, made from the anomalies found. It is not XM's count of failures."),
+		Note: FailuresNote(d.Language),
 	}
 	var end Hour
 	var covered []market.Span // the days on which the backup meter stood in, and so differed from the main one
@@ -97,4 +96,11 @@ func (s *scan) backupWorks(a *Anomaly) bool {
 		}
 	})
 	return read == a.Hours && differs
+}
+
+// FailuresNote returns the warning that goes with a count of failures.
+func FailuresNote(l deviation.Language) string {
+	return words(l).pick(
+		"Es una guía, calculada con las anomalías detectadas. No es el conteo de fallas de XM.",
+		"This is a guide, made from the anomalies found. It is not XM's count of failures.")
 }

@@ -43,7 +43,8 @@ type Outage struct {
 }
 
 // FindOutages returns the portfolio's outages, oldest first. retiring gives how many frontiers have just retired on a day.
-func (d *Detector) FindOutages(c Coverage, retiring func(market.Date) int) (list []Outage) {
+// today, unless it is zero, is a day that is known to have passed even if no frontier has it.
+func (d *Detector) FindOutages(c Coverage, today market.Date, retiring func(market.Date) int) (list []Outage) {
 	dates := slices.Sorted(maps.Keys(c))
 	var lit [3]int // the counts of the last days that were no outage
 	for i := 0; i < len(dates); i++ {
@@ -68,8 +69,8 @@ func (d *Detector) FindOutages(c Coverage, retiring func(market.Date) int) (list
 			if o.Days.To = dates[i+1] - 1; dark(dates[i+1]) {
 				lit = [3]int{}
 			}
-		case overdue(c, from, usual):
-			o.Days.To, o.Open, lit = dates[i], true, [3]int{}
+		case overdue(c, from, usual) || i+1 == len(dates) && today > from:
+			o.Days.To, o.Open, lit = max(dates[i], today), true, [3]int{}
 		default:
 			o.Frontiers, lit = 0, [3]int{}
 		}

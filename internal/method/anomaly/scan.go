@@ -102,7 +102,8 @@ func (s *scan) hours(date market.Date) *market.Hours {
 	if c.known&knowsHours == 0 {
 		first := date - date%blockDays
 		for d := first; d < first+blockDays; d++ {
-			s.day(d).known |= knowsHours
+			c := s.day(d)
+			c.hours, c.known = market.Hours{}, c.known|knowsHours
 		}
 		if s.err == nil {
 			s.err = s.Source.Hours(s.Code, market.Span{From: first, To: first + blockDays - 1}, s.store)

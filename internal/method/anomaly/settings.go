@@ -41,7 +41,7 @@ type Settings struct {
 func DefaultSettings() Settings {
 	return Settings{
 		Enabled: true, SilentHours: 30, OutageFrontiers: 3, ZerosHours: 3, StuckHours: 18, SpikeRatio: 3,
-		FallPct: 20, RisePct: 45, NoiseFactor: 1.5, ClockHours: 2, NewNormalDays: 45, BackupClassFactor: 3,
+		FallPct: 20, RisePct: 80, NoiseFactor: 1.5, ClockHours: 2, NewNormalDays: 45, BackupClassFactor: 3,
 		YearEndFromDay: 20, YearEndToDay: 10, NoteDays: 30,
 	}
 }

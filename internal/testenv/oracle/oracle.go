@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"lineabase/internal/config"
@@ -39,8 +40,22 @@ func FromBook(t testing.TB, settings config.Settings, book *replay.Book) Results
 			must(t, all.Add(kind, result))
 		}
 	}
-	return all.Standing()
+	want := all.Standing()
+	anomalies, err := book.Anomalies(t.Context(), settings, replay.Selection{}, 0)
+	must(t, err)
+	for i := range anomalies {
+		if key := Key(portfolio.Anomalies, &anomalies[i]); want[key] == "" {
+			text, err := json.Marshal(anomalies[i])
+			must(t, err)
+			want[optional+key] = string(text)
+		}
+	}
+	return want
 }
+
+// optional starts the key of an anomaly that ended long ago. It is on its topic only if it was published
+// while it was news, but if it is there it must be right.
+const optional = "optional "
 
 func must(t testing.TB, err error) {
 	t.Helper()
@@ -121,13 +136,26 @@ func Equal(t testing.TB, stream, want Results) {
 	both, differences := maps.Clone(want), 0
 	maps.Copy(both, stream)
 	for _, key := range slices.Sorted(maps.Keys(both)) {
+		if strings.HasPrefix(key, optional) || stream[key] != "" && stream[key] == want[optional+key] {
+			continue
+		}
 		if stream[key] != want[key] {
 			if differences++; differences <= 3 {
-				t.Errorf("%s differs\n  stream: %.2500s\nreplayer: %.2500s", key, stream[key], want[key])
+				t.Errorf("%s differs\n  stream: %.2500s\nreplayer: %.2500s", key, stream[key], want[key]+want[optional+key])
 			}
 		}
 	}
 	if differences > 0 {
 		t.Fatalf("%d of %d results differ", differences, len(both))
 	}
+}
+
+// Withdrawn returns how many results of a kind were published and no longer stand.
+func (p *Published) Withdrawn(kind portfolio.Kind) (n int) {
+	for key, r := range p.current {
+		if !r.stands && strings.HasPrefix(key, kind.Info().Topic+" ") {
+			n++
+		}
+	}
+	return n
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/method/stats"
 	"lineabase/internal/portfolio"
@@ -34,6 +35,9 @@ type Frontier struct {
 	History  *Box                `json:"history"` // the first 180; nil if none is complete
 	Recent   *Box                `json:"recent"`  // the last 30
 	Notes    []deviation.Note    `json:"notes"`
+	// Anomalies is all of them, oldest first. Failures is nil if anomalies are turned off.
+	Anomalies []anomaly.Anomaly `json:"anomalies"`
+	Failures  *anomaly.Failures `json:"failures"`
 }
 
 // Day is a complete day.
@@ -88,6 +92,9 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 		}
 	}
 	if answer.Verdicts, err = stamped(portfolio.Verdicts, s, ledger, 0, listedVerdicts(s, ledger, q.Month)...); err != nil {
+		return answer, err
+	}
+	if err := answer.addAnomalies(s, ledger); err != nil {
 		return answer, err
 	}
 	through, ok := f.Days.Newest()

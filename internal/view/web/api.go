@@ -131,6 +131,7 @@ func (s *Server) frontier(ctx context.Context, r *request) (answer, error) {
 	}
 	frontier, err := s.queries.Frontier(ctx, q)
 	translate(frontier.Verdicts)
+	translateAnomalies(deviation.Language(r.values.Get("lang")), frontier.Anomalies, frontier.Failures)
 	return answer{frontier, "frontier " + q.Frontier, func() []report.Table { return frontierTables(frontier) }}, err
 }
 

@@ -80,6 +80,30 @@ paths:
             text/csv: {}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         default: {$ref: "#/components/responses/Error"}
+  /v1/anomalies:
+    get:
+      summary: The meter anomalies; the open first, then the newest, then by frontier
+      parameters:
+        - {name: frontier, in: query, schema: {type: string}}
+        - {name: site, in: query, schema: {type: string}}
+        - {name: category, in: query, description: In Spanish or English., schema: {type: string}}
+        - {name: status, in: query, schema: {type: string, enum: [open, ended]}}
+        - {name: kind, in: query, schema: {type: string, enum: [silent, gap, zeros, stuck, spike, fall, rise, clock, backup_mismatch]}}
+        - {name: month, in: query, description: Only those that start in this month., schema: {$ref: "#/components/schemas/Month"}}
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/lang"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/after"
+        - $ref: "#/components/parameters/before"
+        - $ref: "#/components/parameters/format"
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Anomalies"}}
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Error"}
   /v1/sites:
     get:
       summary: The sites, in order of code
@@ -457,7 +481,7 @@ components:
         measured_kwh: {type: number, nullable: true, description: "Null until the day is complete."}
     Frontier:
       type: object
-      required: [frontier, site, category, seasonal, verdicts, days, history, recent, notes]
+      required: [frontier, site, category, seasonal, verdicts, days, history, recent, notes, anomalies, failures]
       properties:
         frontier: {type: string}
         site: {type: string}
@@ -469,6 +493,61 @@ components:
         history: {allOf: [{$ref: "#/components/schemas/Box"}], nullable: true, description: "The first 180 days."}
         recent: {allOf: [{$ref: "#/components/schemas/Box"}], nullable: true, description: "The last 30."}
         notes: {type: array, items: {$ref: "#/components/schemas/CitedNote"}}
+        anomalies: {type: array, items: {$ref: "#/components/schemas/Anomaly"}, description: "All of them, oldest first."}
+        failures: {allOf: [{$ref: "#/components/schemas/Failures"}], nullable: true, description: "Null if anomalies are turned off."}
+    Anomalies:
+      type: object
+      required: [total, offset, anomalies]
+      properties:
+        total: {type: integer, description: "The rows that match."}
+        offset: {type: integer, description: "The rows before this page."}
+        previous: {type: string, description: "For before. Absent on the first page."}
+        next: {type: string, description: "For after. Absent on the last page."}
+        anomalies: {type: array, items: {$ref: "#/components/schemas/Anomaly"}}
+    Anomaly:
+      type: object
+      description: "A meter that seems to be failing. The key is the id."
+      required: [id, frontier, kind, status, since, until, hours, through, expected_kwh, measured_kwh, size_kwh, shift_hours, new_normal, frontiers, explanation, revision]
+      properties:
+        id: {type: string, description: "FRONTIER/KIND/YYYY-MM-DDTHH, with its first hour in Colombian time."}
+        frontier: {type: string, description: "The frontier's code, or * if half of the portfolio or more stopped at once."}
+        kind: {type: string, description: "silent, gap, zeros, stuck, spike, fall, rise, clock or backup_mismatch."}
+        status: {type: string, description: "open, ended, or withdrawn if late or restated data shows that it never was."}
+        since: {type: string, format: date-time, description: "The start of its first hour."}
+        until: {type: string, format: date-time, nullable: true, description: "The end of its last hour. Null unless it has ended."}
+        hours: {type: integer, description: "The hours from since that the energies cover."}
+        through: {type: string, format: date, description: "The last day that was looked at to find its end."}
+        expected_kwh: {type: number, description: "The usual energy of those hours; for backup_mismatch, the backup meter's. 0 for the frontier *."}
+        measured_kwh: {type: number, description: "The energy that the meter read in those hours."}
+        size_kwh: {type: number, description: "The distance between the expected and the measured energy."}
+        shift_hours: {type: integer, description: "For clock, how many hours late the curve is; negative if it is early."}
+        new_normal: {type: boolean, description: "It ended only because it lasted so long that it is now taken as usual."}
+        frontiers: {type: integer, description: "How many frontiers it is about: 1, except for the frontier *."}
+        explanation: {type: string, description: "The anomaly in one plain sentence."}
+        revision: {type: integer, description: "For one id, the highest is current."}
+    Failures:
+      type: object
+      description: "A frontier's failures in 12 months. It is a guide, and not XM's count."
+      required: [regulatory, from, through, count, allowed, days_allowed, list, note]
+      properties:
+        regulatory: {type: boolean, description: Always false.}
+        from: {type: string, format: date}
+        through: {type: string, format: date}
+        count: {type: integer}
+        allowed: {type: integer}
+        days_allowed: {type: integer, description: For a repair.}
+        list: {type: array, items: {$ref: "#/components/schemas/Failure"}}
+        note: {type: string}
+    Failure:
+      type: object
+      description: One anomaly, or several that overlap.
+      required: [since, until, days, overdue, anomalies]
+      properties:
+        since: {type: string, format: date-time}
+        until: {type: string, format: date-time, nullable: true}
+        days: {type: integer, description: The calendar days that it has touched.}
+        overdue: {type: boolean}
+        anomalies: {type: array, items: {type: string}, description: Their ids.}
     About:
       type: object
       required: [writes]

@@ -74,6 +74,7 @@ func responsesMatchOpenAPI(t *testing.T, s *served) {
 	requests := map[string]int{
 		"/healthz": 0, "/readyz": 0, "/metrics": 0, "/openapi.yaml": 0, "/v1/status": 0, "/v1/overview": 0,
 		"/v1/alerts": 0, "/v1/alerts?limit=1&lang=en": 0, "/v1/alerts?q=nothing": 0, "/v1/sites": 0, "/v1/sites?limit=2&after=RnJ0MTAwMDU": 0,
+		"/v1/anomalies": 0, "/v1/anomalies?status=open&lang=en": 0,
 		"/v1/restatements": 0, "/v1/rejects": 0, "/v1/frontiers/Frt10010?month=2020-01": 0,
 		"/v1/peer/overview?partitions=0,2&arguments=" + url.QueryEscape("{}"): 0,
 		"/v1/about": 0, "/v1/sites/planta-norte/hours": 0, "/v1/frontiers/Frt10016/hours?from=2026-05-10&to=2026-05-31": 0,
@@ -90,7 +91,7 @@ func responsesMatchOpenAPI(t *testing.T, s *served) {
 	for _, rest := range []string{"", "?method=creg2010", "?method=adaptive", "?method=10in10", "?through=2020-01-01"} {
 		requests["/v1/sites/planta-norte"+rest], requests["/v1/sites/Frt10016"+rest], requests["/v1/sites/planta-norte/baseline"+rest] = 0, 0, 0
 	}
-	for _, path := range []string{"alerts", "sites", "sites/Frt10016", "sites/Frt10040", "sites/planta-norte", "sites/planta-norte/baseline", "frontiers/Frt10011", "frontiers/Frt10040", "restatements", "rejects"} {
+	for _, path := range []string{"alerts", "anomalies", "sites", "sites/Frt10016", "sites/Frt10040", "sites/planta-norte", "sites/planta-norte/baseline", "frontiers/Frt10011", "frontiers/Frt10040", "restatements", "rejects"} {
 		requests["/v1/"+path+"?format=csv"], requests["/v1/"+path+"?format=xlsx"] = 0, 0
 	}
 	untried := doc.Paths.Map()

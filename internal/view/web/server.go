@@ -63,6 +63,7 @@ func (s *Server) routes() map[string]http.Handler {
 		"/v1/status":                  s.endpoint(status, queryTimeout, s.status),
 		"/v1/overview":                s.endpoint(users, queryTimeout, s.overview),
 		"/v1/alerts":                  s.endpoint(users, queryTimeout, s.alerts),
+		"/v1/anomalies":               s.endpoint(users, queryTimeout, s.anomalies),
 		"/v1/sites":                   s.endpoint(users, queryTimeout, s.sites),
 		"/v1/sites/{site}":            s.endpoint(users, queryTimeout, s.site),
 		"/v1/sites/{site}/baseline":   s.endpoint(users, queryTimeout, s.baseline),
