@@ -79,8 +79,8 @@ func testClient(t *testing.T, program []string, registry string) {
 		}
 		must(t, published.AddJSON(portfolio.ByTopic(topic), []byte(text)))
 	}
-	if len(seen) != 4 || seen["fingerprint"] < 9 {
-		t.Errorf("the client printed %v, want every fingerprint and results of three kinds", seen)
+	if len(seen) != 5 || seen["fingerprint"] < 9 {
+		t.Errorf("the client printed %v, want every fingerprint and results of four kinds", seen)
 	}
 	oracle.Equal(t, published.Standing(), oracle.Expected(t, config.Default(), events))
 }

@@ -3,10 +3,11 @@ package portfolio
 import (
 	"lineabase/internal/market"
 	"lineabase/internal/method/anomaly"
+	"lineabase/internal/testenv/generate"
 	"lineabase/internal/window"
 )
 
-func (memory) Clock() Clock { return 0 }
+func (memory) Clock() Clock { return EndOf(generate.Last) }
 
 func (memory) Outages() []anomaly.Outage { return nil }
 

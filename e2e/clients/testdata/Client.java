@@ -42,7 +42,8 @@ public class Client {
       produce(args[1], args[2] + ".", Path.of(args[4]));
     } else {
       SCHEMAS.forEach((topic, schema) -> OUT.printf("fingerprint %s %016x%n", topic, SchemaNormalization.parsingFingerprint64(schema)));
-      for (String topic : List.of("baselines", "alerts", "reductions")) {
+      SCHEMAS.put("anomalies", SCHEMAS.get("anomalys"));
+      for (String topic : List.of("baselines", "alerts", "reductions", "anomalies")) {
         consume(args[1], args[2] + ".", topic);
       }
     }

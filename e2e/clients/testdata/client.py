@@ -92,7 +92,7 @@ def consume(broker: str, prefix: str, topic: str, framing: Framing) -> None:
     while unfinished:
         message = consumer.poll()
         if message.error() is None:
-            print(topic, json.dumps(framing.decode(message.value()), default=date.isoformat))
+            print(topic, json.dumps(framing.decode(message.value()), default=lambda day_or_time: day_or_time.isoformat()))
         elif message.error().code() == KafkaError._PARTITION_EOF:
             unfinished.discard(message.partition())
         else:
@@ -109,7 +109,8 @@ def main(action: str, broker: str, prefix: str, schemas: str, events: str = "") 
         return
     for topic, text in texts.items():
         print("fingerprint", topic, SingleObject(text).fingerprint[::-1].hex())
-    for topic in ("baselines", "alerts", "reductions"):
+    framings["anomalies"] = framings["anomalys"]
+    for topic in ("baselines", "alerts", "reductions", "anomalies"):
         consume(broker, prefix, topic, framings[topic])
 
 

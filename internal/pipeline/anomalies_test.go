@@ -1,0 +1,78 @@
+package pipeline_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"lineabase/internal/event"
+	"lineabase/internal/market"
+	"lineabase/internal/portfolio"
+)
+
+// liveDay sends a day's readings, hour by hour, for the frontiers of flatWorld from the first given on.
+func liveDay(w *world, date market.Date, first int) (published int) {
+	for hour := range 24 {
+		for n := first; n < 20; n++ {
+			w.packer.Event(&event.Reading{Header: head(fmt.Sprint("F", n), 1), Date: date, Hour: hour, Wh: 1000})
+		}
+		w.send()
+		published += w.drain().Published["anomaly"]
+	}
+	return published
+}
+
+func wantAnomalies(t *testing.T, w *world, want ...string) {
+	t.Helper()
+	var got []string
+	for key, text := range w.published.Standing() {
+		if id, ok := strings.CutPrefix(key, "anomalies "); ok {
+			_, status, _ := strings.Cut(text, `"status":"`)
+			got = append(got, id+" "+status[:strings.IndexByte(status, '"')])
+		}
+	}
+	if slices.Sort(got); !slices.Equal(got, want) {
+		t.Fatalf("the topic holds %q, want %q", got, want)
+	}
+}
+
+func TestASilenceOpensEndsAndIsWithdrawn(t *testing.T) {
+	w := flatWorld(t)
+	liveDay(w, may31+1, 1)
+	wantAnomalies(t, w)
+	if n := liveDay(w, may31+2, 1); n != 2 {
+		t.Errorf("published %d times, want once at the 31st hour and once at the day's end", n)
+	}
+	wantAnomalies(t, w, "F0/silent/2026-06-01T00 open")
+	w.send(&event.Reading{Header: head("F0", 1), Date: may31 + 3, Wh: 1000})
+	w.drain()
+	wantAnomalies(t, w, "F0/gap/2026-06-01T00 ended", "F0/silent/2026-06-01T00 ended")
+	w.send(flatDay("F0", may31+1, market.TX2, 1000), flatDay("F0", may31+2, market.TX2, 1000))
+	w.drain()
+	wantAnomalies(t, w)
+}
+
+func TestAFeedThatStopsIsOneEvent(t *testing.T) {
+	w := flatWorld(t)
+	for i, stopped := range []int{0, 12, 12, 12} {
+		liveDay(w, may31+1+market.Date(i), stopped)
+	}
+	wantAnomalies(t, w, "*/silent/2026-06-02T00 open")
+	liveDay(w, may31+5, 0)
+	wantAnomalies(t, w, "*/silent/2026-06-02T00 ended")
+	if n := w.published.Withdrawn(portfolio.Anomalies); n != 0 {
+		t.Errorf("%d anomalies of single frontiers were published on the way", n)
+	}
+}
+
+func TestOldEpisodesStayOffTheTopic(t *testing.T) {
+	w := flatWorld(t)
+	w.send(flatDay("F1", may31-60, market.TXF, 0), flatDay("F2", may31-5, market.TXF, 0))
+	w.drain()
+	wantAnomalies(t, w, "F2/zeros/2026-05-26T00 ended")
+	w.send(flatDay("F1", may31-60, market.TX3, 1000))
+	if n := w.drain().Published["anomaly"]; n != 0 {
+		t.Errorf("published %d withdrawals of what was never published", n)
+	}
+}
