@@ -41,7 +41,7 @@ type anomalyRow struct {
 }
 
 var askAnomalies = question[AnomalyFilter, share[anomaly.Anomaly]]{"anomalies",
-	func(ctx context.Context, v *pipeline.View, f AnomalyFilter) (share[anomaly.Anomaly], error) {
+	func(ctx context.Context, v View, f AnomalyFilter) (share[anomaly.Anomaly], error) {
 		var found share[anomalyRow]
 		holds := searcher(f.Search)
 		err := v.Frontiers(func(l pipeline.Listed) error {
