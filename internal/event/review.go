@@ -119,6 +119,27 @@ func (r *Review) Label() string { return "review of " + r.ID }
 
 func (*Review) marks() Marks { return Marks{Verdicts: market.Always} }
 
+// Reviewed is the review that stands, as an alert or an anomaly carries it.
+type Reviewed struct {
+	State   ReviewState `json:"state"`
+	Outcome string      `json:"outcome"`
+	By      string      `json:"by"`
+	Text    string      `json:"text"`
+}
+
+// StandingReview returns the latest review of an id, or nil if there is none, it is cancelled, or it was issued before a day.
+func (f *Facts) StandingReview(id string, notBefore market.Date) *Reviewed {
+	list := f.ReviewsOf(id)
+	if len(list) == 0 {
+		return nil
+	}
+	r := list[len(list)-1]
+	if issued, _, _ := r.IssuedAt.Hour(); r.Cancelled || issued < notBefore {
+		return nil
+	}
+	return &Reviewed{r.State, r.Outcome, r.By, r.Text}
+}
+
 // ReviewsOf returns the reviews of an id, oldest first. The last one stands, unless it is cancelled.
 func (f *Facts) ReviewsOf(id string) []Review {
 	from := sort.Search(len(f.Reviews), func(i int) bool { return f.Reviews[i].ID >= id })

@@ -76,3 +76,20 @@ func TestOldEpisodesStayOffTheTopic(t *testing.T) {
 		t.Errorf("published %d withdrawals of what was never published", n)
 	}
 }
+
+func TestAnAnomalyCarriesItsLatestReview(t *testing.T) {
+	const id = "F2/zeros/2026-05-26T00"
+	w := flatWorld(t)
+	w.send(&event.Review{Header: head("F2", 5), ID: id, State: event.Closed, Outcome: "holiday"}) // before its anomaly
+	w.drain()
+	w.send(flatDay("F2", may31-5, market.TXF, 0), &event.Review{Header: head("F2", 4), ID: id, State: event.Assigned})
+	w.drain()
+	if text := w.published.Standing()["anomalies "+id]; !strings.Contains(text, `"review":{"state":"closed","outcome":"holiday"`) {
+		t.Errorf("the topic holds %s", text)
+	}
+	w.send(&event.Review{Header: head("F2", 6), ID: id, State: event.Closed, Cancelled: true})
+	w.drain()
+	if text := w.published.Standing()["anomalies "+id]; text == "" || strings.Contains(text, "review") {
+		t.Errorf("after the review is cancelled, the topic holds %s", text)
+	}
+}

@@ -2,10 +2,13 @@ package pipeline
 
 import (
 	"context"
+	"encoding/binary"
+	"math"
 	"slices"
 	"strings"
 	"unsafe"
 
+	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/deviation"
@@ -169,12 +172,22 @@ func readRevision(in *wire.Reader, tag int) portfolio.Published {
 	return portfolio.Published{Tag: tag, Digest: in.Uint(), Revision: int64(in.Uint())}
 }
 
+// appendSummary puts a result's place in the queue inside its second label, after a zero byte.
+// Rows of store format 1, which have no such place, thus read as they are.
 func appendSummary(b []byte, p portfolio.Published) []byte {
-	return wire.String(wire.String(wire.Uint(b, p.Through), p.Labels[0]), p.Labels[1])
+	second := p.Labels[1]
+	if p.Queued != (portfolio.Queued{}) {
+		second += "\x00" + string(binary.BigEndian.AppendUint64(nil, math.Float64bits(p.SizeKWh))) + string(p.Review)
+	}
+	return wire.String(wire.String(wire.Uint(b, p.Through), p.Labels[0]), second)
 }
 
 func readSummary(in *wire.Reader, p portfolio.Published) portfolio.Published {
+	const sizeBytes = 8
 	p.Through, p.Labels = market.Date(in.Uint()), [2]string{in.Text(), in.Text()}
+	if second, queued, _ := strings.Cut(p.Labels[1], "\x00"); len(queued) >= sizeBytes {
+		p.Labels[1], p.SizeKWh, p.Review = second, math.Float64frombits(binary.BigEndian.Uint64([]byte(queued))), event.ReviewState(queued[sizeBytes:])
+	}
 	return p
 }
 

@@ -43,6 +43,7 @@ var Anomalies = &KindOf[anomaly.Anomaly]{
 		return Summary{
 			Key: a.ID, Subject: a.Frontier, Slot: anomalySlot(a.Kind, a.Since.Hour()), Through: a.Through,
 			Stands: a.Status != anomaly.Withdrawn, Labels: [2]string{string(a.Kind), string(a.Status)}, Revision: &a.Revision,
+			Queued: queued(&a.SizeKWh, a.Review),
 		}
 	},
 	shorten: func(*anomaly.Anomaly) {},
@@ -87,7 +88,11 @@ func (s *Subject) findAnomalies(changed market.Span) ([]anomaly.Anomaly, error) 
 	case s.Code == anomaly.Everyone:
 		return s.Detector.OfEveryone(s.Facts.Outages()), nil
 	}
-	return s.Detector.Find(s.Meter(), changed)
+	found, err := s.Detector.Find(s.Meter(), changed)
+	for i := range found {
+		s.reviewAnomaly(&found[i])
+	}
+	return found, err
 }
 
 func computeAnomaly(s *Subject, slot Slot, _ market.Date) (*anomaly.Anomaly, error) {
@@ -107,7 +112,9 @@ func computeAnomaly(s *Subject, slot Slot, _ market.Date) (*anomaly.Anomaly, err
 	if s.Code == anomaly.Everyone {
 		return nil, nil
 	}
-	return s.Detector.At(s.Meter(), kind, since)
+	a, err := s.Detector.At(s.Meter(), kind, since)
+	s.reviewAnomaly(a)
+	return a, err
 }
 
 // ReviseFrontier is Revise for a frontier, whose anomalies depend on other changes than its other results do.

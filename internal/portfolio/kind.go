@@ -69,9 +69,10 @@ type Summary struct {
 	Through market.Date // the last day that it is about
 	// Stands is false for a result that is published only to replace an earlier one:
 	// a withdrawal, or a verdict that is not an alert.
-	Stands   bool
-	Labels   [2]string // what lists filter by, so that they need not compute every result
-	Revision *int64    // points into the result
+	Stands bool
+	Labels [2]string // what lists filter by, so that they need not compute every result
+	Queued
+	Revision *int64 // points into the result
 }
 
 // Kind is a kind of result, whatever its type. A result is passed as a pointer.

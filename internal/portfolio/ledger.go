@@ -16,6 +16,7 @@ type Published struct {
 	Digest   uint64
 	Revision int64
 	Labels   [2]string
+	Queued
 }
 
 // Ledger is the results of one subject that stand on the topics, ordered by kind and slot.
@@ -118,13 +119,13 @@ func (k *KindOf[R]) reviseSlot(r *Round, l *Ledger, s *Subject, slot Slot) error
 	unpublished := k.quiet != nil && !r.Rebuilding && (!stood || (*l)[at].Revision == 0)
 	switch {
 	case unpublished && summary.Stands && k.quiet(s, result):
-		l.Set(Published{k.Tag, slot, summary.Through, digest(k, result, &r.scratch), 0, summary.Labels})
+		l.Set(Published{k.Tag, slot, summary.Through, digest(k, result, &r.scratch), 0, summary.Labels, summary.Queued})
 		return nil
 	case unpublished && stood && !summary.Stands:
 		*l = slices.Delete(*l, at, at+1)
 		return nil
 	case summary.Stands:
-		now := Published{k.Tag, slot, summary.Through, digest(k, result, &r.scratch), r.Revision, summary.Labels}
+		now := Published{k.Tag, slot, summary.Through, digest(k, result, &r.scratch), r.Revision, summary.Labels, summary.Queued}
 		if stood && !unpublished && now.Digest == (*l)[at].Digest {
 			return nil
 		}
@@ -145,7 +146,7 @@ const Unknown uint64 = 2
 // Entry describes a result as it was published. Its digest is 0 if it does not stand.
 func Entry(kind Kind, result any, scratch *[]byte) Published {
 	s := kind.Summary(result)
-	p := Published{Tag: kind.Info().Tag, Slot: s.Slot, Through: s.Through, Revision: *s.Revision, Labels: s.Labels}
+	p := Published{Tag: kind.Info().Tag, Slot: s.Slot, Through: s.Through, Revision: *s.Revision, Labels: s.Labels, Queued: s.Queued}
 	if s.Stands {
 		*s.Revision = 0
 		p.Digest = digest(kind, result, scratch)

@@ -33,11 +33,11 @@ var Verdicts = &KindOf[deviation.Verdict]{
 		}
 		figures, err := s.Facts.Figures(s.Frontier.CategoryOn(through))
 		if slot != Current {
-			return new(s.Settings.Deviation.Monthly(s.Frontier, market.Month(slot), figures)), err
+			return s.reviewed(s.Settings.Deviation.Monthly(s.Frontier, market.Month(slot), figures)), err
 		}
 		v := s.Settings.Deviation.Rolling(s.Frontier, through, figures)
 		v.Stale, v.WaitingFor = s.stale(through)
-		return &v, err
+		return s.reviewed(v), err
 	},
 	mayStand: func(s *Subject, slot Slot, through market.Date) bool {
 		if slot == Current {
@@ -60,7 +60,7 @@ var Verdicts = &KindOf[deviation.Verdict]{
 		return v
 	},
 	summary: func(v *deviation.Verdict) Summary {
-		s := Summary{Key: v.ID, Subject: v.Frontier, Through: v.Through, Stands: v.IsAlert(), Revision: &v.Revision}
+		s := Summary{Key: v.ID, Subject: v.Frontier, Through: v.Through, Stands: v.IsAlert(), Queued: queued(v.SizeKWh, v.Review), Revision: &v.Revision}
 		s.Labels = [2]string{string(*cmp.Or(v.Reason, new(deviation.Reason))), string(*cmp.Or(v.Direction, new(deviation.Direction)))}
 		if v.Kind == deviation.Monthly {
 			s.Slot = Slot(v.Month)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"lineabase/internal/event"
 	"lineabase/internal/market"
 )
 
@@ -99,6 +100,8 @@ type Anomaly struct {
 	Frontiers   int         `json:"frontiers"`
 	Explanation string      `json:"explanation"`
 	Revision    int64       `json:"revision"`
+
+	Review *event.Reviewed `json:"review,omitempty"`
 }
 
 // ID returns the id of a frontier's anomaly of a kind that starts at an hour.

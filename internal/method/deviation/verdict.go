@@ -1,6 +1,7 @@
 package deviation
 
 import (
+	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/window"
 )
@@ -92,6 +93,7 @@ type Verdict struct {
 	Suspect          []window.WildDay `json:"suspect,omitempty"`            // The frontier's wild days that enter a figure.
 	CategoryWildDays int              `json:"category_wild_days,omitempty"` // The wild days left out of the category's variation.
 	BilledPeriods    []Period         `json:"billed_periods,omitempty"`     // The bills in a band that mixes bills and telemetry.
+	Review           *event.Reviewed  `json:"review,omitempty"`             // What people did about an alert.
 }
 
 // IsAlert reports whether the verdict is significant or explained.

@@ -11,6 +11,7 @@ import (
 	"lineabase/internal/config"
 	"lineabase/internal/files/meterfile"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
@@ -49,6 +50,9 @@ func (s *snapshot) index(ctx context.Context, h *history, previous *snapshot) {
 
 func (s *snapshot) revise(ctx context.Context, scope portfolio.Scope, earlier map[string]portfolio.Ledger, h *history) map[string]portfolio.Ledger {
 	codes := slices.AppendSeq(slices.Clone(s.book.Codes(scope)), maps.Keys(earlier))
+	if scope == portfolio.OfFrontier {
+		codes = append(codes, anomaly.Everyone)
+	}
 	slices.Sort(codes)
 	codes = slices.Compact(codes)
 	// A book's facts never fail, and ctx never ends.
@@ -65,7 +69,7 @@ func (s *snapshot) revise(ctx context.Context, scope portfolio.Scope, earlier ma
 }
 
 func (s *snapshot) reviseOne(scope portfolio.Scope, code string, earlier portfolio.Ledger, h *history) portfolio.Ledger {
-	ledger, round := slices.Clone(earlier), &portfolio.Round{Computed: portfolio.Work{}, Published: portfolio.Work{}, Publish: h.add}
+	ledger, round := slices.Clone(earlier), &portfolio.Round{Computed: portfolio.Work{}, Published: portfolio.Work{}, Rebuilding: true, Publish: h.add}
 	subject, _ := s.portfolio.Subject(scope, code)
 	if scope == portfolio.OfSite {
 		subject = subject.WithoutHours() // lists show no profile
@@ -112,6 +116,10 @@ func (s *snapshot) Frontiers(visit func(pipeline.Listed) error) error {
 	ledgers := s.ledgers[portfolio.OfFrontier]()
 	for _, code := range slices.Sorted(maps.Keys(ledgers)) {
 		f, _ := s.portfolio.Facts.Frontier(code)
+		if f == nil { // anomaly.Everyone
+			f = new(window.Frontier)
+			f.Code = code
+		}
 		if err := pipeline.ListByDay(f, ledgers[code], visit); err != nil {
 			return err
 		}

@@ -14,6 +14,7 @@ import (
 // AnomalyFilter chooses among the anomalies. An empty field allows any.
 type AnomalyFilter struct {
 	Paging
+	Queue
 	Search         string // part of the frontier's code, or of its site's
 	Frontier, Site string
 	Category       market.Category
@@ -50,10 +51,10 @@ var askAnomalies = question[AnomalyFilter, share[anomaly.Anomaly]]{"anomalies",
 			}
 			for _, p := range l.Ledger.Of(portfolio.Anomalies) {
 				kind, since := portfolio.AnomalyOf(p.Slot)
-				if status := anomaly.Status(p.Labels[1]); is(f.Kind, kind) && is(f.Status, status) && is(f.Month, since.Date().Month()) {
+				if status := anomaly.Status(p.Labels[1]); is(f.Kind, kind) && is(f.Status, status) && is(f.Month, since.Date().Month()) && f.admits(p.Queued) {
 					// "false" sorts before "true", so the open come first.
 					key := fmt.Sprintf("%t%09d%s\x00%s", status != anomaly.Open, anomaly.HourOf(market.Always.To, 24)-since, l.Code, kind)
-					found.add(f.Paging, key, anomalyRow{l.Code, p.Slot})
+					found.add(f.Paging, f.rank(p.Queued)+key, anomalyRow{l.Code, p.Slot})
 				}
 			}
 			return ctx.Err()

@@ -16,6 +16,7 @@ import (
 // AlertFilter chooses among the standing alerts. An empty field allows any.
 type AlertFilter struct {
 	Paging
+	Queue
 	Search         string // part of the frontier's code, or of its site's
 	Frontier, Site string
 	Category       market.Category
@@ -47,12 +48,13 @@ type alertRow struct {
 	Through        market.Date
 	Reason         deviation.Reason // empty: significant
 	Direction      deviation.Direction
+	portfolio.Queued
 }
 
 func eachAlert(ctx context.Context, v View, visit func(alertRow)) error {
 	return v.Frontiers(func(f pipeline.Listed) error {
 		for _, p := range f.Ledger.Of(portfolio.Verdicts) {
-			visit(alertRow{f.Code, f.Site, f.Category, market.Month(p.Slot), p.Through, deviation.Reason(p.Labels[0]), deviation.Direction(p.Labels[1])})
+			visit(alertRow{f.Code, f.Site, f.Category, market.Month(p.Slot), p.Through, deviation.Reason(p.Labels[0]), deviation.Direction(p.Labels[1]), p.Queued})
 		}
 		return ctx.Err()
 	})
@@ -63,8 +65,8 @@ var askAlerts = question[AlertFilter, share[deviation.Verdict]]{"alerts",
 		var found share[alertRow]
 		holds := searcher(f.Search)
 		err := eachAlert(ctx, v, func(a alertRow) {
-			if f.allows(a) && (holds(a.Frontier) || holds(a.Site)) {
-				found.add(f.Paging, alertKey(a), a)
+			if f.allows(a) && f.admits(a.Queued) && (holds(a.Frontier) || holds(a.Site)) {
+				found.add(f.Paging, f.rank(a.Queued)+alertKey(a), a)
 			}
 		})
 		if err != nil {

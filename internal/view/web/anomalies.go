@@ -15,7 +15,7 @@ func (s *Server) anomalies(ctx context.Context, r *request) (answer, error) {
 	r.downloadable()
 	language := oneOf(r, "lang", deviation.Spanish, deviation.English)
 	filter := query.AnomalyFilter{
-		Paging: r.paging(), Search: r.search(), Month: r.month(),
+		Paging: r.paging(), Queue: r.queue(), Search: r.search(), Month: r.month(),
 		Frontier: parameter(r, "frontier", market.ParseCode), Site: parameter(r, "site", market.ParseCode),
 		Category: parameter(r, "category", market.ParseCategory),
 		Status:   oneOf(r, "status", anomaly.Open, anomaly.Ended), Kind: oneOf(r, "kind", anomaly.Kinds...),

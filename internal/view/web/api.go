@@ -48,7 +48,7 @@ func (s *Server) alerts(ctx context.Context, r *request) (answer, error) {
 	r.downloadable()
 	translate := r.translator()
 	filter := query.AlertFilter{
-		Paging: r.paging(), Search: r.search(), Month: r.month(),
+		Paging: r.paging(), Queue: r.queue(), Search: r.search(), Month: r.month(),
 		Frontier: parameter(r, "frontier", market.ParseCode), Site: parameter(r, "site", market.ParseCode),
 		Category:  parameter(r, "category", market.ParseCategory),
 		Status:    oneOf(r, "status", deviation.Significant, deviation.Explained),

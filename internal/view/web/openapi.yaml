@@ -66,6 +66,8 @@ paths:
         - {name: direction, in: query, schema: {type: string, enum: [increase, decrease]}}
         - {name: reason, in: query, schema: {type: string, enum: [seasonal, regression, category, calendar, field_note, policy]}}
         - {name: month, in: query, description: Only the monthly verdicts of this month., schema: {$ref: "#/components/schemas/Month"}}
+        - $ref: "#/components/parameters/review"
+        - $ref: "#/components/parameters/sort"
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/limit"
@@ -90,6 +92,8 @@ paths:
         - {name: status, in: query, schema: {type: string, enum: [open, ended]}}
         - {name: kind, in: query, schema: {type: string, enum: [silent, gap, zeros, stuck, spike, fall, rise, clock, backup_mismatch]}}
         - {name: month, in: query, description: Only those that start in this month., schema: {$ref: "#/components/schemas/Month"}}
+        - $ref: "#/components/parameters/review"
+        - $ref: "#/components/parameters/sort"
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/limit"
@@ -334,6 +338,8 @@ components:
       description: "Default: the one that the stream publishes. 10in10 and adaptive are not regulatory."
       schema: {type: string, enum: [xm2023, creg2010, 10in10, adaptive]}
     q: {name: q, in: query, description: Part of a site's or a frontier's code., schema: {type: string, maxLength: 128}}
+    review: {name: review, in: query, description: The state of the review. A result with none counts as open., schema: {type: string, enum: [open, assigned, closed]}}
+    sort: {name: sort, in: query, description: size puts the largest size_kwh first., schema: {type: string, enum: [size]}}
     lang: {name: lang, in: query, description: "The language of verdicts' sentences. Default: as published.", schema: {type: string, enum: [es, en]}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
     after: {name: after, in: query, description: A page's next., schema: {type: string}}
@@ -525,6 +531,16 @@ components:
         frontiers: {type: integer, description: "How many frontiers it is about: 1, except for the frontier *."}
         explanation: {type: string, description: "The anomaly in one plain sentence."}
         revision: {type: integer, description: "For one id, the highest is current."}
+        review: {$ref: "#/components/schemas/Reviewed"}
+    Reviewed:
+      type: object
+      description: "The latest review of an alert or an anomaly."
+      required: [state, outcome, by, text]
+      properties:
+        state: {type: string, description: "open, assigned or closed."}
+        outcome: {type: string, description: "What was found. It may be empty."}
+        by: {type: string, description: "The person in charge. It may be empty."}
+        text: {type: string, description: "Remarks. It may be empty."}
     Failures:
       type: object
       description: "A frontier's failures in 12 months. It is a guide, and not XM's count."
@@ -936,3 +952,4 @@ components:
         suspect: {type: array, items: {$ref: "#/components/schemas/WildDay"}, description: "The wild days that enter a figure. Check them before using the result."}
         category_wild_days: {type: integer, description: "How many wild days were left out of the category's variation."}
         billed_periods: {type: array, items: {$ref: "#/components/schemas/Period"}, description: "The periods of the band that are bills, if it mixes bills and telemetry."}
+        review: {$ref: "#/components/schemas/Reviewed"}

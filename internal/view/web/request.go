@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/view/query"
@@ -159,4 +160,8 @@ func (r *request) paging() query.Paging {
 		p.Limit = defaultLimit
 	}
 	return p
+}
+
+func (r *request) queue() query.Queue {
+	return query.Queue{Review: oneOf(r, "review", event.Open, event.Assigned, event.Closed), Sort: oneOf(r, "sort", query.BySize)}
 }
