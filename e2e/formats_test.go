@@ -46,6 +46,8 @@ func unpacked(t *testing.T, fixture string) string {
 
 func TestADataFolderOfFormat1StillOpens(t *testing.T) { stillOpens(t, "format-1.zip") }
 
+func TestADataFolderOfFormat2StillOpens(t *testing.T) { stillOpens(t, "format-2.zip") }
+
 func stillOpens(t *testing.T, fixture string) {
 	for name, keepStore := range map[string]bool{"with its store": true, "from its journal alone": false} {
 		t.Run(name, func(t *testing.T) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -38,12 +39,12 @@ func TestAnomaliesThroughADayShowWhatWasKnownThen(t *testing.T) {
 			t.Fatal(err)
 		}
 		written, _ := os.ReadFile(out)
-		var found []anomaly.Anomaly
-		if err := json.Unmarshal(written, &found); err != nil {
-			t.Fatalf("%v: %s", err, written)
-		}
 		got := ""
-		for _, a := range found {
+		for line := range bytes.Lines(written) {
+			var a anomaly.Anomaly
+			if err := json.Unmarshal(line, &a); err != nil {
+				t.Fatal(err)
+			}
 			got += fmt.Sprint(a.ID, " ", a.Status, " ", a.SizeKWh)
 		}
 		if got != want {

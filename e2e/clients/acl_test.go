@@ -124,7 +124,7 @@ func TestTheDocumentedACLsAreEnough(t *testing.T) {
 			c.Send("notes", "not an event")
 			c.Publish(history()...)
 
-			n := rig.StartNode(t, t.TempDir(), append(k.userWith(t, c, slices.Concat(documentedACLs(t, "Processor"), readingBack, create)...), "--partitions", "1")...)
+			n := rig.StartNode(t, t.TempDir(), append(k.userWith(t, c, slices.Concat(documentedACLs(t, "Processor"), documentedACLs(t, "Processor, for reviews and anomalies"), readingBack, create)...), "--partitions", "1")...)
 			n.AwaitCaughtUp()
 			for _, path := range []string{"/readyz", "/v1/alerts", "/v1/frontiers/Frt1", "/v1/sites/Frt1/baseline"} {
 				if code, body := n.Get(path); code != 200 {

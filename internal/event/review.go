@@ -127,14 +127,14 @@ type Reviewed struct {
 	Text    string      `json:"text"`
 }
 
-// StandingReview returns the latest review of an id, or nil if there is none, it is cancelled, or it was issued before a day.
+// StandingReview returns the latest review of an id, or nil if there is none, it is cancelled, or it was issued before notBefore, unless that is zero.
 func (f *Facts) StandingReview(id string, notBefore market.Date) *Reviewed {
 	list := f.ReviewsOf(id)
 	if len(list) == 0 {
 		return nil
 	}
 	r := list[len(list)-1]
-	if issued, _, _ := r.IssuedAt.Hour(); r.Cancelled || issued < notBefore {
+	if issued, _, _ := r.IssuedAt.Hour(); r.Cancelled || notBefore != 0 && issued < notBefore {
 		return nil
 	}
 	return &Reviewed{r.State, r.Outcome, r.By, r.Text}

@@ -38,7 +38,7 @@ const reviewLapseDays = 30
 
 // reviewed gives a verdict its review, if it is an alert.
 func (s *Subject) reviewed(v deviation.Verdict) *deviation.Verdict {
-	notBefore := market.Always.From
+	var notBefore market.Date
 	if v.Kind == deviation.Rolling {
 		notBefore = v.Through - reviewLapseDays
 	}
@@ -51,6 +51,6 @@ func (s *Subject) reviewed(v deviation.Verdict) *deviation.Verdict {
 // reviewAnomaly gives one of the frontier's anomalies its review.
 func (s *Subject) reviewAnomaly(a *anomaly.Anomaly) {
 	if a != nil && a.Status != anomaly.Withdrawn {
-		a.Review = s.Frontier.StandingReview(a.ID, market.Always.From)
+		a.Review = s.Frontier.StandingReview(a.ID, 0)
 	}
 }
