@@ -93,13 +93,20 @@ func (s *Source) fromConnect(value any, m *message) any {
 	if text, ok := value.([]byte); ok { // Avro promotes bytes to a string
 		return string(text)
 	}
-	named, ok := value.(avro.Named)
-	if !ok {
-		return value
+	if named, ok := value.(avro.Named); ok {
+		// Debezium uses Connect's Timestamp only for columns with no zone.
+		return connectTime(named, m.debezium || m.isChange() || s.Clock != "")
 	}
+	return value
+}
+
+// connectTime reads a time or a date. noZone says that Connect's own Timestamp is a wall clock too.
+func connectTime(named avro.Named, noZone bool) any {
 	n, isNumber := integer(named.Value)
-	text, isText := named.Value.(string)
+	name := strings.TrimPrefix(named.Type, avro.DebeziumTime)
 	switch v := named.Value.(type) {
+	case string:
+		return connectTimeText(named, name, v)
 	case time.Time:
 		n, isNumber = v.UnixMilli(), true
 		if named.Type != avro.ConnectTimestamp {
@@ -108,25 +115,31 @@ func (s *Source) fromConnect(value any, m *message) any {
 	case market.Date:
 		return v
 	}
-	switch name := strings.TrimPrefix(named.Type, avro.DebeziumTime); {
+	switch {
 	case isNumber && debeziumTimestamps[name] != 0:
 		return wallClock{sinceEpoch(n, debeziumTimestamps[name])}
-	case isNumber && name == avro.ConnectTimestamp && (m.debezium || m.isChange() || s.Clock != ""):
-		return wallClock{sinceEpoch(n, time.Millisecond)} // Debezium uses it only for columns with no zone
+	case isNumber && name == avro.ConnectTimestamp && noZone:
+		return wallClock{sinceEpoch(n, time.Millisecond)}
 	case isNumber && name == avro.ConnectTimestamp:
 		return time.UnixMilli(n)
 	case isNumber && (name == "Date" || name == connectDate) && n == int64(int32(n)):
 		return market.Date(n)
-	case isText && name == "ZonedTimestamp":
+	}
+	return named
+}
+
+func connectTimeText(named avro.Named, name, text string) any {
+	switch name {
+	case "ZonedTimestamp":
 		return text
-	case isText && name == "IsoDate":
+	case "IsoDate":
 		return strings.TrimSuffix(text, "Z")
-	case isText && name == "IsoTimestamp": // it ends in Z, though the column has no zone
+	case "IsoTimestamp": // it ends in Z, though the column has no zone
 		if t, err := time.Parse(time.RFC3339, text); err == nil {
 			return wallClock{t.UTC()}
 		}
 	}
-	return value
+	return named
 }
 
 // sinceEpoch returns the time n units after the start of 1970. What lies far outside the calendar stays outside it.

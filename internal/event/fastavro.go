@@ -66,7 +66,6 @@ func compile(kind Kind, schema *avro.Schema) (plan []step) {
 }
 
 func stepFor(r role, t *avro.Type, debezium bool) (s step) {
-	isBytes := t.Form == avro.Bytes || t.Form == avro.Fixed
 	switch {
 	case t.Form == avro.Null:
 		s.op = absent
@@ -78,6 +77,19 @@ func stepFor(r role, t *avro.Type, debezium bool) (s step) {
 			s.parts = append(s.parts, stepFor(r, &t.Parts[i], debezium))
 		}
 	case t.Connect != "" && (debezium || t.Connect != avro.ConnectTimestamp || t.Logical != "timestamp-millis"):
+	case r == isHours && t.Form == avro.Array:
+		s.op, s.parts = readHours, []step{stepFor(isKWh, &t.Parts[0], debezium)}
+	default:
+		s = valueStep(r, t)
+	}
+	s.role, s.of = r, t
+	return s
+}
+
+// valueStep returns the step that reads one of our fields from a type that is not a union.
+func valueStep(r role, t *avro.Type) (s step) {
+	isBytes := t.Form == avro.Bytes || t.Form == avro.Fixed
+	switch {
 	case t.Form == avro.Enum:
 		s.op = readSymbol
 	case t.Form == avro.String, isBytes && t.Logical != "decimal":
@@ -90,15 +102,12 @@ func stepFor(r role, t *avro.Type, debezium bool) (s step) {
 		s.op = readDay
 	case r == isCancelled && t.Form == avro.Boolean:
 		s.op = readFalse
-	case r == isHours && t.Form == avro.Array:
-		s.op, s.parts = readHours, []step{stepFor(isKWh, &t.Parts[0], debezium)}
 	case r != isKWh && r != isMinutes:
 	case isBytes:
 		s.op = fromDecimal
 	case t.Logical == "":
 		s.op = map[avro.Form]op{avro.Double: fromDouble, avro.Float: fromFloat, avro.Int: fromInt, avro.Long: fromLong}[t.Form]
 	}
-	s.role, s.of = r, t
 	return s
 }
 

@@ -63,17 +63,22 @@ func parseInstant(b []byte) (at market.Instant, exact, ok bool) {
 		}
 		zone, ok = zone[n:], n > 1
 	}
-	if len(zone) == 6 && zone[3] == ':' && (zone[0] == '-' || zone[0] == '+') {
-		hours, minutes := twoDigits(zone[1], zone[2]), twoDigits(zone[4], zone[5])
-		if ok = ok && hours <= 23 && minutes <= 59; zone[0] == '-' {
-			minute += hours*60 + minutes
-		} else {
-			minute -= hours*60 + minutes
-		}
-	} else if len(zone) != 1 || zone[0] != 'Z' {
-		return 0, false, false
-	}
+	offset, isZone := parseOffset(zone)
+	minute, ok = minute-offset, ok && isZone
 	return market.Instant((((int64(day)*24+int64(hour))*60+int64(minute))*60+int64(second))*1000 + int64(millis)), exact, ok
+}
+
+// parseOffset reads Z or ±HH:MM, as minutes ahead of UTC.
+func parseOffset(b []byte) (int, bool) {
+	if len(b) != 6 || b[3] != ':' {
+		return 0, string(b) == "Z"
+	}
+	hours, minutes := twoDigits(b[1], b[2]), twoDigits(b[4], b[5])
+	ok := hours <= 23 && minutes <= 59
+	if b[0] == '-' {
+		return -hours*60 - minutes, ok
+	}
+	return hours*60 + minutes, ok && b[0] == '+'
 }
 
 func parseMeterQuickly(text []byte) (backup, ok bool) {
