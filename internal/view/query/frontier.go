@@ -27,6 +27,10 @@ type Frontier struct {
 	Site     string          `json:"site"`
 	Category market.Category `json:"category"`
 	Seasonal bool            `json:"seasonal"`
+	Name     string          `json:"name,omitempty"`
+	// RetiredFrom is the first day after its life, if it is retired today.
+	RetiredFrom  market.Date   `json:"retired_from,omitzero"`
+	Descriptions []Description `json:"descriptions"` // oldest first
 	// Verdicts has the rolling verdict, then the monthly ones from the newest: the
 	// last 25, any older that stands as an alert, and the one asked for.
 	Verdicts []deviation.Verdict `json:"verdicts"`
@@ -38,6 +42,27 @@ type Frontier struct {
 	// Anomalies is all of them, oldest first. Failures is nil if anomalies are turned off.
 	Anomalies []anomaly.Anomaly `json:"anomalies"`
 	Failures  *anomaly.Failures `json:"failures"`
+	Usual     []Usual           `json:"usual"` // one for each anomaly
+}
+
+// Description is what holds for a frontier from a day until the next description.
+type Description struct {
+	From       market.Date     `json:"from,omitzero"` // zero: from the beginning
+	Retired    bool            `json:"retired"`
+	Site       string          `json:"site,omitempty"` // empty if it is retired
+	Name       string          `json:"name,omitempty"`
+	Category   market.Category `json:"category,omitempty"`
+	Seasonal   bool            `json:"seasonal"`
+	BillingDay int             `json:"billing_day,omitempty"`
+	MeterClass float64         `json:"meter_class,omitempty"`
+}
+
+// Usual is the curve that an anomaly's expected energy comes from, on the days around its start.
+type Usual struct {
+	Anomaly string        `json:"anomaly"` // its id
+	From    market.Date   `json:"from"`
+	To      market.Date   `json:"to"`
+	KWh     [][24]float64 `json:"kwh"` // a row for each day
 }
 
 // Day is a complete day.
@@ -84,7 +109,10 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	f, today := s.Frontier, portfolio.LastAlive(s.Frontier, s.Today())
 	answer := Frontier{
 		Frontier: f.Code, Site: f.SiteOn(today), Category: f.CategoryOn(today), Seasonal: f.DescriptionOn(today).Seasonal,
-		Days: []Day{}, Notes: []deviation.Note{},
+		Name: f.DescriptionOn(today).Name, Descriptions: descriptions(f), Days: []Day{}, Notes: []deviation.Note{},
+	}
+	if today < s.Today() {
+		answer.RetiredFrom = today + 1
 	}
 	for _, n := range f.Notes {
 		if !n.Cancelled {
@@ -95,6 +123,9 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 		return answer, err
 	}
 	if err := answer.addAnomalies(s, ledger); err != nil {
+		return answer, err
+	}
+	if answer.Usual, err = usualCurves(s, answer.Anomalies); err != nil {
 		return answer, err
 	}
 	through, ok := f.Days.Newest()
@@ -121,6 +152,39 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	})
 	return answer, err
 }}
+
+// descriptions starts with a blank one if the first is dated, since until then the frontier is a site of its own.
+func descriptions(f *window.Frontier) []Description {
+	list := []Description{}
+	if len(f.Descriptions) > 0 && f.Descriptions[0].From != 0 {
+		list = append(list, Description{Site: f.Code})
+	}
+	for i := range f.Descriptions {
+		d := &f.Descriptions[i]
+		list = append(list, Description{d.From, d.Retired, f.SiteOn(d.From), d.Name, d.Category, d.Seasonal, d.BillingDay, d.MeterClass})
+	}
+	return list
+}
+
+func usualCurves(s *portfolio.Subject, anomalies []anomaly.Anomaly) ([]Usual, error) {
+	const daysBefore, daysAfter = 2, 7 // its first day
+	list := make([]Usual, len(anomalies))
+	for i := range anomalies {
+		days := anomalies[i].Days()
+		shown := market.Span{From: days.From - daysBefore, To: min(days.To+1, days.From+daysAfter)}
+		curves, err := s.Detector.Usual(s.Meter(), shown, days.From)
+		if err != nil {
+			return nil, err
+		}
+		list[i] = Usual{anomalies[i].ID, shown.From, shown.To, make([][24]float64, len(curves))}
+		for day := range curves {
+			for hour, wh := range &curves[day] {
+				list[i].KWh[day][hour] = wh.KWh()
+			}
+		}
+	}
+	return list, nil
+}
 
 // listedVerdicts returns the slots of Frontier.Verdicts.
 func listedVerdicts(s *portfolio.Subject, ledger portfolio.Ledger, wanted market.Month) []portfolio.Slot {

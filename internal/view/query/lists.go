@@ -11,6 +11,7 @@ import (
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
+	"lineabase/internal/window"
 )
 
 // AlertFilter chooses among the standing alerts. An empty field allows any.
@@ -117,18 +118,22 @@ type SiteFilter struct {
 	Search string // part of the site's code, or of one of its frontiers'
 	Status baseline.Status
 	Basis  baseline.Basis
+	Stale  *bool `json:",omitempty"`
 }
 
 // SiteRow is a site in a list.
 type SiteRow struct {
-	Site       string          `json:"site"`
-	Frontiers  []string        `json:"frontiers"`
-	Status     baseline.Status `json:"status"`
-	Through    market.Date     `json:"through,omitzero"`
-	Basis      baseline.Basis  `json:"basis,omitempty"`
-	WeekdayKWh *float64        `json:"weekday_kwh,omitempty"`
-	Reason     baseline.Reason `json:"reason,omitempty"`
-	Missing    []baseline.Gap  `json:"missing,omitempty"`
+	Site       string           `json:"site"`
+	Frontiers  []string         `json:"frontiers"`
+	Status     baseline.Status  `json:"status"`
+	Through    market.Date      `json:"through,omitzero"`
+	Basis      baseline.Basis   `json:"basis,omitempty"`
+	Stale      bool             `json:"stale,omitempty"`
+	WeekdayKWh *float64         `json:"weekday_kwh,omitempty"`
+	Reason     baseline.Reason  `json:"reason,omitempty"`
+	Missing    []baseline.Gap   `json:"missing,omitempty"`
+	WaitingFor []string         `json:"waiting_for,omitempty"`
+	Suspect    []window.WildDay `json:"suspect,omitempty"`
 }
 
 // Sites is a page of sites, in order of code.
@@ -144,11 +149,21 @@ func (s *Service) Sites(ctx context.Context, f SiteFilter) (list Sites, err erro
 	return list, err
 }
 
-// eachSite visits each site's row with what its published baseline says, which is all but the last three fields.
+// eachSite visits each site's row with what its published baseline says, which is the fields up to Stale.
 func eachSite(ctx context.Context, v View, visit func(SiteRow)) error {
+	var rules *portfolio.Portfolio // the same for every site
+	clock := v.Clock()
 	return v.Sites(func(s pipeline.Listed) error {
-		row := SiteRow{Site: s.Code, Frontiers: s.Frontiers, Status: NoData}
+		row := SiteRow{Site: s.Code, Frontiers: append([]string{}, s.Frontiers...), Status: NoData}
 		for _, p := range s.Ledger.Of(portfolio.Baselines) {
+			if rules == nil && p.Through < clock.Day() {
+				subject, _, err := v.Subject(portfolio.OfSite, s.Code)
+				if err != nil {
+					return err
+				}
+				rules = subject.Portfolio
+			}
+			row.Stale = rules != nil && rules.TurnsStale(p, portfolio.EndOf(p.Through), clock)
 			row.Through, row.Status, row.Basis = p.Through, baseline.Status(p.Labels[0]), baseline.Basis(p.Labels[1])
 		}
 		visit(row)
@@ -162,7 +177,7 @@ var askSites = question[SiteFilter, share[SiteRow]]{"sites",
 		holds := searcher(f.Search)
 		err := eachSite(ctx, v, func(s SiteRow) {
 			wanted := is(f.Status, s.Status) || f.Status == NoBaseline && s.Status != baseline.OK
-			if wanted && is(f.Basis, s.Basis) && (holds(s.Site) || slices.ContainsFunc(s.Frontiers, holds)) {
+			if wanted && (f.Stale == nil || *f.Stale == s.Stale) && is(f.Basis, s.Basis) && (holds(s.Site) || slices.ContainsFunc(s.Frontiers, holds)) {
 				found.add(f.Paging, s.Site, s)
 			}
 		})
@@ -182,7 +197,7 @@ func completeRow(v View, row SiteRow) (SiteRow, error) {
 	if result == nil {
 		return row, err
 	}
-	row.Reason, row.Missing = result.Reason, result.Missing
+	row.Reason, row.Missing, row.WaitingFor, row.Suspect = result.Reason, result.Missing, result.WaitingFor, result.Suspect
 	if weekday := result.DayTypes.Of(market.Weekday); weekday != nil {
 		row.WeekdayKWh = &weekday.KWh
 	}

@@ -18,6 +18,7 @@ type Overview struct {
 	InsufficientData int               `json:"insufficient_data"` // sites
 	NoData           int               `json:"no_data"`           // sites
 	Provisional      int               `json:"provisional"`       // sites
+	Stale            int               `json:"stale"`             // sites
 	Significant      int               `json:"significant"`       // alerts
 	Explained        int               `json:"explained"`         // alerts
 	Through          market.Date       `json:"through,omitzero"`  // the newest of any site
@@ -34,6 +35,7 @@ func (s *Service) Overview(ctx context.Context) (Overview, error) {
 		sum.InsufficientData += o.InsufficientData
 		sum.NoData += o.NoData
 		sum.Provisional += o.Provisional
+		sum.Stale += o.Stale
 		sum.Significant += o.Significant
 		sum.Explained += o.Explained
 		sum.Through = max(sum.Through, o.Through)
@@ -47,6 +49,9 @@ func (s *Service) Overview(ctx context.Context) (Overview, error) {
 var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Context, v View, _ struct{}) (o Overview, err error) {
 	err = eachSite(ctx, v, func(s SiteRow) {
 		o.Sites, o.Frontiers, o.Through = o.Sites+1, o.Frontiers+len(s.Frontiers), max(o.Through, s.Through)
+		if s.Stale {
+			o.Stale++
+		}
 		switch {
 		case s.Status == NoData:
 			o.NoData++

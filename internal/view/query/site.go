@@ -19,10 +19,12 @@ type SiteQuestion struct {
 
 // Site is a baseline with all that explains it.
 type Site struct {
-	Site      string      `json:"site"`
-	Frontiers []string    `json:"frontiers"`
-	First     market.Date `json:"first,omitzero"`  // the oldest day with any data
-	Newest    market.Date `json:"newest,omitzero"` // the newest complete day
+	Site      string   `json:"site"`
+	Frontiers []string `json:"frontiers"`
+	// MembersToday differs from Frontiers, which are the baseline's, after a move or a retirement.
+	MembersToday []string    `json:"members_today"`
+	First        market.Date `json:"first,omitzero"`  // the oldest day with any data
+	Newest       market.Date `json:"newest,omitzero"` // the newest complete day
 	// Baseline, Adaptive and NextDay are nil for a site with no complete day.
 	Baseline   *baseline.Result     `json:"baseline"`
 	Audit      []baseline.AuditDay  `json:"audit"`
@@ -92,9 +94,13 @@ var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v V
 	if err != nil {
 		return Site{}, err
 	}
-	site := Site{Site: s.Code, Audit: []baseline.AuditDay{}, Reductions: []baseline.Reduction{}}
+	site := Site{Site: s.Code, Frontiers: []string{}, MembersToday: []string{}, Audit: []baseline.AuditDay{}, Reductions: []baseline.Reduction{}}
 	var extent market.Span
 	newest, ok := s.Newest()
+	site.Newest = newest
+	for _, f := range s.On(s.Today()).Frontiers {
+		site.MembersToday = append(site.MembersToday, f.Code)
+	}
 	members := s.On(cmp.Or(q.Through, newest, s.Today())).Frontiers
 	for _, f := range members {
 		site.Frontiers, extent = append(site.Frontiers, f.Code), extent.Join(f.Days.Extent())
@@ -110,7 +116,7 @@ var askSite = question[SiteQuestion, Site]{"site", func(ctx context.Context, v V
 	adaptive, err := askBaseline.answer(ctx, v, SiteQuestion{q.Site, baseline.Adaptive, result.Through})
 	audit, auditErr := portfolio.Audit(s, &result)
 	next := result.Through + 1
-	site.First, site.Newest, site.Baseline, site.Adaptive = extent.From, newest, &result, &adaptive
+	site.First, site.Baseline, site.Adaptive = extent.From, &result, &adaptive
 	site.NextDay = &NextDay{Date: next, DayType: s.Calculator.Calendar.DayType(next)}
 	if measured, complete := portfolio.Measured(s, next); complete {
 		site.NextDay.MeasuredKWh = new(measured.KWh())

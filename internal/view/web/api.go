@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
@@ -79,6 +80,9 @@ func (s *Server) sites(ctx context.Context, r *request) (answer, error) {
 		Status: oneOf(r, "status", baseline.OK, baseline.InsufficientData, query.NoData, query.NoBaseline),
 		Basis:  oneOf(r, "basis", baseline.Settled, baseline.Provisional),
 	}
+	if stale := oneOf(r, "stale", "true", "false"); stale != "" {
+		filter.Stale = new(stale == "true")
+	}
 	if err := r.check(); err != nil {
 		return answer{}, err
 	}
@@ -90,7 +94,23 @@ func (s *Server) sites(ctx context.Context, r *request) (answer, error) {
 		return answer{}, err
 	}
 	list, err := s.queries.Sites(ctx, filter)
-	return answer{list, "sites", func() []report.Table { return sitesTables(list.Sites) }}, err
+	return answer{list, "sites", func() []report.Table { return withWarnings(sitesTables(list.Sites)[0], list.Sites) }}, err
+}
+
+// withWarnings adds to a table with a row for each site what makes its baseline doubtful.
+func withWarnings(t report.Table, sites []query.SiteRow) []report.Table {
+	rows := t.Rows
+	t.Columns = append(t.Columns, report.Column{Name: "stale"}, report.Column{Name: "waiting_for"}, report.Column{Name: "suspect_days"})
+	t.Rows = func(yield func([]any) bool) {
+		i := 0
+		for cells := range rows {
+			if s := &sites[i]; !yield(append(cells, s.Stale, strings.Join(s.WaitingFor, ", "), len(s.Suspect))) {
+				return
+			}
+			i++
+		}
+	}
+	return []report.Table{t}
 }
 
 func (r *request) siteQuestion() (query.SiteQuestion, error) {

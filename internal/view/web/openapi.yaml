@@ -117,6 +117,7 @@ paths:
           description: no_data is a site with no complete day; no_baseline is that or insufficient_data.
           schema: {type: string, enum: [ok, insufficient_data, no_data, no_baseline]}
         - {name: basis, in: query, schema: {type: string, enum: [settled, provisional]}}
+        - {name: stale, in: query, schema: {type: boolean}}
         - $ref: "#/components/parameters/q"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
@@ -412,13 +413,14 @@ components:
         restored: {type: number, description: "From 0 to 1. At 1 the partition is served."}
     Overview:
       type: object
-      required: [frontiers, sites, insufficient_data, no_data, provisional, significant, explained, alert_categories]
+      required: [frontiers, sites, insufficient_data, no_data, provisional, stale, significant, explained, alert_categories]
       properties:
         frontiers: {type: integer}
         sites: {type: integer}
         insufficient_data: {type: integer, description: "Sites whose baseline lacks days."}
         no_data: {type: integer, description: "Sites with no complete day."}
         provisional: {type: integer, description: "Sites with a provisional baseline."}
+        stale: {type: integer, description: "Sites whose baseline has fallen behind the portfolio's clock."}
         significant: {type: integer, description: "Standing alerts."}
         explained: {type: integer, description: "Standing alerts."}
         through: {type: string, format: date, description: "The newest of any site."}
@@ -450,18 +452,22 @@ components:
         status: {type: string, description: "ok, insufficient_data or no_data."}
         through: {type: string, format: date}
         basis: {type: string}
+        stale: {type: boolean}
+        waiting_for: {type: array, items: {type: string}, description: "The frontiers that a stale baseline waits for."}
+        suspect: {type: array, items: {$ref: "#/components/schemas/WildDay"}}
         weekday_kwh: {type: number}
         reason: {type: string}
         missing: {type: array, items: {$ref: "#/components/schemas/Gap"}}
     Site:
       type: object
-      required: [site, frontiers, baseline, audit, adaptive, next_day, reductions]
+      required: [site, frontiers, members_today, baseline, audit, adaptive, next_day, reductions]
       properties:
         site: {type: string}
         frontiers: {type: array, items: {type: string}}
+        members_today: {type: array, items: {type: string}, description: "After a move or a retirement they differ from frontiers, which are the baseline's."}
         first: {type: string, format: date, description: "The oldest day with any data."}
         newest: {type: string, format: date, description: "The newest complete day."}
-        baseline: {allOf: [{$ref: "#/components/schemas/Baseline"}], nullable: true, description: "Null with no complete day."}
+        baseline: {allOf: [{$ref: "#/components/schemas/Baseline"}], nullable: true, description: "Null with no complete day, or no frontier."}
         audit: {type: array, items: {$ref: "#/components/schemas/AuditDay"}}
         adaptive: {allOf: [{$ref: "#/components/schemas/Baseline"}], nullable: true, description: "The product's own forecast. Not regulatory."}
         next_day: {allOf: [{$ref: "#/components/schemas/NextDay"}], nullable: true, description: "The day that it forecasts."}
@@ -487,7 +493,7 @@ components:
         measured_kwh: {type: number, nullable: true, description: "Null until the day is complete."}
     Frontier:
       type: object
-      required: [frontier, site, category, seasonal, verdicts, days, history, recent, notes, anomalies, failures]
+      required: [frontier, site, category, seasonal, verdicts, days, history, recent, notes, anomalies, failures, usual, descriptions]
       properties:
         frontier: {type: string}
         site: {type: string}
@@ -501,6 +507,32 @@ components:
         notes: {type: array, items: {$ref: "#/components/schemas/CitedNote"}}
         anomalies: {type: array, items: {$ref: "#/components/schemas/Anomaly"}, description: "All of them, oldest first."}
         failures: {allOf: [{$ref: "#/components/schemas/Failures"}], nullable: true, description: "Null if anomalies are turned off."}
+        usual: {type: array, items: {$ref: "#/components/schemas/Usual"}, description: "One for each anomaly."}
+        name: {type: string}
+        retired_from: {type: string, format: date, description: "Only if it is retired today."}
+        descriptions: {type: array, items: {$ref: "#/components/schemas/Description"}, description: "Oldest first."}
+    Description:
+      type: object
+      description: What holds for a frontier from a day until the next description.
+      required: [retired, seasonal]
+      properties:
+        from: {type: string, format: date, description: "Absent if it holds from the beginning."}
+        retired: {type: boolean}
+        site: {type: string, description: "Absent if it is retired."}
+        name: {type: string}
+        category: {type: string}
+        seasonal: {type: boolean}
+        billing_day: {type: integer}
+        meter_class: {type: number}
+    Usual:
+      type: object
+      description: The usual curve on the days around an anomaly's start, as it was before it. It is not XM's typical curve.
+      required: [anomaly, from, to, kwh]
+      properties:
+        anomaly: {type: string, description: Its id.}
+        from: {type: string, format: date}
+        to: {type: string, format: date}
+        kwh: {type: array, items: {type: array, minItems: 24, maxItems: 24, items: {type: number}}, description: "A row for each day."}
     Anomalies:
       type: object
       required: [total, offset, anomalies]
