@@ -38,6 +38,7 @@ func TestFromOverviewToEvidenceAndThroughARestatement(t *testing.T) {
 	b.sees("#sites", "Frt10016", "19/05/2026 – 21/05/2026")
 	b.sees("#restatements", "Ninguna liquidación")
 
+	b.look("overview")
 	b.press(`#alerts a[href*="Frt10010&month=2026-05"]`)
 	b.sees("#verdict", "Mayo de 2026", "Significativa", "por encima de")
 	b.counts("#verdict .path .failed", 4)
@@ -52,6 +53,8 @@ func TestFromOverviewToEvidenceAndThroughARestatement(t *testing.T) {
 	c.Publish(portfolio.Restatement()...)
 	b.sees("#verdict", "Normal", "dentro de")
 	b.counts("#days .chart .ring", 31)
+	b.sees("#history", "Significativa", "Retirada")
+	b.counts("form.entry", 0) // writes are off
 	b.until("document.activeElement === window.before && scrollY > 0 && " + element("#days details") + ".open")
 
 	b.press("button[lang=en]")
@@ -83,6 +86,7 @@ func TestSearchASiteAndItsPast(t *testing.T) {
 	b.sees("#forecast", "Not regulatory", "80% interval")
 	b.counts("#profile .chart .series", 4)
 	b.counts("#reductions tbody tr", 2)
+	b.look("site")
 
 	b.choose("through", "2026-03-15")
 	b.sees("main", "Through 15 Mar 2026")
@@ -104,18 +108,13 @@ func TestSearchASiteAndItsPast(t *testing.T) {
 	for _, language := range []string{"es", "en"} {
 		b.press("button[lang=" + language + "]")
 		for _, view := range [][2]string{
-			{"", "#rejects"}, {"alerts", "[name=kind]"}, {"sites", "[name=basis]"}, {"site?code=planta-norte", "#reductions td"},
+			{"", "#rejects"}, {"alerts", "[name=direction]"}, {"hours?code=planta-norte", "#year a"}, {"anomalies", "[name=review]"}, {"sites", "[name=basis]"}, {"site?code=planta-norte", "#reductions td"},
 			{"frontier?code=frt10011", "#notes"}, {"site?code=frt10016", ".banner"}, {"frontier?code=frt10040", "#band svg"},
 			{"site?code=frt10040", "#none"}, {"site?code=nowhere", ".alone a[href*=nowhere]"},
 		} {
 			b.visit("#/" + view[0])
 			b.until(element(view[1]))
-			if width := evaluate[int](b, "document.documentElement.scrollWidth"); width > 360 {
-				t.Errorf("#/%s in %s is %d px wide on a phone of 360", view[0], language, width)
-			}
-			if found := evaluate[string](b, `/NaN|undefined|\[object|null|false</.exec(document.querySelector('main').outerHTML)?.[0] ?? ''`); found != "" {
-				t.Errorf("#/%s in %s shows %s", view[0], language, found)
-			}
+			b.sound("#/"+view[0]+" in "+language, 360)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -143,4 +144,43 @@ func (b *tab) choose(name, value string) {
 func (b *tab) visit(hash string) {
 	b.t.Helper()
 	b.run(fmt.Sprintf("location.hash = %q", hash))
+}
+
+// sound fails if the view is wider than the window, or shows a value that a script left undefined.
+func (b *tab) sound(name string, width int) {
+	b.t.Helper()
+	if got := evaluate[int](b, "document.documentElement.scrollWidth"); got > width {
+		b.t.Errorf("%s is %d px wide in a window of %d", name, got, width)
+	}
+	if found := evaluate[string](b, `/.{0,60}(NaN|Infinity|undefined|\[object|null|false<)/.exec(document.querySelector('main').outerHTML)?.[0] ?? ''`); found != "" {
+		b.t.Errorf("%s shows %s", name, found)
+	}
+}
+
+// look checks the view on a phone and on a desk, and saves both in the folder $LINEABASE_SCREENSHOTS if that is set.
+func (b *tab) look(name string) {
+	b.t.Helper()
+	for _, width := range []int{390, 1280} {
+		b.do(chromedp.EmulateViewport(int64(width), 800))
+		b.run("dispatchEvent(new Event('resize'))")
+		b.sound(name, width)
+		if folder := os.Getenv("LINEABASE_SCREENSHOTS"); folder != "" {
+			image, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+			if err == nil {
+				err = os.WriteFile(filepath.Join(folder, fmt.Sprintf("%s-%d.png", name, width)), image, 0o600)
+			}
+			if err != nil {
+				b.t.Fatal(err)
+			}
+		}
+	}
+}
+
+// lacks fails if an element, which must be there, has the text.
+func (b *tab) lacks(selector, text string) {
+	b.t.Helper()
+	b.until(element(selector))
+	if evaluate[bool](b, says(selector, text)) {
+		b.t.Errorf("%s says %q", selector, text)
+	}
 }

@@ -17,13 +17,15 @@ export function queryString(parameters) {
 /** A code as a path segment. The API ignores a leading space, which keeps "..", "." and "/" from being read as a path. */
 export const segment = (code) => encodeURIComponent(/^[./]*$/.test(code) ? ` ${code}` : code);
 
-async function request(path, parameters, signal) {
+async function request(path, parameters, signal, body) {
   const token = remembered.get('token');
   const timeout = AbortSignal.timeout(90_000);
   let response;
   try {
     response = await fetch(`v1/${path}${queryString(parameters)}`, {
-      headers: token ? { Authorization: `Bearer ${token}` } : {},
+      method: body ? 'POST' : 'GET',
+      body,
+      headers: { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { 'Content-Type': 'application/json' }) },
       signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
     });
   } catch {
@@ -37,6 +39,35 @@ async function request(path, parameters, signal) {
 }
 
 export const get = async (path, parameters, signal) => (await request(path, parameters, signal)).json();
+
+/** For what a view can do without: a 404 gives null. */
+export const ifAny = (answer) => answer.catch((failure) => (failure.status === 404 ? null : Promise.reject(failure)));
+
+/** What the server can do: { writes, user, files }. It is null until askAbout has had an answer. */
+export let about = null;
+
+export async function askAbout() {
+  about = await get('about');
+}
+
+const kept = new Map();
+
+/** A get that is too costly for every refresh. Its answer is kept for so many seconds, or until the stamp or the files change. */
+export async function seldom(seconds, stamp, path, parameters, signal) {
+  const key = JSON.stringify([stamp, parameters, about.files?.read_at]);
+  const last = kept.get(path);
+  if (last?.key === key && performance.now() < last.until) return last.answer;
+  const answer = await get(path, parameters, signal);
+  if (kept.size > 8) kept.clear();
+  kept.set(path, { key, answer, until: performance.now() + 1000 * seconds });
+  return answer;
+}
+
+/** Sends one event. Empty fields are left out. */
+export async function post(path, event) {
+  await request(path, null, null, JSON.stringify(event, (_, value) => value || undefined));
+  kept.clear();
+}
 
 /** Saves a response as a file. A plain link could not carry the token. */
 export async function download(path, parameters) {

@@ -1,19 +1,21 @@
 // Shows the view that the address names, and keeps it fresh.
 // A view is { title(parameters), load(parameters, signal), render(data, parameters, status) }.
-import { Failure, get } from './api.js';
+import { Failure, about, askAbout, get } from './api.js';
 import { drawCharts } from './chart.js';
+import { compare } from './compare.js';
 import { update } from './dom.js';
 import { frontier } from './frontier.js';
-import { alerts, rejects, restatements, sites } from './lists.js';
+import { hours } from './hours.js';
+import { alerts, anomalies, rejects, restatements, sites } from './lists.js';
 import { remembered } from './memory.js';
 import { overview } from './overview.js';
 import { current } from './route.js';
-import { failed, footer, header, loading, stale, tokenForm } from './shell.js';
+import { failed, fileProblem, footer, header, loading, stale, tokenForm } from './shell.js';
 import { site } from './site.js';
 import { language, setLanguage } from './words.js';
 
-const tabs = { '': overview, alerts, sites, restatements, rejects };
-const views = new Map(Object.entries({ ...tabs, site, frontier }));
+const tabs = () => ({ '': overview, alerts, anomalies, sites, restatements, ...(about && (about.files ? { compare } : { rejects })) });
+const details = { site, frontier, hours };
 const unknown = { title: () => '404', load: () => Promise.reject(new Failure(404, '')) };
 
 // A refresh waits this long, or ten times what the last one took, so that open pages cannot keep a node busy.
@@ -29,7 +31,7 @@ let paused = false;
 let request = null;
 let timer;
 
-const view = () => views.get(route.view) ?? unknown;
+const view = () => new Map(Object.entries({ ...tabs(), ...details })).get(route.view) ?? unknown;
 const locked = () => failure?.status === 401;
 const resting = () => paused || document.hidden || locked();
 
@@ -37,7 +39,7 @@ function content() {
   if (locked()) return tokenForm(setToken);
   if (!shown) return failure ? failed(failure, route.parameters.code, () => load()) : loading();
   try {
-    return [failure && stale(failure), view().render(shown.data, shown.parameters, status)];
+    return [failure && stale(failure), fileProblem(), view().render(shown.data, shown.parameters, status)];
   } catch (error) { // as when a page left open meets a newer release's answers
     reportError(error);
     return failed(error, null, () => location.reload());
@@ -46,9 +48,9 @@ function content() {
 
 function paint() {
   document.documentElement.lang = language;
-  document.title = `${view().title(route.parameters)} · lineabase`;
+  document.title = about ? `${view().title(route.parameters)} · lineabase` : 'lineabase';
   update(document.getElementById('top'), header({
-    tabs: Object.entries(tabs).map(([name, tab]) => ({ view: name, title: tab.title(), current: name === route.view })),
+    tabs: Object.entries(tabs()).map(([name, tab]) => ({ view: name, title: tab.title(), current: name === route.view })),
     status: locked() ? null : status,
     chooseLanguage,
   }));
@@ -64,7 +66,8 @@ async function load({ refresh = false, focus = false } = {}) {
   const mine = request = new AbortController();
   const began = performance.now();
   main.setAttribute('aria-busy', String(!refresh));
-  const outcome = await view().load(route.parameters, mine.signal).then((data) => ({ data }), (error) => ({ error }));
+  const outcome = await Promise.resolve(about ?? askAbout()).then(() => view().load(route.parameters, mine.signal))
+    .then((data) => ({ data }), (error) => ({ error }));
   if (mine !== request) return;
   failure = outcome.error ?? null;
   if (!failure) shown = { data: outcome.data, parameters: route.parameters };
@@ -82,7 +85,7 @@ function refreshIn(ms) {
 
 async function watchStatus() {
   if (!resting()) {
-    status = await get('status').catch((error) => (error.status === 401 ? null : { error: true }));
+    [status] = await Promise.all([get('status'), about && askAbout()]).catch((error) => [error.status === 401 ? null : { error: true }]);
     paint();
   }
   setTimeout(watchStatus, REFRESH_MS);
@@ -112,9 +115,11 @@ window.addEventListener('hashchange', () => {
     shown = failure = null;
     paint();
   }
-  if (moved || route.parameters.after || route.parameters.before) scrollTo(0, 0);
+  if (moved || route.parameters.anomaly !== before.parameters.anomaly || route.parameters.after || route.parameters.before) scrollTo(0, 0);
   load({ focus: moved });
 });
+window.addEventListener('repaint', paint);
+window.addEventListener('written', () => load({ refresh: true }));
 window.addEventListener('resize', () => drawCharts(main));
 
 paint();

@@ -64,7 +64,7 @@ function patch(old, fresh) {
     return;
   }
   const value = fresh.value;
-  const controlled = old.nodeName === 'SELECT' || fresh.hasAttribute('value');
+  const controlled = (old.nodeName === 'SELECT' && fresh.onchange) || fresh.hasAttribute('value'); // a form's other fields keep their drafts
   for (const name of old.getAttributeNames()) {
     if (name !== 'open' && !fresh.hasAttribute(name)) old.removeAttribute(name);
   }

@@ -17,7 +17,7 @@ export function daysChart({ days, through, history, recent }) {
   const points = days.map((d) => [slotOf(d.date), d.kwh]);
   const restated = days.filter((d) => d.earlier);
   return [
-    legend([swatch.line('history'), stretchNames()[0]], [swatch.line('recent'), stretchNames()[1]], [swatch.line('median'), t('Mediana', 'Median')],
+    legend([swatch.line('history'), stretchNames()[0]], [swatch.line('recent'), stretchNames()[1]], [swatch.line('median'), t('Mediana agrupada', 'Grouped median')],
       restated.length > 0 && [swatch.mark('ring'), t('Valor antes de reliquidar', 'Value before restatement')]),
     chart((width) => {
       const f = frame({ width, height: HEIGHT, values: scaleOf(days), slots: DAYS, label: t('Consumo diario de 210 días', 'Daily consumption over 210 days') });

@@ -1,14 +1,15 @@
-// The four lists.
-import { get } from './api.js';
+// The lists. Those of alerts and anomalies are the analyst's queue.
+import { about, get } from './api.js';
 import { h } from './dom.js';
 import { choice, downloads, empty, heading, pager, searchField, share } from './parts.js';
 import { amended, href } from './route.js';
-import { alertsTable, rejectsTable, restatementsTable, sitesTable } from './tables.js';
-import { count, language, t, word } from './words.js';
+import { alertsTable, anomaliesTable, rejectsTable, restatementsTable, sitesTable } from './tables.js';
+import { count, language, monthName, t, terms, word } from './words.js';
 
 const PAGE = 25;
 
-const options = (group, terms) => [['', t('Cualquiera', 'Any')], ...terms.map((term) => [term, word(group, term)])];
+const any = () => ['', t('Cualquiera', 'Any')];
+const options = (group, some = terms(group)) => [any(), ...some.map((term) => [term, word(group, term)])];
 const filters = (...fields) => h('div.filters', { 'data-key': 'filters', role: 'search' }, fields);
 const sheet = (...content) => h('section.card', { 'data-key': 'list' }, content);
 
@@ -19,33 +20,63 @@ function paged(view, page, rows, draw, filter, nothing) {
   return empty([t('Nada coincide con la búsqueda. ', 'Nothing matches the search. '), h('a', { href: href(view) }, t('Quitar los filtros', 'Clear the filters'))]);
 }
 
-const alertFilter = ({ q, status, kind, direction, category }) => ({ q, status, kind, direction, category });
+const queueFilter = ({ q, status, kind, category, month, review }) => ({ q, status, kind, category, month, review });
+const alertFilter = (p) => ({ ...queueFilter(p), direction: p.direction });
+const ordered = (filter, p) => ({ ...filter, sort: p.sort !== 'date' && 'size', lang: language });
+
+/** Loads a page of a queue, and the counts from which its filters take their options. */
+async function queue(path, filter, p, signal) {
+  const [page, counts] = await Promise.all([get(path, { ...ordered(filter, p), after: p.after, before: p.before, limit: PAGE }, signal), get('overview', {}, signal)]);
+  return { page, counts };
+}
+
+/** Three years of months up to the newest data, and the one chosen. */
+function months(through, chosen) {
+  const back = (n) => new Date(Date.UTC(Number(through.slice(0, 4)), Number(through.slice(5, 7)) - 1 - n)).toISOString().slice(0, 7);
+  const listed = Array.from({ length: 36 }, (_, n) => back(n));
+  return [any(), ...[...new Set([...listed, chosen])].filter(Boolean).map((month) => [month, monthName(month)])];
+}
+
+const queueFields = (p, counts) => [
+  choice(t('Mes', 'Month'), 'month', p.month, months(counts.through ?? new Date().toISOString(), p.month)),
+  choice(t('Revisión', 'Review'), 'review', p.review, options('review')),
+  choice(t('Orden', 'Order'), 'sort', p.sort, [['', t('Mayor tamaño', 'Largest')], ['date', t('Estado y fecha', 'Status and date')]]),
+];
 
 export const alerts = {
   title: () => t('Alertas', 'Alerts'),
-
-  async load(p, signal) {
-    const [page, counts] = await Promise.all([
-      get('alerts', { ...alertFilter(p), after: p.after, before: p.before, limit: PAGE, lang: language }, signal),
-      get('overview', {}, signal),
-    ]);
-    return { page, categories: [...new Set([...counts.alert_categories, p.category].filter(Boolean))] };
-  },
-
-  render: ({ page, categories }, p) => [
-    heading(null, alerts.title(), count(page.total, 'alerta vigente|alertas vigentes', 'standing alert|standing alerts'),
-      share(), downloads('alerts', { ...alertFilter(p), lang: language })),
+  load: (p, signal) => queue('alerts', alertFilter(p), p, signal),
+  render: ({ page, counts }, p) => [
+    heading(null, alerts.title(), [count(page.total, 'alerta vigente|alertas vigentes', 'standing alert|standing alerts'),
+      t('. El tamaño es la energía fuera de la banda; en una alerta temprana, 30 veces la diferencia entre sus medianas agrupadas.',
+        '. The size is the energy outside the band; for an early warning, 30 times the gap between its grouped medians.')],
+    share(), downloads('alerts', ordered(alertFilter(p), p))),
     sheet(
-      filters(searchField(p.q),
-        choice(t('Estado', 'Status'), 'status', p.status, options('status', ['significant', 'explained'])),
-        choice(t('Periodo', 'Period'), 'kind', p.kind, options('kind', ['monthly', 'rolling'])),
-        choice(t('Sentido', 'Direction'), 'direction', p.direction, options('direction', ['increase', 'decrease'])),
-        choice(t('Categoría', 'Category'), 'category', p.category, options('category', categories))),
+      filters(searchField(p.q), queueFields(p, counts),
+        choice(t('Estado', 'Status'), 'status', p.status, options('explanation')),
+        choice(t('Periodo', 'Period'), 'kind', p.kind, options('kind')),
+        choice(t('Sentido', 'Direction'), 'direction', p.direction, options('direction')),
+        choice(t('Categoría', 'Category'), 'category', p.category, options('category', [...new Set([...counts.alert_categories, p.category].filter(Boolean))]))),
       paged('alerts', page, page.alerts, alertsTable, alertFilter(p), t('No hay alertas vigentes.', 'There are no standing alerts.'))),
   ],
 };
 
-const siteFilter = ({ q, status, basis }) => ({ q, status, basis });
+export const anomalies = {
+  title: () => t('Anomalías', 'Anomalies'),
+  load: (p, signal) => queue('anomalies', queueFilter(p), p, signal),
+  render: ({ page, counts }, p) => [
+    heading(null, t('Anomalías de medida', 'Meter anomalies'), [count(page.total, 'anomalía|anomalías', 'anomaly|anomalies'),
+      t('. No son regulatorias. El tamaño es la diferencia entre la energía esperada y la medida.', '. They are not regulatory. The size is the gap between expected and measured energy.')],
+    share(), downloads('anomalies', ordered(queueFilter(p), p))),
+    sheet(
+      filters(searchField(p.q), queueFields(p, counts),
+        choice(t('Estado', 'Status'), 'status', p.status, options('status', ['open', 'ended'])),
+        choice(t('Tipo', 'Kind'), 'kind', p.kind, options('anomaly'))),
+      paged('anomalies', page, page.anomalies, anomaliesTable, queueFilter(p), t('No se ha encontrado ninguna anomalía.', 'No anomaly has been found.'))),
+  ],
+};
+
+const siteFilter = ({ q, status, basis, stale }) => ({ q, status, basis, stale });
 
 export const sites = {
   title: () => t('Predios', 'Sites'),
@@ -55,7 +86,8 @@ export const sites = {
     sheet(
       filters(searchField(p.q),
         choice(t('Estado', 'Status'), 'status', p.status, options('status', ['ok', 'no_baseline', 'insufficient_data', 'no_data'])),
-        choice(t('Base', 'Basis'), 'basis', p.basis, options('status', ['settled', 'provisional']))),
+        choice(t('Base', 'Basis'), 'basis', p.basis, options('status', ['settled', 'provisional'])),
+        choice(t('Vigencia', 'Freshness'), 'stale', p.stale, [any(), ['true', word('status', 'stale')], ['false', t('Al día', 'Up to date')]])),
       paged('sites', page, page.sites, sitesTable, siteFilter(p), t('Aún no hay predios.', 'There are no sites yet.'))),
   ],
 };
@@ -66,7 +98,8 @@ export const restatements = {
   render: ({ restatements: list }) => [
     heading(null, t('Reliquidaciones recientes', 'Recent restatements'), [
       t('Los últimos días cuya energía cambió con una liquidación. La relación completa la da ', 'The latest days whose energy a settlement changed. For the full account, run '),
-      h('code', null, 'replayer diff'), '.'], downloads('restatements')),
+      h('code', null, 'replayer diff'), '.'],
+    about.files && h('a.button', { href: href('compare') }, t('Comparar versiones', 'Compare versions')), downloads('restatements')),
     sheet(list.length > 0 ? restatementsTable(list) : empty(t('Ninguna liquidación ha cambiado un día.', 'No settlement has changed a day.'))),
   ],
 };

@@ -2,7 +2,7 @@
 import { download } from './api.js';
 import { h } from './dom.js';
 import { amend, amended, href } from './route.js';
-import { number, t, word } from './words.js';
+import { energy, number, t, word } from './words.js';
 
 export const heading = (kind, title, facts, ...actions) => h('div.heading', { 'data-key': 'heading' },
   h('div', null, kind && h('p.kind', null, kind), h('h1', { tabindex: -1 }, title), facts && h('p.facts', null, facts)),
@@ -15,9 +15,17 @@ export const card = (key, { title, note, aside }, ...content) => h('section.card
 export const empty = (text) => h('p.empty', null, text);
 
 // Each state has a sign and a word as well as a colour.
-const signs = { significant: '!', explained: 'i', normal: '✓', ok: '✓', settled: '✓', provisional: '~' };
+const signs = {
+  significant: '!', explained: 'i', normal: '✓', ok: '✓', settled: '✓', provisional: '~', stale: '!', suspect: '!', early: '!', withdrawn: '×',
+  open: '!', ended: '✓', unreviewed: '·', assigned: '›', closed: '✓',
+};
 export const badge = (status, text = word('status', status)) => h(`span.badge.${status}`, null,
   h('span.sign', { 'aria-hidden': 'true' }, signs[status] ?? '?'), text);
+
+export const informal = (text = t('No regulatorio', 'Not regulatory')) => h('span.badge.informal', null, text);
+
+/** A warning. Its notes are the server's own words, which are English. */
+export const banner = (key, text, notes = []) => h('p.banner', { 'data-key': key, id: key }, text, notes.map((note) => h('span.note', { lang: 'en' }, note)));
 
 export const siteLink = (code) => h('a.code', { href: href('site', { code }) }, code);
 export const frontierLink = (code) => h('a.code', { href: href('frontier', { code }) }, code);
@@ -27,6 +35,8 @@ export const joined = (items, most = Infinity, separator = ', ') => [
   items.slice(0, most).map((item, i) => [i > 0 && separator, item]),
   items.length > most && t(` y ${number(items.length - most)} más`, ` and ${number(items.length - most)} more`),
 ];
+
+export const inKWh = (x) => [energy(x), h('small', null, ' kWh')];
 
 export const figure = (label, value, note, link) => h(link ? 'a.figure' : 'div.figure', { href: link },
   h('span.label', null, label), h('strong', null, value), h('span.note', null, note));
@@ -87,6 +97,11 @@ export const field = (label, control) => h('label.field', null, h('span', null, 
 export const choice = (label, name, value, options) => field(label,
   h('select', { name, onchange: (event) => amend({ [name]: event.target.value }) },
     options.map(([option, text]) => h('option', { value: option, selected: option === (value ?? '') }, text))));
+
+/** A day as a filter. The picker follows the browser's language and not the page's, so the label should spell the date out. */
+export const dayField = (label, name, value, limits) => field(label, h('input', {
+  type: 'date', name, value: value ?? '', min: '2000-01-01', ...limits, onchange: ({ target }) => target.validity.valid && amend({ [name]: target.value }),
+}));
 
 let typingTimer;
 window.addEventListener('hashchange', () => clearTimeout(typingTimer));

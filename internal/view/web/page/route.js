@@ -17,4 +17,9 @@ export function amended(changes) {
 /** Applies a filter without adding to the browser's history. */
 export const amend = (changes) => location.replace(amended(changes));
 
+export const anomalyHref = (a) => href('frontier', { code: a.frontier, anomaly: a.id });
+
+/** The measured hours of a 'site' or a 'frontier': of one day, or else of the newest week. */
+export const hoursHref = (of, code, date) => href('hours', { of, code, date, span: date && 'day' });
+
 export const verdictHref = (v) => href('frontier', { code: v.frontier, month: v.kind === 'monthly' ? v.month : 'rolling' });

@@ -1,13 +1,16 @@
 // What surrounds a view, and what stands in for one that cannot be shown.
+import { about } from './api.js';
 import { h } from './dom.js';
 import { remembered } from './memory.js';
-import { badge, field } from './parts.js';
+import { badge, banner, field } from './parts.js';
 import { href } from './route.js';
-import { language, number, t } from './words.js';
+import { language, moment, number, t } from './words.js';
 
 function health(status) {
   if (!status) return null;
   if (status.error) return badge('significant', t('No disponible', 'Unavailable'));
+  if (about?.files?.problem) return badge('significant', t('Revise un archivo', 'Check a file'));
+  if (about?.files && !status.caught_up) return badge('provisional', t('Leyendo', 'Reading'));
   if (status.retrying?.length > 0) return badge('significant', t('Reintentando', 'Retrying'));
   if (!status.ready) return badge('provisional', t('Reconstruyendo', 'Rebuilding'));
   const lag = number(status.input_lag + status.journal_lag);
@@ -35,7 +38,7 @@ export function header({ tabs, status, chooseLanguage }) {
 }
 
 export const footer = ({ paused, togglePause, setToken }) => [
-  h('span', null, t('Solo lectura · Fechas y horas de Colombia', 'Read-only · Colombian dates and times')),
+  h('span', null, [about && !about.writes && t('Solo lectura', 'Read-only'), about?.user, t('Fechas y horas de Colombia', 'Colombian dates and times')].filter(Boolean).join(' · ')),
   h('button', { type: 'button', onclick: togglePause }, paused ? t('Reanudar la actualización', 'Resume updates') : t('Pausar la actualización', 'Pause updates')),
   remembered.get('token') && h('button', { type: 'button', onclick: () => setToken('') }, t('Olvidar el token', 'Forget the token')),
 ];
@@ -56,6 +59,12 @@ function cause(failure) {
 export const stale = (failure) => h('p.banner', { 'data-key': 'stale', role: 'alert' },
   h('strong', null, `${cause(failure)}. `), t('Lo que ve puede estar desactualizado; se sigue intentando.', 'What you see may be out of date; the page keeps trying.'),
   h('span.note', { lang: 'en' }, failure.message));
+
+/** Goes above every view while a file is refused or half written. */
+export const fileProblem = () => about.files?.problem && banner('file', [
+  h('strong', null, t('Un archivo fue rechazado o está a medio escribir. ', 'A file is refused or half written. ')),
+  t(`Se muestran los últimos resultados buenos, leídos el ${moment(about.files.read_at)}.`, `These are the last good results, read on ${moment(about.files.read_at)}.`),
+], [about.files.problem]);
 
 export const failed = (failure, code, retry) => h('section.card.alone', { 'data-key': 'failed', role: 'alert' },
   h('h1', { tabindex: -1 }, cause(failure)),

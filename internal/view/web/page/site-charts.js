@@ -1,7 +1,7 @@
 // A site's charts: its samples, and its hourly profile.
 import { chart, frame, legend, mark, swatch } from './chart.js';
 import { s } from './dom.js';
-import { DAY_TYPES, date, kwh, shortDate, t, weekdayName, word } from './words.js';
+import { DAY_TYPES, date, hourName, kwh, shortDate, t, weekdayName, word } from './words.js';
 
 const has = (day, pattern) => day.rules.some((rule) => pattern.test(rule));
 const isReplaced = (day) => has(day, /_replaced$/) && !isDropped(day);
@@ -52,8 +52,6 @@ export const sampleChart = (label, days, level, scale, height) => chart((width) 
     days.map((d, i) => f.hover(i, `${weekdayName(d.date)} ${date(d.date)}`, !isMissing(d) && `${kwh(d.raw_kwh)} · ${word('version', d.version)}`,
       d.rules.map((rule) => word('rule', rule)), isReplaced(d) && `→ ${kwh(d.used_kwh)}`)));
 });
-
-export const hourName = (hour) => `${String(hour).padStart(2, '0')}:00`;
 
 export const profiled = (dayTypes) => DAY_TYPES.filter((type) => dayTypes?.[type]?.hourly_kwh?.length > 0);
 

@@ -1,20 +1,55 @@
 // The tables that the overview and the lists share.
 import { h } from './dom.js';
 import { badge, frontierLink, joined, siteLink, table } from './parts.js';
-import { verdictHref } from './route.js';
-import { change, date, energy, moment, monthName, number, span, t, word } from './words.js';
+import { anomalyHref, verdictHref } from './route.js';
+import { doubts } from './warnings.js';
+import { change, count, date, energy, moment, monthName, number, span, t, word } from './words.js';
 
 export const periodName = (v) => (v.kind === 'monthly' ? monthName(v.month) : t(`30 días al ${date(v.through)}`, `30 days to ${date(v.through)}`));
 
 export const direction = (v) => v.direction && h('span.nowrap', null,
   h('span', { 'aria-hidden': 'true' }, v.direction === 'increase' ? '▲ ' : '▼ '), word('direction', v.direction));
 
+/** A rolling verdict is lineabase's own, so it never goes by the regulation's term. */
+export const verdictState = (v) => (v.kind === 'rolling' && v.status === 'significant' ? 'early' : v.status);
+
+/** The days of a period that is not a calendar month. */
+export const billingSpan = ({ kind, period }) => kind === 'monthly' && !(period.from.endsWith('-01') && period.from.slice(0, 7) === period.to.slice(0, 7))
+  && span(period.from, period.to);
+
+export const reviewBadge = (state = 'open') => badge(state === 'open' ? 'unreviewed' : state, word('review', state));
+
+const reviewColumn = () => [t('Revisión', 'Review'), ({ review }) => [
+  reviewBadge(review?.state), review && h('span.note', null, [review.outcome, review.by].filter(Boolean).join(' · '))]];
+
+/** The size as a figure, and as a bar against the largest in the table. */
+function sizeColumn(rows) {
+  const max = Math.max(1, ...rows.map((row) => row.size_kwh ?? 0));
+  return [t('Tamaño, kWh', 'Size, kWh'), (row) => row.frontier !== EVERYONE && [h('strong', null, energy(row.size_kwh)), h('meter', { max, value: row.size_kwh ?? 0, 'aria-hidden': 'true' })], 'n'];
+}
+
 export const alertsTable = (alerts) => table(t('Alertas', 'Alerts'), [
   [t('Frontera', 'Frontier'), (v) => [h('a.code', { href: verdictHref(v) }, v.frontier), v.category && h('span.note', null, word('category', v.category))]],
-  [t('Periodo', 'Period'), (v) => [h('span.nowrap', null, periodName(v)), h('span.note', null, direction(v))]],
-  [t('Estado', 'Status'), (v) => [badge(v.status), v.reason && h('span.note', null, word('reason', v.reason))]],
-  [t('Hallazgo', 'Finding'), (v) => v.sentence, 'wide'],
+  sizeColumn(alerts),
+  [t('Periodo', 'Period'), (v) => [h('span.nowrap', null, periodName(v)), h('span.note', null, billingSpan(v)), h('span.note', null, direction(v))]],
+  [t('Estado', 'Status'), (v) => [badge(verdictState(v)), v.reason && h('span.note', null, word('reason', v.reason))]],
+  reviewColumn(),
+  [t('Hallazgo', 'Finding'), (v) => [v.sentence, doubts(v)], 'wide'],
 ], alerts, { key: (v) => v.id });
+
+/** The frontier of an anomaly that half of the portfolio or more has at once. */
+export const EVERYONE = '*';
+
+export const anomaliesTable = (anomalies, current) => table(t('Anomalías', 'Anomalies'), [
+  [t('Frontera', 'Frontier'), (a) => [
+    a.frontier === EVERYONE ? h('strong', null, count(a.frontiers, 'frontera|fronteras', 'frontier|frontiers')) : h('a.code', { href: anomalyHref(a) }, a.frontier),
+    h('span.note', null, word('anomaly', a.kind))]],
+  sizeColumn(anomalies),
+  [t('Desde', 'Since'), (a) => [moment(a.since), a.until && h('span.note', null, t('hasta ', 'until '), moment(a.until))], 'nowrap'],
+  [t('Estado', 'Status'), (a) => badge(a.status)],
+  reviewColumn(),
+  [t('Hallazgo', 'Finding'), (a) => a.explanation, 'wide'],
+], anomalies, { key: (a) => a.id, current: (a) => a === current });
 
 export const gaps = (missing, most) => joined(missing.map((gap) => [frontierLink(gap.frontier), ` ${span(gap.from, gap.to)}`]), most, '; ');
 
@@ -25,17 +60,17 @@ export const basis = (result) => badge(result.basis ?? result.status);
 
 export const sitesTable = (sites) => table(t('Predios', 'Sites'), [
   [t('Predio', 'Site'), (s) => siteLink(s.site)],
-  [t('Fronteras', 'Frontiers'), (s) => joined(s.frontiers.map(frontierLink), 3)],
+  [t('Fronteras', 'Frontiers'), (s) => (s.frontiers.length > 0 ? joined(s.frontiers.map(frontierLink), 3) : t('Ninguna hoy', 'None today'))],
   [t('Hasta', 'Through'), (s) => date(s.through), 'nowrap'],
   [t('Línea base', 'Baseline'), basis],
   [t('Día laboral, kWh', 'Weekday, kWh'), (s) => energy(s.weekday_kwh), 'n'],
-  [t('Qué falta', 'What is missing'), (s) => s.status !== 'ok' && why(s), 'wide'],
+  [t('Avisos', 'Warnings'), (s) => [s.status !== 'ok' && why(s), doubts(s)], 'wide'],
 ], sites, { key: (s) => s.site });
 
 export const problemsTable = (sites) => table(t('Predios sin línea base', 'Sites without a baseline'), [
   [t('Predio', 'Site'), (s) => siteLink(s.site)],
   [t('Estado', 'Status'), basis],
-  [t('Por qué', 'Why'), why, 'wide'],
+  [t('Por qué', 'Why'), (s) => [why(s), doubts(s)], 'wide'],
 ], sites, { key: (s) => s.site });
 
 export const restatementsTable = (list) => table(t('Reliquidaciones', 'Restatements'), [

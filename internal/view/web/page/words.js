@@ -46,6 +46,12 @@ export const shortMonth = (iso) => calendar(iso, { month: 'short' }).slice(0, 3)
 export const moment = (time) => format(Intl.DateTimeFormat, {
   timeZone: 'America/Bogota', hourCycle: 'h23', hour: '2-digit', minute: '2-digit', ...dateOptions(),
 }).format(new Date(time));
+/** The Colombian day and hour of a time. */
+export function dayAndHour(time) {
+  const local = new Date(Date.parse(time) - 5 * 3_600_000).toISOString();
+  return [local.slice(0, 10), Number(local.slice(11, 13))];
+}
+export const hourName = (hour) => `${String(hour).padStart(2, '0')}:00`;
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 const glossary = {
@@ -53,13 +59,23 @@ const glossary = {
     significant: ['Significativa', 'Significant'], explained: ['Explicada', 'Explained'], normal: ['Normal', 'Normal'],
     insufficient_data: ['Datos insuficientes', 'Insufficient data'], ok: ['Con línea base', 'Has a baseline'],
     no_data: ['Sin días completos', 'No complete day'], no_baseline: ['Sin línea base', 'No baseline'],
-    settled: ['Liquidada', 'Settled'], provisional: ['Provisional', 'Provisional'],
+    settled: ['Liquidada', 'Settled'], provisional: ['Provisional', 'Provisional'], withdrawn: ['Retirada', 'Withdrawn'],
+    early: ['Alerta temprana', 'Early warning'], stale: ['Desactualizada', 'Stale'], suspect: ['Dato sospechoso', 'Suspect data'],
+    open: ['Abierta', 'Open'], ended: ['Terminada', 'Ended'],
   },
+  explanation: { significant: ['Sin explicar', 'Unexplained'], explained: ['Explicada', 'Explained'] },
+  review: { open: ['Por revisar', 'To review'], assigned: ['Asignada', 'Assigned'], closed: ['Cerrada', 'Closed'] },
+  anomaly: {
+    silent: ['Sin reportar', 'Silent'], gap: ['Horas faltantes', 'Missing hours'], zeros: ['Ceros', 'Zeros'], stuck: ['Valor repetido', 'Stuck value'],
+    spike: ['Pico', 'Spike'], fall: ['Caída', 'Fall'], rise: ['Subida', 'Rise'], clock: ['Reloj corrido', 'Shifted clock'],
+    backup_mismatch: ['Difiere del respaldo', 'Backup mismatch'],
+  },
+  fill: { backup: ['Medidor de respaldo', 'Backup meter'], typical_curve: ['Curva habitual de la frontera', 'The frontier’s usual curve'] },
   kind: { monthly: ['Mensual', 'Monthly'], rolling: ['Últimos 30 días', 'Last 30 days'] },
   direction: { increase: ['Aumento', 'Increase'], decrease: ['Disminución', 'Decrease'] },
   reason: {
     seasonal: ['Estacionalidad', 'Seasonality'], regression: ['Regresión', 'Regression'], category: ['Categoría', 'Category'],
-    calendar: ['Calendario', 'Calendar'], field_note: ['Novedad', 'Field note'],
+    calendar: ['Calendario', 'Calendar'], field_note: ['Novedad', 'Field note'], policy: ['Política del comercializador', 'Retailer’s policy'],
   },
   problem: {
     incomplete_days: ['Faltan días en la muestra', 'Days of the sample are missing'],
@@ -109,4 +125,6 @@ const glossary = {
 /** The name of one of the API's terms. One that the glossary lacks, such as a user's own category, stays as it is. */
 export const word = (group, term) => (term == null ? NONE : Object.hasOwn(glossary[group], term) ? t(...glossary[group][term]) : term);
 
-export const DAY_TYPES = Object.keys(glossary.dayType);
+export const terms = (group) => Object.keys(glossary[group]);
+
+export const DAY_TYPES = terms('dayType');
