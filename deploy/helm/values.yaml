@@ -44,11 +44,19 @@ kafka:
       certKey: tls.crt
       keyKey: tls.key
   sasl:
-    # plain, scram-sha-256 or scram-sha-512
+    # plain, scram-sha-256, scram-sha-512 or oauthbearer
     mechanism: ""
     user: ""
     existingSecret: ""
     passwordKey: password
+    # For oauthbearer, whose user is the client's id and whose password is its secret.
+    tokenUrl: ""
+    tokenCa:
+      existingSecret: ""
+      key: ca.crt
+    scope: ""
+    # [KEY=VALUE, ...]
+    extensions: []
 
 # A Confluent schema registry. With one, Avro is written in its framing.
 schemaRegistry:
@@ -63,6 +71,9 @@ schemaRegistry:
 # A ConfigMap of the other .avsc schemas that producers use in single-object encoding.
 writerSchemas:
   existingConfigMap: ""
+
+# Existing topics to read too, with their field names and units: the list under "inputs" in docs/databases.md.
+inputs: []
 
 # avro or json
 outputFormat: avro

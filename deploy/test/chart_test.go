@@ -3,6 +3,7 @@ package deploy
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -195,4 +196,20 @@ func TestReplayerGetsNoToken(t *testing.T) {
 	if pod := one[*batch.Job](t, render(t, "production", "")).Spec.Template.Spec.String(); strings.Contains(pod, "lineabase-http") {
 		t.Errorf("the replayer's pod names the HTTP token's Secret: %s", pod)
 	}
+}
+
+func TestOAuthAndInputsBecomeFlags(t *testing.T) {
+	t.Parallel()
+	r := render(t, "minimal", `{inputs: [{topic: lecturas, kind: readings, unit: Wh}], kafka: {sasl: {mechanism: oauthbearer, user: id,
+  existingSecret: s, tokenUrl: "https://login/token", tokenCa: {existingSecret: s}, scope: a b, extensions: [c=1, d=2]}}}`)
+	help, err := output(exec.Command(binary(t, "processor"), "run", "--help"))
+	must(t, err)
+	for name, want := range map[string]string{
+		"sasl-token-url": "https://login/token", "sasl-scope": "a b", "sasl-extensions": "c=1,d=2",
+		"sasl-token-ca": "/etc/lineabase/secrets/sasl-token-ca", "inputs": "/etc/lineabase/settings/inputs.yaml",
+	} {
+		equal(t, name, flag(r.processors(t).Spec.Template.Spec.Containers[0], name), want)
+		contains(t, "the processor's flags", string(help), "--"+name+" ")
+	}
+	equal(t, "the inputs", one[*core.ConfigMap](t, r).Data["inputs.yaml"], "inputs:\n- kind: readings\n  topic: lecturas\n  unit: Wh\n")
 }

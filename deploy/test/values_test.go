@@ -56,6 +56,7 @@ func TestTemplatesRefuse(t *testing.T) {
 	for values, cause := range map[string]string{
 		"http: {noAuth: true}":                                     "exclude each other",
 		"kafka: {sasl: {mechanism: plain, user: me}}":              "kafka.sasl.existingSecret go together",
+		"kafka: {sasl: {tokenUrl: 'https://t'}}":                   "oauthbearer go together",
 		"schemaRegistry: {url: 'http://s', user: me}":              "schemaRegistry.existingSecret go together",
 		"schemaRegistry: {ca: {existingSecret: s}}":                "schemaRegistry.url is required",
 		"resources: {limits: {memory: 256M}}":                      "256Mi or more",

@@ -15,6 +15,8 @@
     "http.existingSecret and http.noAuth exclude each other")
   (list (and $sasl (lt (len $sasl) 3))
     "kafka.sasl.mechanism, kafka.sasl.user and kafka.sasl.existingSecret go together")
+  (list (ne (eq $v.kafka.sasl.mechanism "oauthbearer") (not (empty $v.kafka.sasl.tokenUrl)))
+    "kafka.sasl.tokenUrl and the mechanism oauthbearer go together")
   (list (ne (empty $registry.user) (empty $registry.existingSecret))
     "schemaRegistry.user and schemaRegistry.existingSecret go together")
   (list (and (not $registry.url) (or $registry.user $registry.ca.existingSecret))

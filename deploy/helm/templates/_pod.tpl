@@ -52,6 +52,7 @@ The files that come from existing Secrets, as {flag: {secret, key}}. Each is mou
   (list "tls-cert" $v.kafka.tls.client.existingSecret $v.kafka.tls.client.certKey)
   (list "tls-key" $v.kafka.tls.client.existingSecret $v.kafka.tls.client.keyKey)
   (list "sasl-password-file" $v.kafka.sasl.existingSecret $v.kafka.sasl.passwordKey)
+  (list "sasl-token-ca" ($v.kafka.sasl.tokenCa).existingSecret ($v.kafka.sasl.tokenCa).key)
   (list "schema-registry-ca" $v.schemaRegistry.ca.existingSecret $v.schemaRegistry.ca.key)
   (list "schema-registry-password-file" $v.schemaRegistry.existingSecret $v.schemaRegistry.passwordKey)
   (list "http-token-file" (ternary $v.http.existingSecret "" (last .)) $v.http.tokenKey)
@@ -72,7 +73,7 @@ The files that come from existing Secrets, as {flag: {secret, key}}. Each is mou
 {{- if $v.kafka.tls.enabled }}
 - --tls
 {{- end }}
-{{- range $flag, $value := dict "sasl-mechanism" $v.kafka.sasl.mechanism "sasl-user" $v.kafka.sasl.user "schema-registry" $v.schemaRegistry.url "schema-registry-user" $v.schemaRegistry.user }}
+{{- range $flag, $value := dict "sasl-mechanism" $v.kafka.sasl.mechanism "sasl-user" $v.kafka.sasl.user "sasl-token-url" $v.kafka.sasl.tokenUrl "sasl-scope" $v.kafka.sasl.scope "sasl-extensions" (join "," $v.kafka.sasl.extensions) "schema-registry" $v.schemaRegistry.url "schema-registry-user" $v.schemaRegistry.user }}
 {{- if $value }}
 {{- /* Kubernetes reads $(NAME) and $$ in arguments, and some services' user names have a $. */}}
 - {{ printf "--%s=%s" $flag (replace "$" "$$" $value) | quote }}

@@ -5,3 +5,7 @@ metadata:
 data:
   settings.yaml: |
     {{- include "lineabase.settings" . | nindent 4 }}
+  {{- with .Values.inputs }}
+  inputs.yaml: |
+    {{- dict "inputs" . | toYaml | nindent 4 }}
+  {{- end }}

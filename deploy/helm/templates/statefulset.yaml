@@ -21,6 +21,9 @@ spec:
       labels:
         {{- include "lineabase.podLabels" (list . "processor" .Values.podLabels) | nindent 8 }}
       annotations:
+        {{- with .Values.inputs }}
+        checksum/inputs: {{ toYaml . | sha256sum | quote }}
+        {{- end }}
         {{- merge (dict "checksum/settings" (include "lineabase.settings" . | sha256sum)) .Values.podAnnotations | toYaml | nindent 8 }}
     spec:
       {{- include "lineabase.pod" . | nindent 6 }}
@@ -71,6 +74,9 @@ spec:
             - --advertise-url=http://$(POD_NAME).{{ include "lineabase.headless" . }}.{{ .Release.Namespace }}.svc:{{ int .Values.http.port }}
             - --data-dir=/var/lib/lineabase
             - --config=/etc/lineabase/settings/settings.yaml
+            {{- if .Values.inputs }}
+            - --inputs=/etc/lineabase/settings/inputs.yaml
+            {{- end }}
             - --cache-mb={{ include "lineabase.mebibytes" (list .Values.resources.limits.memory .Values.memory.cachePercent) }}
             - --output-format={{ .Values.outputFormat }}
             {{- with .Values.outputSchema }}
