@@ -30,7 +30,7 @@ linters:
           allow: [$gostd, lineabase/internal/market, lineabase/internal/wire, lineabase/internal/avro, lineabase/internal/event]
         # Pure calculations. The readers and tools beside them are the exceptions.
         methods:
-          files: ["**/internal/method/**", "!$test", "!**/charge/input/**", "!**/charge/render/**", "!**/tune/**"]
+          files: ["**/internal/method/**", "!$test", "!**/charge/input/**", "!**/charge/render/**", "!**/tune/**", "!**/anomaly/score/**"]
           allow: [$gostd, lineabase/internal/market, lineabase/internal/event, lineabase/internal/window, lineabase/internal/method, gonum.org]
         # Which results exist, and one partition of the stream.
         engine:

@@ -16,9 +16,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"lineabase/internal/testenv/rig"
 )
 
 var inURL = base64.RawURLEncoding.EncodeToString
@@ -73,6 +76,25 @@ func newTokenEndpoint(t *testing.T, k *apacheKafka) *tokenEndpoint {
 		"--sasl-token-url", server.URL, "--sasl-token-ca", ca, "--sasl-scope", "kafka", "--sasl-extensions", "logicalCluster=one", "--brokers", k.oauth,
 	}
 	return e
+}
+
+func TestOAuthOutlivesItsTokensAndAnOutageOfTheirEndpoint(t *testing.T) {
+	t.Parallel()
+	k := kafka(t)
+	c, endpoint := rig.On(t, k.plain), newTokenEndpoint(t, k)
+	flags := slices.Concat(endpoint.flags, []string{"--topic-prefix", c.Prefix})
+	endpoint.failures.Store(4)
+	n := rig.StartNode(t, t.TempDir(), append(flags, "--partitions", "1", "--log-level", "debug")...)
+	n.AwaitCaughtUp()
+	before := endpoint.granted.Load()
+	rig.Eventually(t, "the broker ends connections whose token has expired, and the node gets new ones", func() bool { return endpoint.granted.Load() > before })
+
+	run(t, nil, "replayer", append([]string{"publish", oneDay(t)}, flags...)...).want(t, 0, "published 1 to")
+	n.AwaitCaughtUp()
+	run(t, nil, "replayer", append([]string{"tail", "baselines"}, flags...)...).want(t, 0, `"site":"Frt1"`)
+	if keepsSecrets(t, n.Output()); strings.Contains(n.Output(), inURL([]byte(tokenHeader))) {
+		t.Errorf("the log has a token:\n%s", n.Output())
+	}
 }
 
 func TestARefusedOAuthLoginSaysWhy(t *testing.T) {

@@ -125,7 +125,7 @@ func (f Field) then(step func(Event)) Field {
 }
 
 // since returns the field as one that a later format added. Such fields come last in the schema.
-func (f Field) since(format int) Field {
+func (f Field) since(format int) Field { //nolint:unparam // so far only format 2 has added fields
 	f.Since = format
 	return f
 }

@@ -92,6 +92,11 @@ func (p *Pipeline) dayChanged(f *frontier, d *openDay, change window.Change) err
 	if d.started && (change == window.Reranked || !complete && !d.complete && !d.late && d.Started()) {
 		return nil // most readings end here: no result uses a day that is still filling
 	}
+	return p.putDay(f, d, change, complete)
+}
+
+// putDay gives a frontier's totals a day that has started, completed or been revised, and marks what depends on it.
+func (p *Pipeline) putDay(f *frontier, d *openDay, change window.Change, complete bool) error {
 	newest, _ := f.Days.Newest()
 	wasKnown, wasStarted := !f.Days.Extent().Empty(), d.started
 	f.Days.Put(d.date, &d.Record)

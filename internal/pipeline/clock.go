@@ -22,10 +22,9 @@ import (
 //
 // Both messages travel as the figures of a category whose name no user can give. The first release
 // stores such figures and ignores them, so the clock does not stand in the way of a rollback.
-const (
-	clockName      market.Category = "\x00clock"
-	clockPartition                 = 0
-)
+const clockName market.Category = "\x00clock"
+
+const clockPartition = 0
 
 // clockState is a partition's part in the portfolio's clock.
 type clockState struct {
@@ -153,14 +152,15 @@ func (t *tick) sendCensus(context.Context) error {
 
 // clockNews marks what a message of the clock calls for, and reports whether the figures were one.
 func (p *Pipeline) clockNews(name market.Category) bool {
-	if name == clockName {
+	switch {
+	case name == clockName:
 		p.marks.figures[name] = market.Always
-	} else if strings.HasPrefix(string(name), string(clockName)) {
+	case strings.HasPrefix(string(name), string(clockName)):
 		p.marks.categories[clockName] = categoryMark{}
 		if strings.HasPrefix(string(name), coveragePrefix) {
 			p.meters.everyone = nil
 		}
-	} else {
+	default:
 		return false
 	}
 	return true
@@ -217,18 +217,17 @@ func (t *tick) markByClock(context.Context) error {
 	if err := t.markMeters(from, announcedOutages(received.Days)); err != nil || from.Day() == to.Day() {
 		return err
 	}
-	turning := func(code string, ledger portfolio.Ledger, mark func(string, market.Span)) error {
+	turning := func(code string, ledger portfolio.Ledger, mark func(string, market.Span)) {
 		for _, p := range ledger {
 			if t.portfolio.TurnsStale(p, from, to) {
 				mark(code, oneDay(p.Through))
 			}
 		}
-		return nil
 	}
-	if err := t.sites.scan(func(s *site) error { return turning(s.name, s.ledger, t.markSite) }); err != nil {
+	if err := t.sites.scan(func(s *site) error { turning(s.name, s.ledger, t.markSite); return nil }); err != nil {
 		return err
 	}
-	if err := t.alerts.scan(func(a *alerts) error { return turning(a.name, a.ledger, t.markVerdicts) }); err != nil {
+	if err := t.alerts.scan(func(a *alerts) error { turning(a.name, a.ledger, t.markVerdicts); return nil }); err != nil {
 		return err
 	}
 	return t.store.Scan(turnKey(min(from, to).Day()+1, ""), turnKey(max(from, to).Day()+1, ""), func(key, _ []byte) error {

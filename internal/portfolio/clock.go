@@ -81,7 +81,8 @@ func (c Census) Clock() Clock {
 		for _, r := range reaches {
 			if r == 0 || r.Clock() <= clock-24*stoppedDays {
 				break
-			} else if r.Clock() >= clock {
+			}
+			if r.Clock() >= clock {
 				reached += c[r]
 			} else if !r.retiredOn(clock.Day()) {
 				behind += c[r]

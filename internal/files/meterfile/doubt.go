@@ -108,7 +108,10 @@ func (t *table) checkTwice(code *code) error {
 func (t *table) separator() (column int, labels []string) {
 	const most = 8
 	found := make([][]string, len(t.Header))
-	for row := range t.Rows() {
+	for row, err := range t.Rows() {
+		if err != nil {
+			break // reading the table reports it
+		}
 		for c, r := range t.roles {
 			if text := row.Cell(c).Text; (r == colIgnored || r == colUnit || r == colQuality) && t.hourAt[c] < 0 && text != "" && len(found[c]) <= most && !slices.Contains(found[c], text) {
 				found[c] = append(found[c], text)

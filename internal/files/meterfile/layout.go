@@ -210,16 +210,7 @@ func (t *table) bindCode(manyCodes bool) error {
 // bindRoles forgets the columns that the layout has no use for, and checks the rest.
 func (t *table) bindRoles() error {
 	l := t.layout
-	code := []role{colFrontier}
-	if t.has(colAgent) && (!t.has(colFrontier) || t.rank[colFrontier] > 0 && t.rank[colAgent] <= 0) {
-		code = []role{colAgent, colMarket}
-	} else if l == &pydataxm {
-		code = append(code, colMarket)
-	}
-	if from := t.options.FrontierFrom; (from == FromFile || from == FromSheet && t.Sheet != "") && code[0] == colFrontier && t.rank[colFrontier] > 1 && (l.series || t.wide()) {
-		code = nil // a meter's serial number is not the code
-	}
-	used := slices.Concat(code, l.required, l.optional)
+	used := slices.Concat(t.codeRoles(), l.required, l.optional)
 	for r := colIgnored + 1; r < roleCount; r++ {
 		switch {
 		case !slices.Contains(used, r):
@@ -230,14 +221,7 @@ func (t *table) bindRoles() error {
 				return err
 			}
 		case t.rival[r] >= 0:
-			a, b := t.Header[t.column[r]], t.Header[t.rival[r]]
-			if t.names[t.column[r]] == t.names[t.rival[r]] {
-				return brokenf("two columns are named %q; rename one", a)
-			}
-			if r == colEnergy && !t.has(colFrontier, colAgent) {
-				return tabular.Ambiguousf("both %q and %q may be the kwh column; pass --column %q or the other, or --frontier-from columns if each is a meter", a, b, "kwh="+a)
-			}
-			return tabular.Ambiguousf("both %q and %q may be the %s column; pass --column %q or --column %q", a, b, r, r.String()+"="+a, r.String()+"="+b)
+			return t.refuseRivals(r)
 		default:
 			t.roles[t.column[r]] = r
 			if !slices.Contains(l.optional, r) {
@@ -264,4 +248,31 @@ func (t *table) checkAbsent(r role) error {
 		return brokenf("it looks like the layout %s, but has no %s column; pass --column %s=HEADER if it has another name", t.layout.name, r, r)
 	}
 	return nil
+}
+
+// codeRoles returns the columns that make up a frontier's code.
+func (t *table) codeRoles() []role {
+	l := t.layout
+	code := []role{colFrontier}
+	if t.has(colAgent) && (!t.has(colFrontier) || t.rank[colFrontier] > 0 && t.rank[colAgent] <= 0) {
+		code = []role{colAgent, colMarket}
+	} else if l == &pydataxm {
+		code = append(code, colMarket)
+	}
+	if from := t.options.FrontierFrom; (from == FromFile || from == FromSheet && t.Sheet != "") && code[0] == colFrontier && t.rank[colFrontier] > 1 && (l.series || t.wide()) {
+		code = nil // a meter's serial number is not the code
+	}
+	return code
+}
+
+// refuseRivals explains that two columns may have one role.
+func (t *table) refuseRivals(r role) error {
+	a, b := t.Header[t.column[r]], t.Header[t.rival[r]]
+	if t.names[t.column[r]] == t.names[t.rival[r]] {
+		return brokenf("two columns are named %q; rename one", a)
+	}
+	if r == colEnergy && !t.has(colFrontier, colAgent) {
+		return tabular.Ambiguousf("both %q and %q may be the kwh column; pass --column %q or the other, or --frontier-from columns if each is a meter", a, b, "kwh="+a)
+	}
+	return tabular.Ambiguousf("both %q and %q may be the %s column; pass --column %q or --column %q", a, b, r, r.String()+"="+a, r.String()+"="+b)
 }

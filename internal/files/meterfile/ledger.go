@@ -56,8 +56,8 @@ const (
 
 // contradicts notes the value of a fact of the record's frontier, date, version
 // and issue, and reports whether another was noted before.
-func (l *ledger) contradicts(r *record, fact uint64, hour int, value uint64) bool {
-	_, _, differs := l.note(r, r.issued, 0, fact, hour, value)
+func (l *ledger) contradicts(r *record, fact, value uint64) bool {
+	_, _, differs := l.note(r, r.issued, 0, fact, 0, value)
 	return differs
 }
 

@@ -62,7 +62,7 @@ func consumeFactor(t *table, r *record) error {
 	}
 	d, l := r.rare.factor, t.run.losses
 	factor := lossFactor{d.Digits, r.issued, r.date, int16(d.Exponent), r.version}
-	if t.run.ledger.contradicts(r, factorFact, 0, math.Float64bits(factor.float())) {
+	if t.run.ledger.contradicts(r, factorFact, math.Float64bits(factor.float())) {
 		t.conflict(r, "the loss factor of "+r.date.String())
 	}
 	l.factors[r.code] = append(l.factors[r.code], factor)

@@ -141,7 +141,7 @@ func (t *table) sendEvent(line int, e event.Event) error {
 	}
 	what := e.(event.Fact).Label()
 	r.date, t.span = e.Days().To, t.span.Join(e.Days())
-	if t.run.ledger.contradicts(r, maphash.String(seed, what), 0, maphash.Bytes(seed, event.AppendAvro(nil, e))) {
+	if t.run.ledger.contradicts(r, maphash.String(seed, what), maphash.Bytes(seed, event.AppendAvro(nil, e))) {
 		t.conflict(r, what)
 	}
 	return t.emit(e, r)
@@ -159,7 +159,7 @@ func (t *table) refused(line int, issued market.Instant, err error) error {
 // emit takes a record whose date is zero for an event with none.
 func (t *table) emit(e event.Event, r *record) error {
 	if t.firstBad != nil {
-		return nil
+		return nil //nolint:nilerr // the table is read to its end, to count its bad rows, and is then refused
 	}
 	if t.run.profiles != nil && !r.cancelled {
 		t.run.profiles.add(t.source, r.code, e)

@@ -194,10 +194,7 @@ func (t *table) recognise() error {
 		return nil
 	}
 	if found {
-		name, known := delimiterNames[t.Delimiter]
-		if report.Delimiter = name; !known {
-			report.Delimiter = string(rune(t.Delimiter))
-		}
+		report.Delimiter = t.delimiterName()
 	}
 	if found && !t.isResult() {
 		if err := t.describe(); err != nil || report.Skipped != "" {
@@ -317,4 +314,11 @@ func (t *table) readAvro() error {
 		t.compareProfiles()
 	}
 	return t.badRowError()
+}
+
+func (t *table) delimiterName() string {
+	if name, known := delimiterNames[t.Delimiter]; known {
+		return name
+	}
+	return string(rune(t.Delimiter))
 }

@@ -153,12 +153,12 @@ func TestLedgerIsBounded(t *testing.T) {
 	var l ledger
 	r := &record{code: &code{}}
 	for r.issued = 0; r.issued <= 2*generationPages; r.issued++ {
-		l.contradicts(r, dayFact, 0, 1)
+		l.contradicts(r, dayFact, 1)
 	}
 	if pages := len(l.recent) + len(l.older); pages != generationPages+1 {
 		t.Errorf("%d pages", pages)
 	}
-	if r.issued = generationPages; !l.contradicts(r, dayFact, 0, 2) {
+	if r.issued = generationPages; !l.contradicts(r, dayFact, 2) {
 		t.Error("a recent fact was forgotten")
 	}
 }

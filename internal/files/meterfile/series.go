@@ -199,7 +199,7 @@ func (t *table) place(r *record) (start, length int, err error) {
 // consumeInterval adds intervals up to hours, and settled hours up to days.
 func consumeInterval(t *table, r *record) (err error) {
 	start, length := int(r.minute), 60
-	if s := &t.series; s.cadences != nil || s.zone != nil || r.rare != nil || r.length != 0 || start%60 != 0 || start == minutesPerDay {
+	if !t.isPlainHour(r) {
 		if start, length, err = t.place(r); err != nil {
 			return t.bad(r.line, err)
 		}
@@ -228,6 +228,16 @@ func consumeInterval(t *table, r *record) (err error) {
 	case length == 60:
 		return t.consumeHour(r, start/60, value.round())
 	}
+	return t.consumePart(r, start, length, value)
+}
+
+// isPlainHour reports whether a record's stamp is, as it stands, the start of a whole hour in Colombia.
+func (t *table) isPlainHour(r *record) bool {
+	return t.series.cadences == nil && t.series.zone == nil && r.rare == nil && r.length == 0 && r.minute%60 == 0 && int(r.minute) != minutesPerDay
+}
+
+// consumePart takes an interval shorter than an hour, and passes the hour on once it has all its parts.
+func (t *table) consumePart(r *record, start, length int, value energy) error {
 	parts, err := t.assemble(r, start/60, start%60/length, 60/length, value)
 	if parts == nil {
 		return err

@@ -54,7 +54,7 @@ func (t *table) survey() error {
 	if err != nil || all == nil {
 		return err
 	}
-	days := slices.ContainsFunc(all, func(c *cadence) bool { return c.last-c.first >= 2*minutesPerDay && c.rows >= 3 })
+	days := slices.ContainsFunc(all, (*cadence).spansDays)
 	if !varied && len(stated) == 0 && (days || minute == 0 && !t.layout.cancels) {
 		return placed{t.At(all[0].line, brokenf("no row has a time of day of its own: these look like daily totals, and hours are needed (totals are read as bills: frontier,from,to,kwh)"))}
 	}
@@ -158,3 +158,5 @@ func (t *table) askForStamps(c *cadence) error {
 	}
 	return t.refuse(c.line, "the times in %q may mark the start or the end of each interval; pass --stamps start or --stamps end", name)
 }
+
+func (c *cadence) spansDays() bool { return c.last-c.first >= 2*minutesPerDay && c.rows >= 3 }

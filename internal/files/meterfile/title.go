@@ -57,15 +57,8 @@ func (t *table) checkSubject() error {
 		slices.ContainsFunc(t.Names, active.MatchString) {
 		return nil
 	}
-	all := market.Fold(strings.Join(t.Title, " "))
-	stated, _ := t.titleUnits()
 	for _, cell := range append(t.title(), [2]string{strings.ReplaceAll(fileName(t.Location), "$", "")}) {
-		text := market.Fold(cell[0])
-		other := reactive.MatchString(text) && !active.MatchString(all+"_"+text) && len(stated) == 0 ||
-			exported.MatchString(text) && energyWord.MatchString(text) && !strings.Contains(all, "consum") && !strings.Contains(all, "import") ||
-			otherMeasure.MatchString(text) && !energyWord.MatchString(all) && !firstNumber.MatchString(strings.ReplaceAll(cell[0], "m3", "")) && len(stated) == 0 && (!t.has(colEnergy) || t.rank[colEnergy] > 0) ||
-			money.MatchString(cell[0]) && len(stated) == 0 && (!t.has(colEnergy) || t.rank[colEnergy] > 0)
-		if other && !isNumber(cell[1]) {
+		if t.namesAnotherQuantity(cell[0]) && !isNumber(cell[1]) {
 			t.report.Skipped = fmt.Sprintf("%.80q says that its values are not active energy consumed; if they are, put kWh in their header", cell[0])
 			return nil
 		}
@@ -187,4 +180,18 @@ func (t *table) bindMultiplier() error {
 		}
 	}
 	return nil
+}
+
+// namesAnotherQuantity reports whether a title's cell, or a file's name, speaks of something other than active energy consumed.
+func (t *table) namesAnotherQuantity(cell string) bool {
+	all, text := market.Fold(strings.Join(t.Title, " ")), market.Fold(cell)
+	if exported.MatchString(text) && energyWord.MatchString(text) && !strings.Contains(all, "consum") && !strings.Contains(all, "import") {
+		return true
+	}
+	if stated, _ := t.titleUnits(); len(stated) > 0 {
+		return false
+	}
+	vague := !t.has(colEnergy) || t.rank[colEnergy] > 0
+	return reactive.MatchString(text) && !active.MatchString(all+"_"+text) || vague && money.MatchString(cell) ||
+		vague && otherMeasure.MatchString(text) && !energyWord.MatchString(all) && !firstNumber.MatchString(strings.ReplaceAll(cell, "m3", ""))
 }

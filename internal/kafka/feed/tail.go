@@ -132,9 +132,7 @@ func (t *tail) text(ctx context.Context, r *cluster.Record) ([]byte, error) {
 		return json.Marshal(ReadReject(r))
 	}
 	if !avro.Framed(r.Value) {
-		var line bytes.Buffer
-		err := json.Compact(&line, r.Value)
-		return line.Bytes(), err
+		return oneLine(r.Value)
 	}
 	schema, body, err := t.client.Catalog.Open(ctx, r.Value)
 	if errors.Is(err, avro.ErrRegistry) {
@@ -145,6 +143,9 @@ func (t *tail) text(ctx context.Context, r *cluster.Record) ([]byte, error) {
 			return nil
 		})
 		err = cmp.Or(outage, err)
+	}
+	if errors.Is(err, avro.ErrJSON) {
+		return oneLine(body)
 	}
 	if err != nil {
 		return nil, err
@@ -195,4 +196,10 @@ func ReadReject(r *cluster.Record) Reject {
 		reject.ValueBase64 = bytes.Clone(r.Value)
 	}
 	return reject
+}
+
+func oneLine(text []byte) ([]byte, error) {
+	var line bytes.Buffer
+	err := json.Compact(&line, text)
+	return line.Bytes(), err
 }

@@ -59,7 +59,7 @@ func (c Calculator) Reduction(s Site, date market.Date) (Reduction, bool) {
 	before := newResult(s, XM2023, date-1)
 	c.xm2023(&before, s, nil, *r.DayType)
 	r.Frontiers = before.Frontiers
-	r.Suspect = append(before.Suspect, c.wildDays(s, market.Ending(date, 1), window.Sample(date-1))...)
+	r.Suspect = slices.Concat(before.Suspect, c.wildDays(s, market.Ending(date, 1), window.Sample(date-1)))
 	expected := before.DayTypes.Of(*r.DayType)
 	switch {
 	case before.Status != OK:

@@ -14,7 +14,7 @@ import (
 	"lineabase/internal/portfolio"
 )
 
-// ErrForeign, returned for a result that was read back, says that no processor can have published it.
+// ErrForeign says that no processor can have published a result that was read back.
 var ErrForeign = errors.New("no processor published it")
 
 // ReadBack visits every result that the readable topics hold now, in any format and released schema.

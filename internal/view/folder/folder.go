@@ -88,7 +88,7 @@ func list(paths []string) listing {
 			case !entry.IsDir() && depth < maxLinks:
 				walk(path, depth+1)
 			}
-			return nil
+			return nil //nolint:nilerr // a file that cannot be opened is reported when the files are read
 		})
 	}
 	for _, path := range paths {
