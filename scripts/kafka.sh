@@ -7,6 +7,7 @@
 #   scripts/kafka.sh stop DIR               stop the broker that start began
 #
 # DIR keeps the topics, so running again in it is a restart. Each K=V overrides a broker setting.
+# Brokers form one cluster if each has its own node.id and all have the same controller.quorum.voters.
 set -euo pipefail
 
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
@@ -83,5 +84,5 @@ stop() {
 
 case "${1:-} $#" in
   "classpath 1" | "stop 2" | run\ [3-9] | run\ ?? | start\ [3-9] | start\ ??) "$@" ;;
-  *) sed -n '2,9s/^# \{0,1\}//p' "${BASH_SOURCE[0]}" >&2; exit 2 ;;
+  *) sed -n '2,10s/^# \{0,1\}//p' "${BASH_SOURCE[0]}" >&2; exit 2 ;;
 esac

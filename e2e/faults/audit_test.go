@@ -2,7 +2,9 @@ package faults
 
 import (
 	"encoding/json"
-	"fmt"
+	"errors"
+	"maps"
+	"strings"
 
 	"lineabase/internal/config"
 	"lineabase/internal/event"
@@ -17,17 +19,35 @@ import (
 // auditor follows the journal and the results, which must be in JSON, from one check to the next.
 type auditor struct {
 	*rig.Cluster
+	settings   config.Settings
 	read       map[cluster.Partitioned]int64
 	journalled map[string]bool
-	published  oracle.Published
-	verdicts   map[string]deviation.Verdict // the highest revision of each
+	// published is a consumer that has run from the start. held is, by topic, one that
+	// reads what the topic holds now, which is less once the topic has been deleted.
+	published oracle.Published
+	held      map[string]*oracle.Published
+	deleted   map[string]bool
+	verdicts  map[string]deviation.Verdict // the highest revision of each
 
 	checks, events, raised, withdrawn int
 	repeated, late                    int // verdicts that came again, and that came after a higher revision
 }
 
 func newAuditor(c *rig.Cluster) *auditor {
-	return &auditor{Cluster: c, read: map[cluster.Partitioned]int64{}, journalled: map[string]bool{}, verdicts: map[string]deviation.Verdict{}}
+	a := &auditor{
+		Cluster: c, settings: config.Default(), read: map[cluster.Partitioned]int64{}, journalled: map[string]bool{},
+		held: map[string]*oracle.Published{}, deleted: map[string]bool{}, verdicts: map[string]deviation.Verdict{},
+	}
+	for _, topic := range portfolio.Topics() {
+		a.held[topic] = new(oracle.Published)
+	}
+	return a
+}
+
+// startOver makes the next check read a deleted topic of results from its start.
+func (a *auditor) startOver(topic string) {
+	a.held[topic], a.deleted[topic] = new(oracle.Published), true
+	maps.DeleteFunc(a.read, func(p cluster.Partitioned, _ int64) bool { return p.Topic == a.Client.Topic(topic) })
 }
 
 func identity(e event.Event) string { return string(event.AppendAvro([]byte{byte(e.Kind())}, e)) }
@@ -36,38 +56,62 @@ func identity(e event.Event) string { return string(event.AppendAvro([]byte{byte
 func (a *auditor) check(n *rig.Node, acknowledged []event.Event) {
 	a.T.Helper()
 	n.AwaitCaughtUp()
+	standing := oracle.Results{}
 	for _, kind := range portfolio.Kinds {
 		a.follow(kind)
+		maps.Copy(standing, a.held[kind.Info().Topic].Standing())
 	}
+	a.checkJournal(acknowledged)
+	want := oracle.Expected(a.T, a.settings, acknowledged)
+	oracle.Equal(a.T, standing, want)
+	// A consumer that has run from the start must agree. A withdrawal that was deleted with its topic is not sent again, though.
+	kept := a.published.Standing()
+	maps.DeleteFunc(kept, func(key, _ string) bool {
+		topic, _, _ := strings.Cut(key, " ")
+		return a.held[topic].Revision(key) == 0 && a.deleted[topic]
+	})
+	oracle.Equal(a.T, kept, want)
+	a.checks++
+}
+
+func (a *auditor) followJournal() {
+	a.T.Helper()
 	var decoder journal.Decoder
 	note := journal.Events(func(e event.Event) error {
 		a.journalled[identity(e)] = true
 		return nil
 	})
 	a.readOn(cluster.Journal, func(value []byte) error { return decoder.Record(value, cluster.DefaultPartitions, note) })
+}
+
+// checkJournal requires every acknowledged event to be in the journal.
+func (a *auditor) checkJournal(acknowledged []event.Event) {
+	a.T.Helper()
+	a.followJournal()
 	for _, e := range acknowledged[a.events:] {
 		if !a.journalled[identity(e)] {
 			a.T.Fatalf("the journal lacks the acknowledged event %+v", e)
 		}
 	}
-	oracle.Equal(a.T, a.published.Standing(), oracle.Expected(a.T, config.Default(), acknowledged))
-	a.checks, a.events = a.checks+1, len(acknowledged)
+	a.events = len(acknowledged)
 }
 
 // finish checks everything again from the topics' start, in case a fault undid what an earlier check saw.
 func (a *auditor) finish(n *rig.Node, acknowledged []event.Event) {
 	a.T.Helper()
 	all := newAuditor(a.Cluster)
+	all.settings = a.settings
 	all.check(n, acknowledged)
-	if all.withdrawn == 0 {
+	if a.checks++; a.withdrawn == 0 {
 		a.T.Error("the input withdrew no alert, so the run shows little")
 	}
-	a.T.Log(a.checks+1, "checks;", all)
 }
 
-func (a *auditor) String() string {
-	return fmt.Sprintf("%d events, %d results; %d alerts raised and %d withdrawn; %d verdicts repeated and %d arrived after a higher revision",
-		a.events, a.published.Count, a.raised, a.withdrawn, a.repeated, a.late)
+func (a *auditor) counts() map[string]int {
+	return map[string]int{
+		"checks": a.checks, "events acknowledged": a.events, "results published": a.published.Count, "alerts raised": a.raised,
+		"alerts withdrawn": a.withdrawn, "verdicts repeated": a.repeated, "verdicts after a higher revision": a.late,
+	}
 }
 
 func (a *auditor) countVerdict(v *deviation.Verdict) {
@@ -96,7 +140,7 @@ func (a *auditor) follow(kind portfolio.Kind) {
 		if v, ok := result.(*deviation.Verdict); ok {
 			a.countVerdict(v)
 		}
-		return a.published.Add(kind, result)
+		return errors.Join(a.published.Add(kind, result), a.held[kind.Info().Topic].Add(kind, result))
 	})
 }
 

@@ -20,7 +20,7 @@ func TestTheEmbeddedModeSurvivesKills(t *testing.T) {
 	flags := []string{"--listen", c.Broker, "--topic-prefix", c.Prefix, "--output-format", "json"}
 	n := rig.StartNode(t, t.TempDir(), flags...)
 	n.AwaitCaughtUp()
-	in, audit := startInput(c, 5, time.Millisecond), newAuditor(c)
+	in, audit := startInput(c, *seed, 5, time.Millisecond), newAuditor(c)
 	audit.check(n, in.stop())
 	settings, kills, busy := topicSettings(c), cmp.Or(*count, 4), 0
 	for kill := range kills {
@@ -46,7 +46,7 @@ func TestTheEmbeddedModeSurvivesKills(t *testing.T) {
 		}
 	}
 	audit.finish(n, in.stop())
-	if t.Logf("%d kills, of which %d left results to publish", kills, busy); busy == 0 {
+	if t.Logf("%d kills, of which %d left results to publish; %v", kills, busy, audit.counts()); busy == 0 {
 		t.Error("no kill fell while work was in flight")
 	}
 	n.Stop()
@@ -54,7 +54,7 @@ func TestTheEmbeddedModeSurvivesKills(t *testing.T) {
 
 func topicSettings(c *rig.Cluster) map[string]string {
 	all := map[string]string{}
-	for _, topic := range []string{cluster.Journal, portfolio.Baselines.Topic, portfolio.Verdicts.Topic, portfolio.Reductions.Topic, cluster.Rejects} {
+	for _, topic := range append(portfolio.Topics(), cluster.Journal, cluster.Rejects) {
 		settings, _, err := c.Client.Settings(c.T.Context(), c.Client.Topic(topic))
 		c.Must(err)
 		for name, value := range settings {

@@ -3,11 +3,12 @@
 package faults
 
 import (
+	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
-	"syscall"
+	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -16,199 +17,194 @@ import (
 	"lineabase/internal/testenv/rig"
 )
 
-// A fault falls on node i while the proxy holds a write of that node's, and
-// settles that write's fate. When it returns, all three nodes are running again,
-// though they need not have recovered.
+// A fault falls while the proxy holds a write of node i's, and decides that write's
+// fate. When it returns, all three nodes are running again, though they need not have recovered.
 type fault struct {
 	name   string
-	weight int
+	weight int // lower for the kinds that take long
 	inject func(s *system, i int, w *write)
 }
 
 const (
-	fullDisk = "full disk"
-	lostAck  = "lost acknowledgement"
+	corruptStore    = "corrupt store"
+	fullDisk        = "full disk"
+	lostAck         = "lost acknowledgement"
+	leaderKill      = "leader kill"
+	brokerRestart   = "broker restart"
+	changedSettings = "changed settings"
 )
 
 var faults = []fault{
-	{"kill -9", 8, (*system).kill},
-	{"pause", 5, (*system).pause},
-	{"join", 3, (*system).join},
-	{"leave", 4, (*system).leave},
-	{"deleted store", 3, (*system).deleteStore},
-	{"corrupt store", 4, (*system).corruptStore},
+	{"kill -9", 16, (*system).kill},
+	{"pause", 8, (*system).pause},
+	{"join", 14, (*system).join},
+	{"leave", 10, (*system).leave},
+	{"deleted store", 6, (*system).deleteStore},
+	{corruptStore, 6, (*system).corruptStore},
 	{fullDisk, 2, (*system).fillDisk},
-	{"broker restart", 1, (*system).restartBroker},
-	{lostAck, 6, func(_ *system, _ int, w *write) { w.lose() }},
+	{changedSettings, 6, (*system).changeSettings},
+	{lostAck, 50, func(_ *system, _ int, w *write) { w.lose() }},
+	{leaderKill, 3, (*system).killLeader},
+	{brokerRestart, 1, (*system).restartBroker},
+	{"slow followers", 12, (*system).slowFollowers},
+	{"slow fetches", 16, (*system).slowFetches},
+	{"deleted output", 12, (*system).deleteOutput},
 }
 
+// faultsPerSystem bounds the topics, so that the last fault of a long run costs no more than the first.
+const faultsPerSystem = 50
+
+// TestFaults gives its faults to one system after another, all on the same brokers. -parallel says how many run at once.
 func TestFaults(t *testing.T) {
-	began := time.Now()
-	s := startSystem(t, 2*time.Second)
-	audit := newAuditor(s.Cluster)
-	audit.check(s.nodes[0], s.input.stop())
-	for plan, done := s.plan(), 0; len(plan) > 0; {
-		// The faults of a round overlap: each falls on a system still recovering from the one before.
-		round := plan[:min(len(plan), 1+s.IntN(3))]
-		plan = plan[len(round):]
-		s.input.on.Store(true)
-		for n, f := range round {
-			i, w := s.aim(f)
-			// Most rounds stop the input at their last fault, so that no later event can mend what it broke.
-			if n == len(round)-1 && s.IntN(4) > 0 {
-				s.input.on.Store(false)
+	k, total := startKafka(t, 3), &totals{began: time.Now(), systems: map[testing.TB]map[string]int{}}
+	t.Cleanup(func() { t.Log("in all:", total) })
+	wanted := max(*count, upgradeFaults+len(faults))
+	systems := (wanted + faultsPerSystem - 1) / faultsPerSystem
+	for number := range systems {
+		t.Run(fmt.Sprint(number+1), func(sub *testing.T) {
+			sub.Parallel()
+			if deadline, ok := t.Deadline(); ok && number > 0 && time.Until(deadline) < 3*time.Minute {
+				sub.Skip("-timeout is near")
 			}
-			done++
-			t.Logf("%4.0fs fault %d: %s, node %d, during a write to %s (stored: %t)", time.Since(began).Seconds(), done, f.name, i, w.topic, w.stored)
-			f.inject(s, i, w)
-			s.tally[f.name]++
+			s := newSystem(sub, k, *seed*1000+uint64(number), 2*time.Second)
+			s.totals = total
+			s.upgrade()
+			s.endure(s.plan((wanted+number)/systems-upgradeFaults, number == 0))
+			s.finish()
+			total.note(s)
+			sub.Log("so far:", total)
+		})
+	}
+	t.Cleanup(func() {
+		if sum := total.sum(); sum["fault: "+corruptStore] > 0 && sum[noticed] == 0 {
+			t.Error("no node reported a corrupt store")
 		}
-		s.awaitServedBy(s.all()...)
-		audit.check(s.nodes[s.IntN(len(s.nodes))], s.input.stop())
-		for _, n := range s.guests {
-			n.Stop()
-		}
-		s.guests = nil
-	}
-	audit.finish(s.nodes[0], s.input.stop())
-	for _, n := range s.nodes {
-		n.Stop()
-	}
-	s.tally["corrupt stores noticed"], s.tally["partitions rebuilt"] = s.logged("removing the corrupt store"), s.logged("rebuilt from the journal")
-	for _, name := range slices.Sorted(maps.Keys(s.tally)) {
-		t.Logf("%4d %s", s.tally[name], name)
-	}
-	if s.tally["corrupt stores noticed"] == 0 {
-		t.Error("no node reported a corrupt store")
-	}
-	for _, text := range []string{"INPUT LOST", "JOURNAL LOST", "does not match the journal", "rejected a record"} {
-		if s.logged(text) > 0 {
-			t.Errorf("a node logged %q", text)
-		}
-	}
+	})
 }
 
-// plan returns every kind of fault once, and more by weight up to the count asked for.
-func (s *system) plan() []fault {
+// plan returns so many faults by weight. It can begin with every kind once.
+func (s *system) plan(count int, everyKind bool) (plan []fault) {
 	var weighted []fault
 	for _, f := range faults {
 		weighted = append(weighted, slices.Repeat([]fault{f}, f.weight)...)
 	}
-	plan := slices.Clone(faults)
-	for len(plan) < *count {
+	if everyKind {
+		plan = slices.Clone(faults)
+	}
+	for len(plan) < count {
 		plan = append(plan, weighted[s.IntN(len(weighted))])
 	}
 	s.Shuffle(len(plan), func(i, j int) { plan[i], plan[j] = plan[j], plan[i] })
 	return plan
 }
 
-// aim picks a node for the fault, and returns once that node is in the middle of a write.
-func (s *system) aim(f fault) (int, *write) {
-	i, stored := s.IntN(len(s.nodes)), s.IntN(2) == 0 || f.name == lostAck
-	if f.name == fullDisk {
-		i = 0
-	}
-	topic := []string{cluster.Journal, cluster.Journal, portfolio.Verdicts.Topic, portfolio.Verdicts.Topic, portfolio.Baselines.Topic}[s.IntN(5)]
-	rig.Eventually(s.T, "the store has a file", func() bool {
-		if s.nodes[i].Exited() {
-			s.T.Fatalf("the node at %s ended by itself", s.nodes[i].URL)
+func (s *system) endure(plan []fault) {
+	for len(plan) > 0 {
+		// The faults of a round overlap: each falls on a system still recovering from the one before.
+		round := plan[:min(len(plan), 1+s.IntN(5))]
+		plan = plan[len(round):]
+		for n, f := range round {
+			// Most rounds stop the input at their last fault, so that no later event can mend what it broke.
+			s.suffer(f, s.IntN(len(s.nodes)), n == len(round)-1 && s.IntN(4) > 0)
 		}
-		return len(storeFiles(s.nodes[i].DataDir, "db/*.sst")) > 0
-	})
-	w := s.proxy.catch(s.nodes[i], topic, stored)
-	s.tally["in flight: a write to "+w.topic]++
+		s.check()
+		s.dismissGuests()
+		s.T.Log("checked;", s.totals.note(s))
+	}
+}
+
+// suffer waits until node i is in the middle of a write, and injects the fault.
+func (s *system) suffer(f fault, i int, lastInput bool) {
+	stored := s.IntN(2) == 0 || f.name == lostAck
+	topic := []string{cluster.Journal, cluster.Journal, portfolio.Verdicts.Topic, portfolio.Verdicts.Topic, portfolio.Baselines.Topic}[s.IntN(5)]
+	switch f.name {
+	case fullDisk:
+		i = 0
+	case corruptStore:
+		rig.Eventually(s.T, "the store has a file", func() bool {
+			requireRunning(s.T, s.nodes[i])
+			return len(storeFiles(s.nodes[i].DataDir, "db/*.sst")) > 0
+		})
+	case leaderKill, brokerRestart: // three replicas survive the loss of one
+		s.input.on.Store(false)
+		s.kafka.steady.Lock()
+		defer s.kafka.steady.Unlock()
+		s.kafka.awaitWhole(s.T)
+	}
+	s.input.on.Store(true)
+	w := s.kafka.catch(s.T, s.nodes[i], topic, stored)
+	s.input.on.Store(!lastInput)
+	s.T.Logf("%4.0fs %s, node %d, during a write to %s (stored: %t)", time.Since(s.totals.began).Seconds(), f.name, i, w.topic, stored)
+	s.nth = s.totals.draw(f.name)
+	f.inject(s, i, w)
+	s.tally["fault: "+f.name]++
 	if stored {
-		s.tally["in flight: stored, not yet acknowledged"]++
+		s.tally["writes answered, with the answer held"]++
 	} else {
-		s.tally["in flight: sent, not yet stored"]++
-	}
-	return i, w
-}
-
-// comeBack restarts a stopped node: at once, or after the others have taken
-// over. The write that it left behind is lost, or arrives after its successor's.
-func (s *system) comeBack(i int, w *write) {
-	if s.IntN(2) == 0 {
-		s.awaitServedBy(s.without(i)...)
-	}
-	if s.restart(i); s.IntN(2) == 0 {
-		w.lose()
-	} else {
-		w.deliver()
+		s.tally["writes held before the broker"]++
 	}
 }
 
-func (s *system) kill(i int, w *write) {
-	s.nodes[i].Kill()
-	s.comeBack(i, w)
-}
-
-func (s *system) pause(i int, w *write) {
-	s.nodes[i].Signal(syscall.SIGSTOP)
-	s.awaitServedBy(s.without(i)...)
-	time.Sleep(time.Duration(s.IntN(400)) * time.Millisecond)
-	w.deliver()
-	s.nodes[i].Signal(syscall.SIGCONT)
-}
-
-func (s *system) join(_ int, w *write) {
-	guest := s.start(s.T.TempDir())
-	s.guests = append(s.guests, guest)
-	guest.AwaitOutput("joined the group")
-	w.deliver()
-}
-
-func (s *system) leave(i int, w *write) {
-	s.nodes[i].Stop()
-	s.comeBack(i, w)
-}
-
-func (s *system) deleteStore(i int, w *write) {
-	s.nodes[i].Kill()
-	s.Must(os.RemoveAll(filepath.Join(s.nodes[i].DataDir, "store")))
-	s.comeBack(i, w)
-}
-
-func (s *system) corruptStore(i int, w *write) {
-	s.nodes[i].Kill()
-	s.Must(corrupt(s.nodes[i].DataDir, s.tally["corrupt store"], s.fork()))
-	s.comeBack(i, w)
-}
-
-// fillDisk wants the node to say why it stops, and to start again once there is room.
-func (s *system) fillDisk(i int, w *write) {
-	n := s.nodes[i]
-	says := s.disk.fill(n)
-	w.deliver()
-	// A node writes its store after a rebalance, and otherwise only twice a minute.
-	s.nodes[i+1].Stop()
-	s.restart(i + 1)
-	s.awaitRefusal(n, says)
-	if s.disk.mounted { // its supervisor would start it again, with the disk still full
-		s.disk.refill()
-		s.awaitRefusal(s.start(n.DataDir), says)
+func (s *system) finish() {
+	s.awaitServedBy(s.nodes...)
+	s.audit.finish(s.nodes[0], s.input.stop())
+	for _, n := range s.nodes {
+		s.stop(n, nil)
 	}
-	s.disk.free()
-	s.restart(i)
+	for _, text := range []string{"INPUT LOST", "JOURNAL LOST", "does not match the journal", "rejected a record"} {
+		if s.logged(text) > 0 {
+			s.T.Errorf("a node logged %q", text)
+		}
+	}
+	s.kafka.delete(s.T, s.Client.Topics()...)
 }
 
-func (s *system) awaitRefusal(n *rig.Node, says string) {
-	rig.Eventually(s.T, "the node on the full disk ends", func() bool {
-		s.disk.refill() // a compaction may have made room
-		return n.Exited()
-	})
-	if n.AwaitOutput(says); n.Wait() != 1 {
-		s.T.Fatalf("on a full disk the node exited with %d, want 1", n.Wait())
-	}
+const noticed = "corrupt stores noticed"
+
+// totals adds up what the systems have shown. A fault counts once the check after it has passed.
+type totals struct {
+	began   time.Time
+	mu      sync.Mutex
+	systems map[testing.TB]map[string]int
+	drawn   sync.Map
 }
 
-func (s *system) restartBroker(_ int, w *write) {
-	if s.tally["broker restart"]%2 == 0 {
-		s.kafka.Kill()
-	} else {
-		s.kafka.Signal(syscall.SIGTERM)
-		s.kafka.Wait()
+// draw returns how many faults of a kind have begun before this one, in all systems.
+func (t *totals) draw(name string) int {
+	counter, _ := t.drawn.LoadOrStore(name, new(atomic.Int32))
+	return int(counter.(*atomic.Int32).Add(1)) - 1
+}
+
+// note takes a system's counts, and returns the run's progress.
+func (t *totals) note(s *system) string {
+	counts := s.audit.counts()
+	maps.Copy(counts, s.tally)
+	counts[noticed], counts["partitions rebuilt"] = s.logged("removing the corrupt store"), s.logged("rebuilt from the journal")
+	t.mu.Lock()
+	t.systems[s.T] = counts
+	t.mu.Unlock()
+	sum := t.sum()
+	return fmt.Sprintf("%d faults and %d checks have passed in %.0f s", sum["faults"], sum["checks"], time.Since(t.began).Seconds())
+}
+
+func (t *totals) sum() map[string]int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	sum := map[string]int{}
+	for _, counts := range t.systems {
+		for name, n := range counts {
+			if sum[name] += n; strings.HasPrefix(name, "fault: ") {
+				sum["faults"] += n
+			}
+		}
 	}
-	w.lose()
-	s.startKafka()
+	return sum
+}
+
+func (t *totals) String() (text string) {
+	sum := t.sum()
+	for _, name := range slices.Sorted(maps.Keys(sum)) {
+		text += fmt.Sprintf("\n%7d %s", sum[name], name)
+	}
+	return text
 }

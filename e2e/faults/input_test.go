@@ -28,6 +28,9 @@ type source struct {
 	spiked []*event.Settlement // those that now stand at forty times their energy
 	others []event.Event       // moves, disconnections, notes and bills
 	issued market.Instant
+
+	changing bool          // whether to send events that need journal format 2
+	changes  []event.Event // the next of those
 }
 
 // newSource returns a source, and the history to load before it.
@@ -45,6 +48,11 @@ func newSource(seed uint64) (*source, []event.Event) {
 	return s, history[:split:split]
 }
 
+// changes returns the events of a portfolio that changes: dated moves, retirements, cancellations and intervals.
+func changes(seed uint64, days int) []event.Event {
+	return generate.Changing(seed, frontiers, days)[len(generate.Events(seed, frontiers, days)):]
+}
+
 // next returns an event that differs from all before it, so that no loss is hidden by a repeat.
 func (s *source) next() (e event.Event) {
 	switch dice := s.IntN(10); {
@@ -57,6 +65,13 @@ func (s *source) next() (e event.Event) {
 			s.Shuffle(len(s.others), func(i, j int) { s.others[i], s.others[j] = s.others[j], s.others[i] })
 		}
 		e, s.others = s.others[0], s.others[1:]
+	case dice == 3 && s.changing:
+		for len(s.changes) == 0 {
+			// Most of the changes are intervals, which would crowd out the others.
+			s.changes = slices.DeleteFunc(changes(s.Uint64(), 60), func(e event.Event) bool { return e.Kind() == event.Readings && s.IntN(50) > 0 })
+			s.Shuffle(len(s.changes), func(i, j int) { s.changes[i], s.changes[j] = s.changes[j], s.changes[i] })
+		}
+		e, s.changes = s.changes[0], s.changes[1:]
 	case dice == 2:
 		e = &event.Reading{Header: s.recent[s.IntN(len(s.recent))].Header, Date: generate.Last - market.Date(s.IntN(3)), Hour: s.IntN(24), Wh: market.Wh(s.IntN(9000))}
 	case len(s.spiked) > s.IntN(12): // withdraws the alert that the spike raised
@@ -80,21 +95,22 @@ type input struct {
 	on atomic.Bool
 
 	mu           sync.Mutex // held while a batch awaits its acknowledgement
+	source       *source
 	acknowledged []event.Event
 }
 
 // startInput loads the history, and then publishes a batch of events at each interval.
-func startInput(c *rig.Cluster, batch int, interval time.Duration) *input {
-	s, history := newSource(*seed)
+func startInput(c *rig.Cluster, seed uint64, batch int, interval time.Duration) *input {
+	s, history := newSource(seed)
 	c.Publish(history...)
-	ctx, in := c.T.Context(), &input{acknowledged: history}
+	ctx, in := c.T.Context(), &input{source: s, acknowledged: history}
 	publisher, err := feed.NewPublisher(ctx, c.Client, feed.PublishOptions{})
 	c.Must(err)
 	var running sync.WaitGroup
 	c.T.Cleanup(running.Wait)
 	running.Go(func() {
 		for ; ctx.Err() == nil; time.Sleep(interval) {
-			if err := in.send(ctx, publisher, s, batch); err != nil && ctx.Err() == nil {
+			if err := in.send(ctx, publisher, batch); err != nil && ctx.Err() == nil {
 				c.T.Errorf("publishing: %v", err)
 				return
 			}
@@ -103,7 +119,7 @@ func startInput(c *rig.Cluster, batch int, interval time.Duration) *input {
 	return in
 }
 
-func (in *input) send(ctx context.Context, publisher *feed.Publisher, s *source, batch int) error {
+func (in *input) send(ctx context.Context, publisher *feed.Publisher, batch int) error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if !in.on.Load() {
@@ -111,7 +127,7 @@ func (in *input) send(ctx context.Context, publisher *feed.Publisher, s *source,
 	}
 	events := make([]event.Event, batch)
 	for i := range events {
-		events[i] = s.next()
+		events[i] = in.source.next()
 		if err := publisher.Add(ctx, events[i]); err != nil {
 			return err
 		}

@@ -22,14 +22,16 @@ func measuring(t *testing.T) *system {
 	if !*measure {
 		t.Skip("a measurement: run it with -measure")
 	}
-	return startSystem(t, consumer.DefaultSessionTimeout)
+	s := newSystem(t, startKafka(t, 1), *seed, consumer.DefaultSessionTimeout)
+	s.begin(today)
+	return s
 }
 
 func TestMeasureTakeover(t *testing.T) {
 	s := measuring(t)
 	s.input.on.Store(true)
 	for i, n := range s.nodes {
-		w := s.proxy.catch(n, cluster.Journal, true)
+		w := s.kafka.catch(t, n, cluster.Journal, true)
 		began := time.Now()
 		n.Kill()
 		w.lose()
@@ -38,7 +40,7 @@ func TestMeasureTakeover(t *testing.T) {
 		s.restart(i)
 		s.awaitServedBy(s.nodes...)
 	}
-	newAuditor(s.Cluster).check(s.nodes[0], s.input.stop())
+	s.audit.check(s.nodes[0], s.input.stop())
 }
 
 func TestMeasureMemoryUnderBackPressure(t *testing.T) {
@@ -62,7 +64,7 @@ func TestMeasureMemoryUnderBackPressure(t *testing.T) {
 	}
 	s.Must(publisher.Flush(t.Context()))
 
-	s.proxy.stalled.Lock()
+	s.kafka.stalled.Lock()
 	s.restart(0)
 	n := s.nodes[0]
 	sample := func(while string, times int) {
@@ -73,10 +75,10 @@ func TestMeasureMemoryUnderBackPressure(t *testing.T) {
 	}
 	sample("writes stalled", 6)
 	t.Logf("%d input records wait", n.Status().InputLag)
-	s.kafka.Kill()
-	s.proxy.stalled.Unlock()
+	s.kafka.brokers[0].Kill()
+	s.kafka.stalled.Unlock()
 	sample("broker down", 3)
-	s.startKafka()
+	s.kafka.run(s.kafka.brokers[0])
 	n.AwaitCaughtUp()
 	t.Logf("caught up, having journalled %.0f events", n.Metric("lineabase_events_total"))
 }

@@ -7,9 +7,11 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -18,18 +20,23 @@ import (
 	"lineabase/internal/testenv/rig"
 )
 
-// proxy stands on loopback between the test's broker, which advertises it, and
-// all its clients. It can stop one write half-way, which is how each fault is
-// made to fall while work is in flight.
+// The keys of Kafka's requests.
+const (
+	produce = 0
+	fetch   = 1
+)
+
+// proxy stands on loopback before each broker, which advertises it to the clients and to the other brokers. It can
+// stop one write half-way, which is how each fault is made to fall while work is in flight, and delay fetches.
 type proxy struct {
-	t               *testing.T
-	address, broker string
+	t *testing.T
 
 	// stalled, while locked, holds up every write.
 	stalled sync.RWMutex
 
 	mu    sync.Mutex
-	armed *write
+	armed map[*write]bool
+	drags map[*drag]bool
 }
 
 // write is a produce request that the proxy is to catch, or has caught.
@@ -39,6 +46,7 @@ type write struct {
 	stored bool // hold the acknowledgement, not the request
 	// spare is how many of the process's writes to other topics may pass before any will do.
 	spare  int
+	leader *broker // which the write was sent to
 	caught chan struct{}
 	fate   chan bool
 }
@@ -47,76 +55,141 @@ type write struct {
 func (w *write) deliver() { w.fate <- true }
 func (w *write) lose()    { w.fate <- false }
 
-func startProxy(t *testing.T, broker string) *proxy {
+// link is one connection through the proxy.
+type link struct {
+	to      *broker
+	socket  func() string
+	senders sync.Map // by process id: whether that process holds the connection
+}
+
+func (l *link) from(pid int) bool {
+	is, known := l.senders.Load(pid)
+	if !known {
+		is = holds(pid, l.socket())
+		l.senders.Store(pid, is)
+	}
+	return is.(bool)
+}
+
+// request is what the proxy remembers of a request until its answer comes.
+type request struct {
+	key   uint16
+	head  string // the header, with the client's name, and the name of the first topic
+	write *write // if the answer is to be held
+}
+
+// A drag says how long to delay an answer of some size to a fetch.
+type drag func(l *link, head string, size int) time.Duration
+
+// listen returns the address at which it relays to a broker.
+func (p *proxy) listen(b *broker) string {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
-		t.Fatal(err)
+		p.t.Fatal(err)
 	}
-	t.Cleanup(func() { listener.Close() })
-	p := &proxy{t: t, address: listener.Addr().String(), broker: broker}
+	p.t.Cleanup(func() { listener.Close() })
 	go func() {
 		for {
 			client, err := listener.Accept()
 			if err != nil {
 				return
 			}
-			go p.relay(client)
+			go p.relay(client, b)
 		}
 	}()
-	return p
+	return listener.Addr().String()
 }
 
 // catch returns once a write of the node's is held, if possible one to the topic.
-func (p *proxy) catch(n *rig.Node, topic string, stored bool) *write {
-	p.t.Helper()
-	w := &write{pid: n.Pid(), topic: topic, stored: stored, spare: 100, caught: make(chan struct{}), fate: make(chan bool, 1)}
+func (p *proxy) catch(t testing.TB, n *rig.Node, topic string, stored bool) *write {
+	t.Helper()
+	w := &write{pid: n.Pid(), topic: topic, stored: stored, spare: 12, caught: make(chan struct{}), fate: make(chan bool, 1)}
 	p.mu.Lock()
-	p.armed = w
+	p.armed[w] = true
 	p.mu.Unlock()
-	select {
-	case <-w.caught:
-	case <-time.After(rig.Patience):
-		p.t.Fatalf("the node at %s writes nothing", n.URL)
-	}
+	rig.Eventually(t, "the node at "+n.URL+" writes", func() bool {
+		select {
+		case <-w.caught:
+			return true
+		case <-time.After(time.Second):
+			requireRunning(t, n)
+			return false
+		}
+	})
 	return w
 }
 
-func (p *proxy) relay(client net.Conn) {
+// slow applies a drag until heal is called.
+func (p *proxy) slow(d drag) (heal func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.drags[&d] = true
+	return func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		delete(p.drags, &d)
+	}
+}
+
+func (p *proxy) relay(client net.Conn, b *broker) {
 	defer client.Close()
-	broker, err := net.Dial("tcp", p.broker)
+	server, err := net.Dial("tcp", b.address)
 	if err != nil {
 		return
 	}
-	defer broker.Close()
-	// A connection carries one produce request at a time, so the next response is that request's.
-	awaited, socket := make(chan *write, 1), sync.OnceValue(func() string { return socketOf(client) })
-	go func() {
+	defer server.Close()
+	l := &link{to: b, socket: sync.OnceValue(func() string { return socketOf(client) })}
+	// Kafka answers every request, in order. No client here has more than a few in flight.
+	asked := make(chan request, 64)
+	var answering sync.WaitGroup
+	answering.Go(func() {
 		defer client.Close()
-		forward(broker, client, func([]byte) bool {
-			select {
-			case w := <-awaited:
-				return p.hold(w)
-			default:
-				return true
+		forward(server, client, func(answer []byte) bool {
+			r := <-asked
+			if r.key == fetch {
+				time.Sleep(p.delay(l, r.head, len(answer)))
 			}
+			return r.write == nil || p.hold(r.write)
 		})
-	}()
-	forward(client, broker, func(request []byte) bool {
-		const produce = 0
-		if binary.BigEndian.Uint16(request[4:]) != produce {
-			return true
+	})
+	forward(client, server, func(frame []byte) bool {
+		r := request{key: binary.BigEndian.Uint16(frame[4:]), head: string(frame[:min(len(frame), 112)])}
+		if r.key == produce {
+			p.stalled.RLock()
+			defer p.stalled.RUnlock()
+			if w := p.match(l, r.head); w != nil && w.stored {
+				r.write = w
+			} else if w != nil && !p.hold(w) {
+				return false
+			}
 		}
-		p.stalled.RLock()
-		defer p.stalled.RUnlock()
-		switch w := p.match(request, socket); {
-		case w == nil:
-		case w.stored:
-			awaited <- w
-		default:
-			return p.hold(w)
-		}
+		asked <- r
 		return true
 	})
+	server.Close()
+	answering.Wait()
+	close(asked)
+	for r := range asked {
+		if r.write != nil { // its answer never came, so the next write takes its place
+			p.rearm(r.write)
+		}
+	}
+}
+
+func (p *proxy) rearm(w *write) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.armed[w] = true
+}
+
+func (p *proxy) delay(l *link, head string, size int) (longest time.Duration) {
+	p.mu.Lock()
+	drags := slices.Collect(maps.Keys(p.drags))
+	p.mu.Unlock()
+	for _, d := range drags {
+		longest = max(longest, (*d)(l, head, size))
+	}
+	return longest
 }
 
 func (p *proxy) hold(w *write) bool {
@@ -129,22 +202,26 @@ func (p *proxy) hold(w *write) bool {
 	}
 }
 
-// match disarms the proxy and returns the write, if this request is the one to catch.
-func (p *proxy) match(request []byte, socket func() string) *write {
+// match disarms a write and returns it, if this request is one to catch.
+func (p *proxy) match(l *link, head string) *write {
+	p.mu.Lock()
+	armed := slices.Collect(maps.Keys(p.armed))
+	p.mu.Unlock()
+	at := slices.IndexFunc(armed, func(w *write) bool { return l.from(w.pid) }) // too slow to do under the lock
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	w := p.armed
-	if w == nil || !holds(w.pid, socket()) {
+	if at < 0 || !p.armed[armed[at]] {
 		return nil
 	}
-	const head = 96 // the request's header and its topic's name
-	if !bytes.Contains(request[:min(head, len(request))], []byte(w.topic)) {
+	w := armed[at]
+	if !strings.Contains(head, w.topic) {
 		if w.spare--; w.spare >= 0 {
 			return nil
 		}
 		w.topic = "any"
 	}
-	p.armed = nil
+	delete(p.armed, w)
+	w.leader = l.to
 	return w
 }
 
