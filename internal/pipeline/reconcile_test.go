@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"lineabase/internal/config"
+	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
@@ -91,6 +92,34 @@ func TestARebuildCorrectsWhateverTheTopicsHaveWrong(t *testing.T) {
 	site, err := query.New(w, "").Site(t.Context(), query.SiteQuestion{Site: "F8"})
 	if w.must(err); site.Baseline.Revision != untouched || untouched == w.lastRevision("F8") {
 		t.Errorf("the API gives revision %d, and the topic has %d", site.Baseline.Revision, untouched)
+	}
+}
+
+// The first release sent a site nothing of a day that was not complete, and today's estimate uses its hours.
+func TestAnUpgradeSendsTheSitesWhatTheFirstReleaseLeftOut(t *testing.T) {
+	w := newWorld(t, 3, 1<<26)
+	home, site := journal.Home("F1", 3), "S"
+	for journal.Home(site, 3) == home {
+		site += "1"
+	}
+	w.send(&event.Frontier{Header: head("F1", 1), Site: site})
+	for date := may31 - 199; date <= may31; date++ {
+		if date != may31-5 {
+			w.send(flatDay("F1", date, market.TX2, 1000))
+		}
+	}
+	w.drain()
+	before := w.published.Standing()
+
+	_, settings, _ := strings.Cut(string(config.Default().Text()), "\n")
+	w.packer.To(home).Settings([]byte("# rules 1\n" + settings))
+	w.send(&event.Reading{Header: head("F1", 1), Date: may31 - 5, Wh: 5000})
+	w.parts[home].committed = int64(len(w.parts[home].log))
+	w.restart(home)
+	w.drain()
+	want := oracle.FromBook(t, config.Default(), w.journalBook())
+	if oracle.Equal(t, w.published.Standing(), want); want["baselines "+site] == before["baselines "+site] {
+		t.Error("the reading changes nothing, so the test shows nothing")
 	}
 }
 

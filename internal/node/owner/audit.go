@@ -124,6 +124,17 @@ func (o *Owner) noted(r Record) {
 	o.keep()
 }
 
+// Settings adopts the journalled settings. If their first line names other rules, another release has owned the partition,
+// and may have sent the sites and the categories less than this one needs. So everything is sent again.
+func (o *Owner) Settings(text []byte) error {
+	rules, _, _ := strings.Cut(string(text), "\n")
+	if before := o.SettingsText(); before != "" && !strings.HasPrefix(before, rules+"\n") && o.Position.Next >= o.Position.Published {
+		o.custody.resend = true
+		o.keep()
+	}
+	return o.Pipeline.Settings(text)
+}
+
 // advanceAudit takes the next step of what is pending. It returns how long to wait before the one after.
 func (o *Owner) advanceAudit(ctx context.Context) (time.Duration, error) {
 	const poll = 5 * time.Millisecond
