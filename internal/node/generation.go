@@ -42,7 +42,7 @@ func (n *Node) serve(ctx context.Context, g *consumer.Generation, m *memory, out
 	if err == nil {
 		err = s.run(ctx, shared)
 	}
-	if errors.Is(err, output.ErrChanged) && ctx.Err() == nil {
+	if errors.Is(err, output.ErrChanged) { // even if the generation has ended meanwhile
 		n.log.Warn("joining the group again, to prepare the output topics", zap.String("error", err.Error()))
 		return nil
 	}

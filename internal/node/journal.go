@@ -105,7 +105,10 @@ func (n *Node) refuseOrphanedResults(ctx context.Context, outputs []string) erro
 		}
 		return false, err
 	}
-	// The results first: another node may be starting too, and it journals before it publishes.
+	if journalled, err := written(n.client.Topic(cluster.Journal)); journalled || err != nil {
+		return err
+	}
+	// The results, and then the journal again: another node may be starting too, and it journals before it publishes.
 	published, err := written(outputs...)
 	if !published {
 		return err

@@ -97,6 +97,18 @@ func TestANodeHasNotCaughtUpWhileATopicLacksItsResults(t *testing.T) {
 	w.agree(events)
 }
 
+func TestATopicDeletedDuringARebalanceEndsNoNode(t *testing.T) {
+	t.Parallel()
+	w, n, events := loaded(t, t.TempDir(), 2)
+	for range 3 {
+		joining := w.start(t.TempDir(), 2)
+		w.Must(w.broker.DeleteTopic(w.Client.Topic("baselines")))
+		joining.catchUp().stop()
+		n.catchUp()
+		w.agree(events)
+	}
+}
+
 func TestARebuildWithdrawsAFalseResultAndPassesOverJunk(t *testing.T) {
 	t.Parallel()
 	w, n, events := loaded(t, t.TempDir(), 1)

@@ -27,7 +27,7 @@ func (d *Destination) ReadBack(ctx context.Context, visit func(portfolio.Kind, a
 		}
 		ranges, err := d.Client.Offsets(ctx, t.name)
 		if err != nil {
-			return err
+			return errors.Join(ErrChanged, err)
 		}
 		foreign, example := 0, ""
 		for p, offsets := range ranges {
@@ -108,6 +108,9 @@ func (d *Destination) Oldest(ctx context.Context) (oldest market.Instant, err er
 			continue
 		}
 		ranges, err := d.Client.Offsets(ctx, t.name)
+		if err != nil {
+			return 0, errors.Join(ErrChanged, err)
+		}
 		for p, held := range ranges {
 			if err == nil && held.Start < held.End {
 				err = d.Client.ReadAt(ctx, p, held.Start, func(r *cluster.Record) { oldest = min(cmp.Or(oldest, r.Timestamp), r.Timestamp) })
