@@ -22,7 +22,7 @@ linters:
       rules:
         # Each rule below may use only the layers of the rules above it, so none reaches Kafka even indirectly.
         vocabulary:
-          files: ["**/internal/market/**", "**/internal/wire/**", "**/internal/avro/**", "!$test"]
+          files: ["**/internal/market/**", "**/internal/wire/**", "**/internal/avro/**", "**/internal/lang/**", "!$test"]
           allow: [$gostd, lineabase/internal/market, lineabase/internal/wire, lineabase/schemas, github.com/linkedin/goavro, golang.org/x/text]
         # Events and days.
         events:

@@ -40,12 +40,12 @@ Exit codes: 0 done, 1 input refused or work failed, 2 wrong usage.`,
 
 // say writes a line to standard error.
 func say(cmd *cobra.Command, format string, args ...any) {
-	fmt.Fprintln(cmd.ErrOrStderr(), safe.Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(cmd.ErrOrStderr(), safe.Printable(cli.Language(cmd).Text(fmt.Sprintf(format, args...))))
 }
 
 // withProgress runs one stage of work under a progress display.
 func withProgress(cmd *cobra.Command, label string, work func(set func(done, total int64)) error) error {
-	progress := report.StartProgress(cmd.ErrOrStderr(), label)
+	progress := report.StartProgress(cmd.ErrOrStderr(), cli.Language(cmd).Text(label))
 	defer progress.Stop()
 	return work(progress.Set)
 }

@@ -1,4 +1,4 @@
-// Package cli holds what all the commands share: signal handling, exit codes and flags from the environment.
+// Package cli holds what all the commands share: signal handling, exit codes, the language, and flags from the environment.
 package cli
 
 import (
@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/safe"
 )
 
@@ -39,7 +40,10 @@ func Run(root *cobra.Command) int {
 	root.Version = Build()
 	began := false
 	noteStart(root, &began)
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := root, addLanguage(root, os.Args[1:])
+	if err == nil {
+		cmd, err = root.ExecuteContextC(ctx)
+	}
 	if err == nil && !cmd.Runnable() && !asked(cmd, "help") && !asked(cmd, "version") {
 		return ExitUsage // cobra has printed the list of commands
 	}
@@ -49,11 +53,11 @@ func Run(root *cobra.Command) int {
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		err = errors.New("interrupted")
 	}
-	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), safe.Lines(err.Error()))
+	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), safe.Lines(Language(root).Text(err.Error())))
 	if began && !errors.As(err, new(usageError)) {
 		return ExitFailed
 	}
-	fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", cmd.CommandPath())
+	fmt.Fprintln(root.ErrOrStderr(), Language(root).Text(fmt.Sprintf("Run '%s --help' for usage.", cmd.CommandPath())))
 	return ExitUsage
 }
 
@@ -63,6 +67,7 @@ func noteStart(cmd *cobra.Command, began *bool) {
 	if run := cmd.RunE; run != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*began = true
+			lang.KeepNames(args)
 			return run(cmd, args)
 		}
 	}
