@@ -91,10 +91,11 @@ func (d *declaration) compare(a, b Event, first, last Use) int {
 }
 
 // outranks decides between two statements of the same thing: the later issued_at
-// wins, then a cancellation, then the larger value, field by field.
+// wins, then a cancellation, then the larger value, field by field. The spelling
+// of a category comes last, so that it never decides a result.
 func (d *declaration) outranks(e, old Event) (wins, repeats bool) {
 	content := d.compare(e, old, Cancels, Optional)
-	return cmp.Or(cmp.Compare(e.Head().IssuedAt, old.Head().IssuedAt), content) > 0, content == 0
+	return cmp.Or(cmp.Compare(e.Head().IssuedAt, old.Head().IssuedAt), content, cmp.Compare(CategoryName(e), CategoryName(old))) > 0, content == 0
 }
 
 // place is where Facts keeps one kind.

@@ -21,6 +21,8 @@ type Frontier struct {
 	Site     string // empty: a site of its own
 	Category market.Category
 	Seasonal bool // declared by the customer
+	// CategoryName is the category as it was typed, if that is not how Category spells it. It is only shown: no result depends on it.
+	CategoryName string
 
 	From       market.Date // 0: from the beginning
 	Retired    bool        // the frontier's life ends on the day before From
@@ -35,8 +37,7 @@ var frontiers = declaration{
 	fields: []Field{
 		frontierField,
 		field("site", Optional, code, func(f *Frontier) *string { return &f.Site }).spelt("site predio codigopredio | sitio sede"),
-		field("category", Optional, word(market.ParseCategory), func(f *Frontier) *market.Category { return &f.Category }).
-			spelt("category categoria | tipocliente tipousuario"),
+		categoryField().spelt("category categoria | tipocliente tipousuario"),
 		field("seasonal", Optional, flag, func(f *Frontier) *bool { return &f.Seasonal }).spelt("seasonal estacional estacionalidad | temporada"),
 		issuedField,
 		field("from", Variant, date, func(f *Frontier) *market.Date { return &f.From }).since(2).planned(),
@@ -55,6 +56,44 @@ var frontiers = declaration{
 	},
 	place:          inList(func(f *Facts) *[]Frontier { return &f.Descriptions }),
 	repeatsAreIdle: true, // users send their whole registry again and again
+}
+
+// categoryField also keeps the category as it was typed, and passes that on in Avro and JSON.
+func categoryField() Field {
+	f := field("category", Optional, word(market.ParseCategory), func(f *Frontier) *market.Category { return &f.Category })
+	decode, parse, encode := f.decode, f.Parse, f.avro
+	f.decode = func(e Event, in *record) {
+		decode(e, in)
+		typed, _ := in.values[f.Name].(string)
+		e.(*Frontier).SetCategoryName(typed)
+	}
+	f.Parse = func(e Event, c Cell) error {
+		defer e.(*Frontier).SetCategoryName(c.Text())
+		return parse(e, c)
+	}
+	f.avro = func(b []byte, e Event) []byte {
+		if typed := e.(*Frontier).CategoryName; typed != "" {
+			return encode(b, &Frontier{Category: market.Category(typed)})
+		}
+		return encode(b, e)
+	}
+	return f
+}
+
+// SetCategoryName keeps typed if it is another spelling of the description's category.
+func (f *Frontier) SetCategoryName(typed string) {
+	f.CategoryName, typed = "", strings.TrimSpace(typed)
+	if category, _ := market.ParseCategory(typed); category == f.Category && category != "" && typed != string(category) {
+		f.CategoryName = typed
+	}
+}
+
+// CategoryName returns how a description's category was typed. It returns "" for other events.
+func CategoryName(e Event) string {
+	if f, ok := e.(*Frontier); ok {
+		return f.CategoryName
+	}
+	return ""
 }
 
 func checkBillingDay(day int) error {

@@ -69,6 +69,11 @@ func (d *Decoder) Entries(entries []byte, h Handler) error {
 				break
 			}
 			e := d.event(&in, tag)
+			if note, ok := e.(*event.Note); ok && note.About == spellingKind && in.Err() == nil {
+				if e = d.spelt(&in, note); e == nil {
+					break
+				}
+			}
 			if in.Err() != nil {
 				return ErrForeign
 			}

@@ -88,6 +88,9 @@ func (w *Entries) Reset() { *w = Entries{Bytes: w.Bytes[:0]} }
 
 // Event appends an event.
 func (w *Entries) Event(e event.Event) {
+	if f, ok := e.(*event.Frontier); ok && f.CategoryName != "" {
+		w.Event(spellingOf(f))
+	}
 	head, b, tag, format := e.Head(), w.Bytes, byte(e.Kind()), Needs(e)
 	if format > 1 {
 		if w.format = max(w.format, format); format > e.Kind().Since() {

@@ -3,6 +3,7 @@ package market
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -74,6 +75,11 @@ var categoryNames = map[string]Category{
 	"zona_comun": CommonArea, "zonas_comunes": CommonArea, "area_comun": CommonArea, "areas_comunes": CommonArea,
 	"educacion": Education, "educativo": Education, "industria": Industrial,
 	"comercial": Commercial, "oficial": Official,
+}
+
+// Known reports whether the category is one of the constants, which have a name in each language.
+func (c Category) Known() bool {
+	return slices.Contains([]Category{Residential, Mall, CommonArea, Education, Industrial, Commercial, Official}, c)
 }
 
 // ParseCategory returns the one spelling of a category: folded, and in English

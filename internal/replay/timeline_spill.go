@@ -40,6 +40,9 @@ func (s *spill) write(entries []entry) {
 		head := e.Head()
 		b = append(wire.Int(wire.Int(wire.Int(b[:0], e.at), head.IssuedAt), len(head.Frontier)), head.Frontier...)
 		b = event.AppendLater(event.AppendBody(append(b, byte(e.Kind())), e.Event, new(int64)), e.Event)
+		if name := event.CategoryName(e.Event); name != "" {
+			b = wire.String(b, name)
+		}
 		run = append(binary.AppendUvarint(run, uint64(len(b))), b...)
 	}
 	_, s.err = s.file.Write(run)
@@ -69,6 +72,9 @@ func readEntry(r *bufio.Reader) (entry, error) {
 	e := new(event.BodyReader).Read(&in, event.Kind(in.Byte()), head)
 	if in.Err() == nil {
 		event.ReadLater(&in, e)
+	}
+	if f, ok := e.(*event.Frontier); ok && in.Len() > 0 {
+		f.CategoryName = in.Text()
 	}
 	return entry{at, e}, in.Err()
 }

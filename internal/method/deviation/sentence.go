@@ -5,6 +5,8 @@ import (
 	"slices"
 	"unicode"
 	"unicode/utf8"
+
+	"lineabase/internal/market"
 )
 
 // In returns the verdict with its sentence and its steps' details in a language.
@@ -16,6 +18,17 @@ func (v Verdict) In(l Language) Verdict {
 			v.Steps[i].Detail = sentence(v.detail(l, step))
 		}
 	}
+	return v
+}
+
+// Spelling is In, with a category of the user's own written as it was typed. An empty name changes nothing.
+func (v Verdict) Spelling(l Language, name string) Verdict {
+	category := v.Category
+	if name != "" && !category.Known() {
+		v.Category = market.Category(name)
+	}
+	v = v.In(l)
+	v.Category = category
 	return v
 }
 

@@ -28,6 +28,8 @@ type Frontier struct {
 	Category market.Category `json:"category"`
 	Seasonal bool            `json:"seasonal"`
 	Name     string          `json:"name,omitempty"`
+	// CategoryName is the category as it was typed, if that is not how Category spells it.
+	CategoryName string `json:"category_name,omitempty"`
 	// RetiredFrom is the first day after its life, if it is retired today.
 	RetiredFrom  market.Date   `json:"retired_from,omitzero"`
 	Descriptions []Description `json:"descriptions"` // oldest first
@@ -55,6 +57,8 @@ type Description struct {
 	Seasonal   bool            `json:"seasonal"`
 	BillingDay int             `json:"billing_day,omitempty"`
 	MeterClass float64         `json:"meter_class,omitempty"`
+
+	CategoryName string `json:"category_name,omitempty"`
 }
 
 // Usual is the curve that an anomaly's expected energy comes from, on the days around its start.
@@ -109,7 +113,8 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	f, today := s.Frontier, portfolio.LastAlive(s.Frontier, s.Today())
 	answer := Frontier{
 		Frontier: f.Code, Site: f.SiteOn(today), Category: f.CategoryOn(today), Seasonal: f.DescriptionOn(today).Seasonal,
-		Name: f.DescriptionOn(today).Name, Descriptions: descriptions(f), Days: []Day{}, Notes: []deviation.Note{},
+		Name: f.DescriptionOn(today).Name, CategoryName: f.DescriptionOn(today).CategoryName,
+		Descriptions: descriptions(f), Days: []Day{}, Notes: []deviation.Note{},
 	}
 	if today < s.Today() {
 		answer.RetiredFrom = today + 1
@@ -153,6 +158,16 @@ var askFrontier = question[FrontierQuestion, Frontier]{"frontier", func(_ contex
 	return answer, err
 }}
 
+// CategoryNameOn returns how the frontier's category of a day was typed, if that is not how results spell it.
+func (f *Frontier) CategoryNameOn(day market.Date) (name string) {
+	for _, d := range f.Descriptions {
+		if d.From <= day {
+			name = d.CategoryName
+		}
+	}
+	return name
+}
+
 // descriptions starts with a blank one if the first is dated, since until then the frontier is a site of its own.
 func descriptions(f *window.Frontier) []Description {
 	list := []Description{}
@@ -161,7 +176,7 @@ func descriptions(f *window.Frontier) []Description {
 	}
 	for i := range f.Descriptions {
 		d := &f.Descriptions[i]
-		list = append(list, Description{d.From, d.Retired, f.SiteOn(d.From), d.Name, d.Category, d.Seasonal, d.BillingDay, d.MeterClass})
+		list = append(list, Description{d.From, d.Retired, f.SiteOn(d.From), d.Name, d.Category, d.Seasonal, d.BillingDay, d.MeterClass, d.CategoryName})
 	}
 	return list
 }

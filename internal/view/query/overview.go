@@ -9,6 +9,7 @@ import (
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/pipeline"
+	"lineabase/internal/portfolio"
 )
 
 // Overview counts what the cluster holds.
@@ -23,6 +24,8 @@ type Overview struct {
 	Explained        int               `json:"explained"`         // alerts
 	Through          market.Date       `json:"through,omitzero"`  // the newest of any site
 	AlertCategories  []market.Category `json:"alert_categories"`
+	// CategoryNames has, for those typed in another way, one of the ways in which their frontiers type them.
+	CategoryNames map[market.Category]string `json:"category_names,omitempty"`
 }
 
 // Overview counts the cluster's sites and alerts.
@@ -40,10 +43,24 @@ func (s *Service) Overview(ctx context.Context) (Overview, error) {
 		sum.Explained += o.Explained
 		sum.Through = max(sum.Through, o.Through)
 		sum.AlertCategories = append(sum.AlertCategories, o.AlertCategories...)
+		for category, name := range o.CategoryNames {
+			sum.name(category, name)
+		}
 	}
 	slices.Sort(sum.AlertCategories)
 	sum.AlertCategories = slices.Compact(sum.AlertCategories)
 	return sum, err
+}
+
+// name keeps the first spelling in the order of its bytes, so that the order of the partitions does not matter.
+func (o *Overview) name(category market.Category, typed string) {
+	if old, ok := o.CategoryNames[category]; typed == "" || ok && old < typed {
+		return
+	}
+	if o.CategoryNames == nil {
+		o.CategoryNames = map[market.Category]string{}
+	}
+	o.CategoryNames[category] = typed
 }
 
 var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Context, v View, _ struct{}) (o Overview, err error) {
@@ -64,6 +81,7 @@ var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Cont
 	if err != nil {
 		return o, err
 	}
+	var firsts []alertRow // of each category
 	seen := map[market.Category]bool{"": true}
 	err = eachAlert(ctx, v, func(a alertRow) {
 		if a.Reason == "" {
@@ -72,9 +90,14 @@ var askOverview = question[struct{}, Overview]{"overview", func(ctx context.Cont
 			o.Explained++
 		}
 		if !seen[a.Category] {
-			seen[a.Category], o.AlertCategories = true, append(o.AlertCategories, a.Category)
+			seen[a.Category], o.AlertCategories, firsts = true, append(o.AlertCategories, a.Category), append(firsts, a)
 		}
 	})
+	for _, a := range firsts {
+		if s, _, unknown := v.Subject(portfolio.OfFrontier, a.Frontier); unknown == nil {
+			o.name(a.Category, s.Frontier.DescriptionOn(a.Through).CategoryName)
+		}
+	}
 	return o, err
 }}
 

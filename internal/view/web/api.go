@@ -3,7 +3,6 @@ package web
 import (
 	"cmp"
 	"context"
-	"strings"
 
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
@@ -69,8 +68,20 @@ func (s *Server) alerts(ctx context.Context, r *request) (answer, error) {
 		return answer{}, err
 	}
 	list, err := s.queries.Alerts(ctx, filter)
-	translate(list.Alerts)
+	translate(list.Alerts, s.categoryNames(ctx))
 	return answer{list, "alerts", func() []report.Table { return sheets.Verdicts(list.Alerts, false).Tables }}, err
+}
+
+// categoryNames asks once for each category of the user's own that a list's sentences name. If it gets no answer, they keep the results' spelling.
+func (s *Server) categoryNames(ctx context.Context) func(*deviation.Verdict) string {
+	names := map[market.Category]string{}
+	return func(v *deviation.Verdict) string {
+		named := v.Reason != nil && (*v.Reason == deviation.ReasonCategory || *v.Reason == deviation.ReasonCalendar)
+		if _, asked := names[v.Category]; named && !asked && !v.Category.Known() {
+			names[v.Category], _ = s.queries.CategoryName(ctx, v.Frontier, v.Through)
+		}
+		return names[v.Category]
+	}
 }
 
 func (s *Server) sites(ctx context.Context, r *request) (answer, error) {
@@ -95,22 +106,6 @@ func (s *Server) sites(ctx context.Context, r *request) (answer, error) {
 	}
 	list, err := s.queries.Sites(ctx, filter)
 	return answer{list, "sites", func() []report.Table { return withWarnings(sitesTables(list.Sites)[0], list.Sites) }}, err
-}
-
-// withWarnings adds to a table with a row for each site what makes its baseline doubtful.
-func withWarnings(t report.Table, sites []query.SiteRow) []report.Table {
-	rows := t.Rows
-	t.Columns = append(t.Columns, report.Column{Name: "stale"}, report.Column{Name: "waiting_for"}, report.Column{Name: "suspect_days"})
-	t.Rows = func(yield func([]any) bool) {
-		i := 0
-		for cells := range rows {
-			if s := &sites[i]; !yield(append(cells, s.Stale, strings.Join(s.WaitingFor, ", "), len(s.Suspect))) {
-				return
-			}
-			i++
-		}
-	}
-	return []report.Table{t}
 }
 
 func (r *request) siteQuestion() (query.SiteQuestion, error) {
@@ -150,7 +145,7 @@ func (s *Server) frontier(ctx context.Context, r *request) (answer, error) {
 		return answer{}, err
 	}
 	frontier, err := s.queries.Frontier(ctx, q)
-	translate(frontier.Verdicts)
+	translate(frontier.Verdicts, func(v *deviation.Verdict) string { return frontier.CategoryNameOn(v.Through) })
 	translateAnomalies(deviation.Language(r.values.Get("lang")), frontier.Anomalies, frontier.Failures)
 	return answer{frontier, "frontier " + q.Frontier, func() []report.Table { return frontierTables(frontier) }}, err
 }

@@ -425,6 +425,7 @@ components:
         explained: {type: integer, description: "Standing alerts."}
         through: {type: string, format: date, description: "The newest of any site."}
         alert_categories: {type: array, items: {type: string}}
+        category_names: {type: object, additionalProperties: {type: string}, description: "How those categories were typed, where that differs."}
     Alerts:
       type: object
       required: [total, offset, alerts]
@@ -509,6 +510,7 @@ components:
         failures: {allOf: [{$ref: "#/components/schemas/Failures"}], nullable: true, description: "Null if anomalies are turned off."}
         usual: {type: array, items: {$ref: "#/components/schemas/Usual"}, description: "One for each anomaly."}
         name: {type: string}
+        category_name: {type: string, description: "The category as it was typed, if that differs."}
         retired_from: {type: string, format: date, description: "Only if it is retired today."}
         descriptions: {type: array, items: {$ref: "#/components/schemas/Description"}, description: "Oldest first."}
     Description:
@@ -524,6 +526,7 @@ components:
         seasonal: {type: boolean}
         billing_day: {type: integer}
         meter_class: {type: number}
+        category_name: {type: string, description: "The category as it was typed, if that differs."}
     Usual:
       type: object
       description: The usual curve on the days around an anomaly's start, as it was before it. It is not XM's typical curve.

@@ -128,11 +128,12 @@ func (r *request) month() market.Month {
 }
 
 // translator returns what puts verdicts in the language asked for. With none they stay as published.
-func (r *request) translator() func([]deviation.Verdict) {
+// typed gives a verdict's category as it was typed.
+func (r *request) translator() func(verdicts []deviation.Verdict, typed func(*deviation.Verdict) string) {
 	language := oneOf(r, "lang", deviation.Spanish, deviation.English)
-	return func(verdicts []deviation.Verdict) {
+	return func(verdicts []deviation.Verdict, typed func(*deviation.Verdict) string) {
 		for i := 0; i < len(verdicts) && language != ""; i++ {
-			verdicts[i] = verdicts[i].In(language)
+			verdicts[i] = verdicts[i].Spelling(language, typed(&verdicts[i]))
 		}
 	}
 }

@@ -41,6 +41,22 @@ func sitesTables(sites []query.SiteRow) []report.Table {
 	})}
 }
 
+// withWarnings adds to a table with a row for each site what makes its baseline doubtful.
+func withWarnings(t report.Table, sites []query.SiteRow) []report.Table {
+	rows := t.Rows
+	t.Columns = append(t.Columns, report.Column{Name: "stale"}, report.Column{Name: "waiting_for"}, report.Column{Name: "suspect_days"})
+	t.Rows = func(yield func([]any) bool) {
+		i := 0
+		for cells := range rows {
+			if s := &sites[i]; !yield(append(cells, s.Stale, strings.Join(s.WaitingFor, ", "), len(s.Suspect))) {
+				return
+			}
+			i++
+		}
+	}
+	return []report.Table{t}
+}
+
 func siteTables(site query.Site) []report.Table {
 	if site.Baseline == nil {
 		return sitesTables([]query.SiteRow{{Site: site.Site, Frontiers: site.Frontiers, Status: query.NoData}})

@@ -8,14 +8,14 @@ import { historyOf, notes, review } from './review.js';
 import { amended, hoursHref, verdictHref } from './route.js';
 import { billingSpan, direction, periodName, verdictState } from './tables.js';
 import { doubts, warnings } from './warnings.js';
-import { change, count, date, energy, kwh, language, monthName, number, percent, span, t, word } from './words.js';
+import { categoryName, change, count, date, energy, kwh, language, monthName, number, percent, span, t, word } from './words.js';
 
 const question = (p) => ({ month: p.month !== 'rolling' && p.month, lang: language });
 const monthOf = (v) => (v.kind === 'monthly' ? v.month : 'rolling');
 
 const medianChange = () => t('Variación de la mediana agrupada', 'Change in the grouped median');
 
-function evidence(v) {
+function evidence(v, typed) {
   const { band, quartiles: q } = v;
   const figures = [
     band && figure(t('Consumo normalizado', 'Normalised consumption'), inKWh(band.normalised_kwh), t('Promedio diario × 30', 'Daily mean × 30')),
@@ -25,7 +25,7 @@ function evidence(v) {
     q && figure(medianChange(), change(q.variation_pct),
       v.trigger_pct ? t(`Hay alerta desde ±${percent(v.trigger_pct)}`, `An alert from ±${percent(v.trigger_pct)}`) : `${energy(q.history_kwh)} → ${kwh(q.recent_kwh)}`),
     v.bill && figure(t('Factura', 'Bill'), inKWh(v.bill.kwh), t(`${change(v.bill.change_pct)} frente a la anterior`, `${change(v.bill.change_pct)} on the one before`)),
-    (band || q) && figure(t('Variación de la categoría', 'Change in the category'), change(v.category_variation_pct), v.category ? word('category', v.category) : t('Sin categoría', 'No category')),
+    (band || q) && figure(t('Variación de la categoría', 'Change in the category'), change(v.category_variation_pct), v.category ? categoryName(v.category, typed) : t('Sin categoría', 'No category')),
   ].filter(Boolean);
   return figures.length > 0 && h('div.figures', { 'data-key': 'evidence' }, figures);
 }
@@ -126,7 +126,7 @@ function descriptions({ descriptions: list }) {
     [t('Desde', 'From'), (d) => (d.from ? date(d.from) : t('El inicio', 'The beginning')), 'nowrap'],
     [t('Predio', 'Site'), (d) => (d.retired ? badge('withdrawn', t('Retirada', 'Retired')) : siteLink(d.site))],
     [t('Nombre', 'Name'), alive((d) => d.name)],
-    [t('Categoría', 'Category'), alive((d) => [d.category && word('category', d.category), d.seasonal && h('span.note', null, t('Declarada estacional', 'Declared seasonal'))])],
+    [t('Categoría', 'Category'), alive((d) => [d.category && categoryName(d.category, d.category_name), d.seasonal && h('span.note', null, t('Declarada estacional', 'Declared seasonal'))])],
     [t('Facturación', 'Billing'), alive((d) => (d.billing_day > 1 ? t(`Desde el día ${d.billing_day}`, `From day ${d.billing_day}`) : t('Mes calendario', 'Calendar month')))],
     [t('Clase del medidor', 'Meter class'), alive((d) => (d.meter_class ? number(d.meter_class, 1) : '–')), 'n'],
   ], list.toReversed()));
@@ -149,7 +149,7 @@ function render({ f, history, hours }, p) {
   const meter = [anomalies(f, chosenAnomaly(f, p), hours), p.anomaly && work, failures(f)];
   return [
     heading(t('Frontera', 'Frontier'), [f.frontier, f.name && h('span.name', null, ` ${f.name}`)],
-      [t('Predio ', 'Site '), siteLink(f.site), f.category && ` · ${word('category', f.category)}`, f.seasonal && t(' · declarada estacional', ' · declared seasonal')],
+      [t('Predio ', 'Site '), siteLink(f.site), f.category && ` · ${categoryName(f.category, f.category_name)}`, f.seasonal && t(' · declarada estacional', ' · declared seasonal')],
       h('a.button', { href: hoursHref('frontier', f.frontier) }, t('Horas medidas', 'Measured hours')), share(), downloads(`frontiers/${segment(f.frontier)}`, question(p))),
     f.retired_from && banner('retired', [h('strong', null, t(`Retirada desde el ${date(f.retired_from)}. `, `Retired from ${date(f.retired_from)}. `)),
       t('Ya no tiene alerta temprana ni línea base propia. Sus veredictos mensuales siguen vigentes.', 'It no longer has an early warning or a baseline of its own. Its monthly verdicts stand.')]),
@@ -158,7 +158,7 @@ function render({ f, history, hours }, p) {
       h('div.filters', { 'data-key': 'controls' },
         choice(t('Periodo', 'Period'), 'month', monthOf(chosen), f.verdicts.map((v) => [monthOf(v), `${periodName(v)} · ${word('status', verdictState(v))}`])),
         p.anomaly && h('a.button', { href: amended({ anomaly: null }) }, t('Revisar este veredicto', 'Review this verdict'))),
-      warnings(chosen), evidence(chosen), verdict(chosen), !p.anomaly && work, f.days.length > 0 && days(f), band(f, chosen),
+      warnings(chosen), evidence(chosen, f.descriptions.findLast((d) => (d.from ?? '') <= chosen.through)?.category_name), verdict(chosen), !p.anomaly && work, f.days.length > 0 && days(f), band(f, chosen),
     ] : card('none', { title: t('No hay veredictos', 'There are no verdicts') },
       empty(t('La frontera no tiene días completos ni facturas.', 'The frontier has no complete day and no bill.'))),
     !p.anomaly && meter, chosen && verdicts(f, chosen), descriptions(f), notes(f),

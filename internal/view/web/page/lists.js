@@ -3,7 +3,7 @@ import { about, get } from './api.js';
 import { h } from './dom.js';
 import { choice, downloads, empty, heading, pager, searchField, share } from './parts.js';
 import { amended, href } from './route.js';
-import { alertsTable, anomaliesTable, rejectsTable, restatementsTable, sitesTable } from './tables.js';
+import { alertsTable, anomaliesTable, listedCategory, rejectsTable, restatementsTable, sitesTable } from './tables.js';
 import { count, language, monthName, t, terms, word } from './words.js';
 
 const PAGE = 25;
@@ -56,8 +56,9 @@ export const alerts = {
         choice(t('Estado', 'Status'), 'status', p.status, options('explanation')),
         choice(t('Periodo', 'Period'), 'kind', p.kind, options('kind')),
         choice(t('Sentido', 'Direction'), 'direction', p.direction, options('direction')),
-        choice(t('Categoría', 'Category'), 'category', p.category, options('category', [...new Set([...counts.alert_categories, p.category].filter(Boolean))]))),
-      paged('alerts', page, page.alerts, alertsTable, alertFilter(p), t('No hay alertas vigentes.', 'There are no standing alerts.'))),
+        choice(t('Categoría', 'Category'), 'category', p.category,
+          [any(), ...[...new Set([...counts.alert_categories, p.category].filter(Boolean))].map((c) => [c, listedCategory(c, counts)])])),
+      paged('alerts', page, page.alerts, (rows) => alertsTable(rows, counts), alertFilter(p), t('No hay alertas vigentes.', 'There are no standing alerts.'))),
   ],
 };
 

@@ -94,7 +94,7 @@ function render({ counts, alerts, anomalies, outage, sites, behind, restatements
     !about.files && status && troubles(status),
     outage && banner('outage', outage.explanation),
     counts.sites === 0 ? welcome() : [
-      section('alerts', titles.alerts, 'alerts', significant, alerts, alertsTable, t('Ninguna desviación queda sin explicar.', 'No deviation is left unexplained.')),
+      section('alerts', titles.alerts, 'alerts', significant, alerts, (rows) => alertsTable(rows, counts), t('Ninguna desviación queda sin explicar.', 'No deviation is left unexplained.')),
       section('anomalies', titles.anomalies, 'anomalies', open, anomalies.anomalies, anomaliesTable, t('No hay anomalías abiertas.', 'No anomaly is open.')),
       (sites.length > 0 || behind.length === 0) && section('sites', titles.sites, 'sites', noBaseline, sites, problemsTable,
         t('Todos los predios tienen línea base.', 'Every site has a baseline.')),

@@ -3,7 +3,7 @@ import { h } from './dom.js';
 import { badge, frontierLink, joined, siteLink, table } from './parts.js';
 import { anomalyHref, verdictHref } from './route.js';
 import { doubts } from './warnings.js';
-import { change, count, date, energy, moment, monthName, number, span, t, word } from './words.js';
+import { categoryName, change, count, date, energy, moment, monthName, number, span, t, word } from './words.js';
 
 export const periodName = (v) => (v.kind === 'monthly' ? monthName(v.month) : t(`30 días al ${date(v.through)}`, `30 days to ${date(v.through)}`));
 
@@ -28,8 +28,11 @@ function sizeColumn(rows) {
   return [t('Tamaño, kWh', 'Size, kWh'), (row) => row.frontier !== EVERYONE && [h('strong', null, energy(row.size_kwh)), h('meter', { max, value: row.size_kwh ?? 0, 'aria-hidden': 'true' })], 'n'];
 }
 
-export const alertsTable = (alerts) => table(t('Alertas', 'Alerts'), [
-  [t('Frontera', 'Frontier'), (v) => [h('a.code', { href: verdictHref(v) }, v.frontier), v.category && h('span.note', null, word('category', v.category))]],
+/** The name of a category among the alerts. counts is the overview. */
+export const listedCategory = (category, { category_names: names = {} }) => categoryName(category, Object.hasOwn(names, category) ? names[category] : null);
+
+export const alertsTable = (alerts, counts) => table(t('Alertas', 'Alerts'), [
+  [t('Frontera', 'Frontier'), (v) => [h('a.code', { href: verdictHref(v) }, v.frontier), v.category && h('span.note', null, listedCategory(v.category, counts))]],
   sizeColumn(alerts),
   [t('Periodo', 'Period'), (v) => [h('span.nowrap', null, periodName(v)), h('span.note', null, billingSpan(v)), h('span.note', null, direction(v))]],
   [t('Estado', 'Status'), (v) => [badge(verdictState(v)), v.reason && h('span.note', null, word('reason', v.reason))]],

@@ -125,6 +125,9 @@ const glossary = {
 /** The name of one of the API's terms. One that the glossary lacks, such as a user's own category, stays as it is. */
 export const word = (group, term) => (term == null ? NONE : Object.hasOwn(glossary[group], term) ? t(...glossary[group][term]) : term);
 
+/** A category as it was typed. One typed as the API spells it has its name in the page's language. */
+export const categoryName = (category, typed) => typed ?? word('category', category);
+
 export const terms = (group) => Object.keys(glossary[group]);
 
 export const DAY_TYPES = terms('dayType');
