@@ -138,7 +138,7 @@ func TestAChangingPortfolioAndItsFailingMeters(t *testing.T) {
 	b.until(element("#anomaly"))
 
 	c.Publish(&event.Settlement{Header: event.Header{Frontier: "CEROS", IssuedAt: last.At(48)}, Date: last - 1, Version: market.TXR, Hours: market.Hours(slices.Repeat([]market.Wh{15_000}, 24))})
-	b.sees("#review", "La frontera no tiene esta anomalía")
+	b.sees("#review", "Esta anomalía no existe")
 	b.sees("#history", "Retirada", "Asignada", "Abierta")
 }
 

@@ -64,6 +64,12 @@ func TestAFeedThatStopsIsOneEvent(t *testing.T) {
 	if n := w.published.Withdrawn(portfolio.Anomalies); n != 0 {
 		t.Errorf("%d anomalies of single frontiers were published on the way", n)
 	}
+	before := len(w.published.Standing())
+	w.send(&event.Review{Header: head("*", 9), ID: "*/silent/2026-06-02T00", State: event.Closed, Outcome: "modem"})
+	w.drain()
+	if after := w.published.Standing(); len(after) != before || !strings.Contains(after["anomalies */silent/2026-06-02T00"], `"outcome":"modem"`) {
+		t.Errorf("after its review the topics hold %d results for %d, with %s", len(after), before, after["anomalies */silent/2026-06-02T00"])
+	}
 }
 
 func TestOldEpisodesStayOffTheTopic(t *testing.T) {

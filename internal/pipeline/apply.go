@@ -5,6 +5,7 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/window"
 )
@@ -76,6 +77,9 @@ func (p *Pipeline) frontier(code string) (*frontier, error) {
 	}
 	f.Code = code
 	p.frontiers.touch(f)
+	if code == anomaly.Everyone { // it only holds reviews, and is no site
+		return f, nil
+	}
 	return f, p.setMember(code, code, true)
 }
 

@@ -86,7 +86,7 @@ func (s *Subject) findAnomalies(changed market.Span) ([]anomaly.Anomaly, error) 
 	case !s.Detector.Enabled:
 		return nil, nil
 	case s.Code == anomaly.Everyone:
-		return s.Detector.OfEveryone(s.Facts.Outages()), nil
+		return s.ofEveryone(), nil
 	}
 	found, err := s.Detector.Find(s.Meter(), changed)
 	for i := range found {
@@ -95,13 +95,21 @@ func (s *Subject) findAnomalies(changed market.Span) ([]anomaly.Anomaly, error) 
 	return found, err
 }
 
+func (s *Subject) ofEveryone() []anomaly.Anomaly {
+	found := s.Detector.OfEveryone(s.Facts.Outages())
+	for i := range found {
+		s.reviewAnomaly(&found[i])
+	}
+	return found
+}
+
 func computeAnomaly(s *Subject, slot Slot, _ market.Date) (*anomaly.Anomaly, error) {
 	if s.anomaliesErr != nil || !s.Detector.Enabled {
 		return nil, s.anomaliesErr
 	}
 	found := s.anomalies
 	if s.Code == anomaly.Everyone {
-		found = s.Detector.OfEveryone(s.Facts.Outages())
+		found = s.ofEveryone()
 	}
 	kind, since := AnomalyOf(slot)
 	for _, a := range found {

@@ -5,13 +5,19 @@ import (
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
+	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/window"
 )
 
 // SitesOf returns the sites that a frontier is a member of at any time, sorted.
 // While it names no site, a frontier is a site of its own.
-func SitesOf(f *window.Frontier) []string { return atAnyTime(f, f.SiteOn) }
+func SitesOf(f *window.Frontier) []string {
+	if f.Code == anomaly.Everyone { // it only holds the reviews of the whole portfolio's anomalies
+		return nil
+	}
+	return atAnyTime(f, f.SiteOn)
+}
 
 // CategoriesOf returns the categories that pool a frontier's days and bills at any time, sorted.
 func CategoriesOf(f *window.Frontier) []market.Category { return atAnyTime(f, f.CategoryOn) }

@@ -87,7 +87,11 @@ func (p *Portfolio) Subject(scope Scope, code string) (s *Subject, err error) {
 	if scope == OfFrontier && code == anomaly.Everyone {
 		s.Frontier = &window.Frontier{Code: code}
 		s.Members = []*window.Frontier{s.Frontier}
-		return s, nil
+		reviewed, err := p.Facts.Frontier(code)
+		if reviewed != nil {
+			s.Frontier.Reviews = reviewed.Reviews
+		}
+		return s, err
 	}
 	codes := []string{code}
 	if scope == OfSite {

@@ -39,7 +39,9 @@ func (b *Book) Anomalies(ctx context.Context, s config.Settings, of Selection, s
 	list, err := Each(ctx, b, p, of, portfolio.OfFrontier, func(f *portfolio.Subject) ([]anomaly.Anomaly, error) {
 		return portfolio.Anomalies.Results(f, portfolio.Anomalies.Slots(f), 0)
 	})
-	list = append(p.Detector.OfEveryone(p.Facts.Outages()), list...)
+	everyone, _ := p.Subject(portfolio.OfFrontier, anomaly.Everyone) // a book's facts never fail
+	shared, _ := portfolio.Anomalies.Results(everyone, portfolio.Anomalies.Slots(everyone), 0)
+	list = append(shared, list...)
 	return slices.DeleteFunc(list, func(a anomaly.Anomaly) bool { return a.Status == anomaly.Ended && a.Days().To < since }), err
 }
 

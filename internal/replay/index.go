@@ -37,7 +37,7 @@ func (b *Book) indexed() *index {
 		return b.index
 	}
 	x := &index{members: map[string][]string{}, categories: map[market.Category][]*window.Frontier{}}
-	x.codes[portfolio.OfFrontier] = slices.Sorted(maps.Keys(b.ledgers))
+	x.codes[portfolio.OfFrontier] = slices.DeleteFunc(slices.Sorted(maps.Keys(b.ledgers)), func(code string) bool { return code == anomaly.Everyone })
 	census := portfolio.Census{}
 	for _, code := range x.codes[portfolio.OfFrontier] {
 		l := b.ledgers[code]

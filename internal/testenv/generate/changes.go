@@ -61,7 +61,7 @@ func (g *generator) cancel(e event.Event) {
 func (g *generator) redescribe(frontiers, days int) {
 	d := &event.Frontier{Header: g.header(), From: Last + 5 - market.Date(g.IntN(min(days, 16))*g.IntN(8)), Retired: g.chance(25)}
 	if d.Category = market.Mall; g.chance(25) {
-		d.Category = market.Industrial
+		d.Category, d.CategoryName = market.Industrial, "Industria"
 	}
 	if g.chance(50) {
 		d.Site = fmt.Sprintf("SITE-%d", g.IntN(frontiers/4+1))

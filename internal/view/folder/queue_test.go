@@ -1,8 +1,10 @@
 package folder_test
 
 import (
+	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -48,7 +50,7 @@ B/rolling,closed,2026-04-30T23:59:00-05:00
 	s.wantAlerts("review=open", "B/rolling", "B/monthly/2026-05")
 }
 
-func TestAFeedThatStoppedIsListedOnce(t *testing.T) {
+func TestAFeedThatStoppedIsListedOnceAndFirstAndCanBeReviewed(t *testing.T) {
 	s := served{T: t, dir: t.TempDir()}
 	s.writeDays("a.csv", "TX2", market.Ending(may.To, 120), 1)
 	text, err := os.ReadFile(filepath.Join(s.dir, "a.csv"))
@@ -57,8 +59,22 @@ func TestAFeedThatStoppedIsListedOnce(t *testing.T) {
 	for _, code := range "BCDEFGHIJKLMNOPQRSTU" {
 		s.write(string(code)+"-stopped.csv", strings.ReplaceAll(early, "\nA,", "\n"+string(code)+","))
 	}
-	got := get[query.Anomalies](serve(t, s.dir, web.Access{}), "/v1/anomalies?review=open&sort=size").Anomalies
-	if len(got) != 1 || got[0].ID != "*/silent/2026-05-25T00" {
-		t.Errorf("got %+v", got)
+	s.write("zeros.csv", strings.ReplaceAll(regexp.MustCompile(`(?m)^(A,2026-05-2[89],TX2).*`).ReplaceAllString(string(text), "$1"+strings.Repeat(",0", 24)), "\nA,", "\nZ,"))
+	s = serve(t, s.dir, web.Access{AllowWrites: true})
+	const outage = "*/silent/2026-05-25T00"
+	got := get[query.Anomalies](s, "/v1/anomalies?review=open&sort=size").Anomalies
+	if len(got) != 2 || got[0].ID != outage || got[1].Frontier != "Z" || got[1].SizeKWh != 48 {
+		t.Fatalf("got %+v", got)
+	}
+	if w := s.do(http.MethodPost, "/v1/reviews", `{"id":"`+outage+`","state":"closed","outcome":"modem"}`, "Content-Type", "application/json"); w.Code != http.StatusOK {
+		t.Fatal(w.Body)
+	}
+	for _, s := range []served{s, serve(t, s.dir, web.Access{})} { // and after a restart
+		if got = get[query.Anomalies](s, "/v1/anomalies?review=closed").Anomalies; len(got) != 1 || got[0].Review.Outcome != "modem" {
+			t.Errorf("closed: %+v", got)
+		}
+		if counts := get[query.Overview](s, "/v1/overview"); counts.Sites != 22 {
+			t.Errorf("the review changed the portfolio: %+v", counts)
+		}
 	}
 }

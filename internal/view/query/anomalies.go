@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 
 	"lineabase/internal/market"
 	"lineabase/internal/method/anomaly"
@@ -54,6 +55,9 @@ var askAnomalies = question[AnomalyFilter, share[anomaly.Anomaly]]{"anomalies",
 				if status := anomaly.Status(p.Labels[1]); is(f.Kind, kind) && is(f.Status, status) && is(f.Month, since.Date().Month()) && f.admits(p.Queued) {
 					// "false" sorts before "true", so the open come first.
 					key := fmt.Sprintf("%t%09d%s\x00%s", status != anomaly.Open, anomaly.HourOf(market.Always.To, 24)-since, l.Code, kind)
+					if l.Code == anomaly.Everyone { // it has no size, and is larger than any one frontier's
+						p.SizeKWh = math.Inf(1)
+					}
 					found.add(f.Paging, f.rank(p.Queued)+key, anomalyRow{l.Code, p.Slot})
 				}
 			}

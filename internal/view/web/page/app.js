@@ -8,6 +8,7 @@ import { frontier } from './frontier.js';
 import { hours } from './hours.js';
 import { alerts, anomalies, rejects, restatements, sites } from './lists.js';
 import { remembered } from './memory.js';
+import { outage } from './outage.js';
 import { overview } from './overview.js';
 import { current } from './route.js';
 import { failed, fileProblem, footer, header, loading, stale, tokenForm } from './shell.js';
@@ -15,7 +16,7 @@ import { site } from './site.js';
 import { language, setLanguage } from './words.js';
 
 const tabs = () => ({ '': overview, alerts, anomalies, sites, restatements, ...(about && (about.files ? { compare } : { rejects })) });
-const details = { site, frontier, hours };
+const details = { site, frontier, hours, outage };
 const unknown = { title: () => '404', load: () => Promise.reject(new Failure(404, '')) };
 
 // A refresh waits this long, or ten times what the last one took, so that open pages cannot keep a node busy.

@@ -2,8 +2,8 @@
 import { about, get } from './api.js';
 import { h } from './dom.js';
 import { banner, card, downloads, empty, figure, heading, more } from './parts.js';
-import { href } from './route.js';
-import { EVERYONE, alertsTable, anomaliesTable, problemsTable, rejectsTable, restatementsTable, sitesTable } from './tables.js';
+import { EVERYONE, href } from './route.js';
+import { alertsTable, anomaliesTable, problemsTable, rejectsTable, restatementsTable, sitesTable } from './tables.js';
 import { count, date, language, moment, number, t, word } from './words.js';
 
 const SHOWN = 5;
@@ -65,14 +65,13 @@ const files = ({ paths, count: n, read_at: readAt, versions, warnings }) => card
 /** Loads a short list of each kind. */
 async function load(_, signal) {
   const few = (path, parameters) => get(path, { ...parameters, limit: SHOWN }, signal);
-  const [counts, { alerts }, anomalies, shared, { sites }, { restatements }, rejects] = await Promise.all([
+  const [counts, { alerts }, anomalies, { sites }, { restatements }, rejects] = await Promise.all([
     get('overview', {}, signal), few('alerts', ranked(significant)), few('anomalies', ranked(open)),
-    few('anomalies', ranked({ ...open, frontier: EVERYONE })), // it has no size, so it would rank last
     few('sites', noBaseline), few('restatements'),
     !about.files && few('rejects').catch(() => null), // the rest does not need Kafka
   ]);
   const behind = counts.stale > 0 ? (await few('sites', stale)).sites : [];
-  return { counts, alerts, anomalies, outage: shared.anomalies[0], sites, behind, restatements, rejects };
+  return { counts, alerts, anomalies, outage: anomalies.anomalies.find((a) => a.frontier === EVERYONE), sites, behind, restatements, rejects };
 }
 
 function render({ counts, alerts, anomalies, outage, sites, behind, restatements, rejects }, _, status) {

@@ -102,7 +102,7 @@ export function review(result, history) {
   return card('review', {
     title: t('Revisión', 'Review'), aside: stands(result) ? reviewBadge(result.review?.state) : rows.length > 0 && badge('withdrawn'),
     note: [h('code', null, result.id), ' · ', result.status ? t('Una revisión nunca cambia el resultado.', 'A review never changes the result.')
-      : t('La frontera no tiene esta anomalía.', 'The frontier does not have this anomaly.')],
+      : t('Esta anomalía no existe con los datos actuales.', 'This anomaly does not exist with the present data.')],
   },
   result.review && h('p.said', null, said(result.review)),
   about.writes && (stands(result) || rows.length > 0) && reviewForm(result),

@@ -17,7 +17,10 @@ export function amended(changes) {
 /** Applies a filter without adding to the browser's history. */
 export const amend = (changes) => location.replace(amended(changes));
 
-export const anomalyHref = (a) => href('frontier', { code: a.frontier, anomaly: a.id });
+/** The frontier of an anomaly that half of the portfolio or more has at once. */
+export const EVERYONE = '*';
+
+export const anomalyHref = (a) => (a.frontier === EVERYONE ? href('outage', { anomaly: a.id }) : href('frontier', { code: a.frontier, anomaly: a.id }));
 
 /** The measured hours of a 'site' or a 'frontier': of one day, or else of the newest week. */
 export const hoursHref = (of, code, date) => href('hours', { of, code, date, span: date && 'day' });

@@ -1,7 +1,7 @@
 // The tables that the overview and the lists share.
 import { h } from './dom.js';
 import { badge, frontierLink, joined, siteLink, table } from './parts.js';
-import { anomalyHref, verdictHref } from './route.js';
+import { EVERYONE, anomalyHref, verdictHref } from './route.js';
 import { doubts } from './warnings.js';
 import { categoryName, change, count, date, energy, moment, monthName, number, span, t, word } from './words.js';
 
@@ -40,12 +40,9 @@ export const alertsTable = (alerts, counts) => table(t('Alertas', 'Alerts'), [
   [t('Hallazgo', 'Finding'), (v) => [v.sentence, doubts(v)], 'wide'],
 ], alerts, { key: (v) => v.id });
 
-/** The frontier of an anomaly that half of the portfolio or more has at once. */
-export const EVERYONE = '*';
-
 export const anomaliesTable = (anomalies, current) => table(t('Anomalías', 'Anomalies'), [
   [t('Frontera', 'Frontier'), (a) => [
-    a.frontier === EVERYONE ? h('strong', null, count(a.frontiers, 'frontera|fronteras', 'frontier|frontiers')) : h('a.code', { href: anomalyHref(a) }, a.frontier),
+    h('a.code', { href: anomalyHref(a) }, a.frontier === EVERYONE ? count(a.frontiers, 'frontera|fronteras', 'frontier|frontiers') : a.frontier),
     h('span.note', null, word('anomaly', a.kind))]],
   sizeColumn(anomalies),
   [t('Desde', 'Since'), (a) => [moment(a.since), a.until && h('span.note', null, t('hasta ', 'until '), moment(a.until))], 'nowrap'],
