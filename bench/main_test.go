@@ -1,7 +1,7 @@
 //go:build bench
 
-// Package bench measures the built commands against a real Kafka and against
-// three yardsticks. Run it with bench/run; docs/performance.md has the method.
+// Package bench measures the built commands against a real Kafka, and against Kafka Streams, DuckDB
+// and kafka-go. Run it with bench/run; docs/performance.md has the method.
 package bench
 
 import (
@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"slices"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -20,58 +20,56 @@ import (
 
 var (
 	scale     = flag.Float64("scale", 1, "multiplies every number of frontiers")
-	rounds    = flag.Int("rounds", 3, "how often each side of a comparison runs; the median counts")
+	rounds    = flag.Int("rounds", 3, "how often each side of a comparison runs; short work runs more often")
+	against   = flag.String("against", "", "a folder with another build's processor and replayer, to run in turns with this one")
 	profiles  = flag.String("profiles", "", "a folder for the processors' CPU profiles")
 	python    = flag.String("python", "python3", "a Python that has duckdb")
-	classpath = flag.String("classpath", "", "the jars of Kafka Streams and Avro")
+	classpath = flag.String("classpath", "", "the jars of streams/pom.xml")
 )
 
 func TestMain(m *testing.M) { os.Exit(rig.Main(m)) }
 
-func scaled(frontiers int) int { return max(50, int(float64(frontiers)**scale)) }
+// scaled returns a multiple of 50, so that no site is cut in two.
+func scaled(frontiers int) int { return 50 * max(4, int(float64(frontiers)**scale/50+0.5)) }
 
-func figure(what, format string, args ...any) {
-	fmt.Printf("  %-58s %s\n", what, fmt.Sprintf(format, args...))
+func must(b *testing.B, err error) {
+	if b.Helper(); err != nil {
+		b.Fatal(err)
+	}
 }
 
-// target prints a figure and whether it meets its target. A miss is reported, and fails nothing.
-func target(what string, met bool, format string, args ...any) {
-	figure(what, format+map[bool]string{true: "   met", false: "   MISSED"}[met], args...)
+// finished is what a program that has ended printed and used.
+type finished struct {
+	numbers         []float64 // those on its last line
+	seconds, peakMB float64
 }
 
-func quantile(values []float64, q float64) float64 {
-	return slices.Sorted(slices.Values(values))[int(q*float64(len(values)-1)+0.5)]
-}
-
-func median(values []float64) float64 { return quantile(values, 0.5) }
-
-// yardstick runs a program to its end, and returns the numbers on its last line and its peak resident megabytes.
-func yardstick(b *testing.B, name string, args ...string) (numbers []float64, peakMB float64) {
+// yardstick runs a program to its end.
+func yardstick(b *testing.B, name string, args ...string) (f finished) {
 	cmd := exec.Command(name, args...)
 	var out strings.Builder
 	cmd.Stdout, cmd.Stderr = &out, new(strings.Builder)
-	if err := cmd.Start(); err != nil {
-		b.Fatal(err)
-	}
+	began := time.Now()
+	must(b, cmd.Start())
 	done := make(chan error, 1)
 	go func() { done <- cmd.Wait() }()
-	for running := true; running; {
+	for f.seconds == 0 {
 		select {
 		case err := <-done:
-			if running = false; err != nil {
+			if f.seconds = time.Since(began).Seconds(); err != nil {
 				b.Fatalf("%s: %v\n%s", cmd, err, cmd.Stderr)
 			}
 		case <-time.After(50 * time.Millisecond):
-			peakMB = max(peakMB, peakResident(cmd.Process.Pid))
+			f.peakMB = max(f.peakMB, peakResident(cmd.Process.Pid))
 		}
 	}
 	lines := strings.Split(strings.TrimSpace(out.String()), "\n")
 	for _, field := range strings.Fields(lines[len(lines)-1]) {
 		if x, err := strconv.ParseFloat(field, 64); err == nil {
-			numbers = append(numbers, x)
+			f.numbers = append(f.numbers, x)
 		}
 	}
-	return numbers, peakMB
+	return f
 }
 
 // peakResident returns the most megabytes that a running process has had resident, or 0 if it has ended.
@@ -81,4 +79,21 @@ func peakResident(pid int) (megabytes float64) {
 		megabytes, _ = strconv.ParseFloat(strings.Fields(rest)[0], 64)
 	}
 	return megabytes * 1024 / 1e6
+}
+
+// cpuSeconds returns the time that a running process's threads have spent on a core, in user and in kernel mode.
+func cpuSeconds(b *testing.B, pid int) (seconds float64) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))
+	for _, path := range threads {
+		var nanoseconds float64
+		if text, err := os.ReadFile(path); err == nil {
+			_, err = fmt.Sscan(string(text), &nanoseconds)
+			must(b, err)
+		}
+		seconds += nanoseconds / 1e9
+	}
+	if seconds == 0 {
+		b.Fatalf("/proc/%d has no schedstat: the process has ended, or this kernel keeps none", pid)
+	}
+	return seconds
 }

@@ -4,65 +4,121 @@ package bench
 
 import (
 	"fmt"
-	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"lineabase/internal/event"
 	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/testenv/oracle"
 )
 
-// BenchmarkThroughput feeds 20 million readings to the processor, to Kafka Streams and to kafka-go alone, in turns.
+// side is one program's runs on one input.
+type side struct{ seconds, cpu, peakMB sample }
+
+// run loads the stream with a new processor. If want is not nil, the results must equal it.
+func (d *side) run(s *stream, which build, want oracle.Results) {
+	if s.node != nil {
+		s.reset()
+	}
+	d.seconds.add(s.load(which))
+	d.cpu.add(s.cpu())
+	d.peakMB.add(s.peak())
+	if s.node.Stop(); want != nil {
+		s.check(want)
+	}
+}
+
+// peers is the built programs that read the same topics as lineabase.
+type peers struct {
+	b         *testing.B
+	dir       string
+	readings  int
+	wattHours float64
+}
+
+func newPeers(b *testing.B, readings events) *peers {
+	p := &peers{b: b, dir: b.TempDir()}
+	for e := range readings {
+		p.readings++
+		p.wattHours += float64(e.(*event.Reading).Wh)
+	}
+	yardstick(b, "go", "build", "-o", p.dir, "./fetch")
+	yardstick(b, "java", "-cp", *classpath, "streams/Generate.java", "../schemas/released/1/reading.avsc", p.dir)
+	yardstick(b, "javac", "-cp", *classpath, "-d", p.dir, "streams/DailyTotals.java", "streams/Decoders.java", filepath.Join(p.dir, "lineabase", "Reading.java"))
+	return p
+}
+
+func (p *peers) kafkaStreams(d *side, s *stream, format string) {
+	f := yardstick(p.b, "java", "-Xmx512m", "-XX:+UseParallelGC", "-cp", *classpath+":"+p.dir, "DailyTotals",
+		s.Broker, s.Client.Inputs()[event.Readings], fmt.Sprint(p.readings), format, p.b.TempDir())
+	if f.numbers[1] != p.wattHours {
+		p.b.Fatalf("Kafka Streams added up %.0f Wh, want %.0f", f.numbers[1], p.wattHours)
+	}
+	d.seconds.add(f.numbers[0])
+	d.peakMB.add(f.peakMB)
+}
+
+// fetch returns the seconds that the faster of kafka-go's two clients needs to fetch the readings.
+func (p *peers) fetch(s *stream) float64 {
+	args := []string{"-broker", s.Broker, "-topic", s.Client.Inputs()[event.Readings], "-partitions", fmt.Sprint(cluster.DefaultPartitions)}
+	program := filepath.Join(p.dir, "fetch")
+	return min(yardstick(p.b, program, args...).numbers[0], yardstick(p.b, program, append(args, "-reader")...).numbers[0])
+}
+
+// BenchmarkThroughput feeds the same readings in three encodings to the processor, and to its peers, in turns.
 func BenchmarkThroughput(b *testing.B) {
-	p, s := newWorkload(scaled(4000), 210, 5), newStream(b)
-	s.send(p.descriptions, p.readings(p.history, 0, 23))
-	readings, topic := s.count-len(p.codes), s.Client.Inputs()[event.Readings]
-	var wattHours float64
-	for e := range p.readings(p.history, 0, 23) {
-		wattHours += float64(e.(*event.Reading).Wh)
-	}
-	tools := b.TempDir()
-	s.Must(exec.Command("go", "build", "-o", tools, "./fetch").Run())
-	yardstick(b, "javac", "-cp", *classpath, "-d", tools, "streams/DailyTotals.java")
+	p := newWorkload(scaled(2000), 210, 5)
+	readings := p.readings(p.history, 0, 23)
+	peers := newPeers(b, readings)
+	millions := float64(peers.readings) / 1e6
+	heading(b, "%d frontiers × %d days: %.1f million readings, %d rounds", len(p.codes), p.history.Len(), millions, *rounds)
+	own, plain, framed := newStream(b), newStream(b), newStream(b)
+	own.send(p.descriptions, readings)
+	plain.send(p.descriptions)
+	plain.sendAs(anyOrderJSON(), readings)
+	framed.send(p.descriptions)
+	framed.sendAs(framed.producerAvro(), readings)
+	expected := own.expected()
 
-	var ours, oursMB, streams, streamsMB, client, reader []float64
+	var avro, json, theirs, quiet, older, streamsAvro, streamsJSON side
+	var fetch sample
 	for round := range *rounds {
-		fetch := []string{"-broker", s.Broker, "-topic", topic, "-partitions", fmt.Sprint(cluster.DefaultPartitions)}
-		out, _ := yardstick(b, filepath.Join(tools, "fetch"), fetch...)
-		client = append(client, out[0])
-		out, _ = yardstick(b, filepath.Join(tools, "fetch"), append(fetch, "-reader")...)
-		reader = append(reader, out[0])
-
-		out, peak := yardstick(b, "java", "-Xmx512m", "-XX:+UseParallelGC", "-cp", *classpath+":"+tools, "DailyTotals",
-			s.Broker, topic, fmt.Sprint(readings), "../schemas/reading.avsc", b.TempDir())
-		if out[1] != wattHours {
-			b.Fatalf("Kafka Streams added up %.0f Wh, want %.0f", out[1], wattHours)
+		note("round %d", round+1)
+		var want oracle.Results
+		if round == 0 {
+			want = expected
 		}
-		streams, streamsMB = append(streams, out[0]), append(streamsMB, peak)
-
-		if round > 0 {
-			s.reset()
+		if *against != "" {
+			older.run(own, other("throughput"), nil)
 		}
-		ours = append(ours, s.load("throughput"))
-		oursMB = append(oursMB, peakResident(s.node.Pid()))
+		quiet.run(own, withoutAnomalies(b, "throughput"), nil)
+		peers.kafkaStreams(&streamsAvro, own, "avro")
+		avro.run(own, this("throughput-avro"), want)
+		theirs.run(framed, this("throughput-producer"), want)
+		json.run(plain, this("throughput-json"), want)
+		peers.kafkaStreams(&streamsJSON, plain, "json")
+		fetch.add(peers.fetch(own))
 	}
-	rate := func(what string, seconds []float64) {
-		figure(what, "%.2f million a second (seconds: %.1f)", float64(readings)/median(seconds)/1e6, seconds)
+
+	faster := func(what string, ours, streams side) {
+		x := slices.Min(streams.seconds) / ours.seconds.median()
+		row(what, atLeast(4, "×"), x, "**%.2f×**: %.2f million a second; %s against the least of %s", x, millions/ours.seconds.median(), ours.seconds.in("s"), streams.seconds.in("s"))
 	}
-	figure("readings", "%d", readings)
-	rate("lineabase", ours)
-	rate("Kafka Streams", streams)
-	rate("kafka-go's Client.Fetch alone", client)
-	rate("kafka-go's Reader alone", reader)
-	faster, memory, share := median(streams)/median(ours), median(oursMB)/median(streamsMB), min(median(client), median(reader))/median(ours)
-	target("rate against Kafka Streams (at least 3×)", faster >= 3, "%.1f×", faster)
-	target("peak memory against Kafka Streams (at most 0.5×)", memory <= 0.5, "%.2f× (%.0f MB, %.0f MB)", memory, median(oursMB), median(streamsMB))
-	target("rate against the faster kafka-go (at least 50%)", share >= 0.5, "%.0f%%", 100*share)
-	figure("allocations in the whole process, for each reading", "%.3f", s.node.Metric("go_memstats_mallocs_total")/float64(readings))
-	s.node.Stop()
-	s.sizes("hourly readings", readings/24)
-	seconds := s.rebuild("rebuild-readings")
-	figure("rebuild", "%.1f s, %.1f million readings a second", seconds, float64(readings)/seconds/1e6)
-	s.node.Stop()
-	s.check()
+	faster("Own Avro: rate against Kafka Streams with generated classes, at its best round", avro, streamsAvro)
+	faster("JSON: rate against Kafka Streams with Jackson, at its best round", json, streamsJSON)
+	ratio("JSON in any order of fields: CPU against own Avro", atMost(1.7, "×"), json.cpu, avro.cpu, "s")
+	ratio("A producer's schema in Confluent framing: CPU against own Avro", atMost(1.3, "×"), theirs.cpu, avro.cpu, "s")
+	ratio("Own Avro: peak memory against Kafka Streams", atMost(0.5, "×"), avro.peakMB, streamsAvro.peakMB, "MB")
+	ratio("Own Avro: time of kafka-go, which only fetches, against ours", atLeast(0.5, "×"), fetch, avro.seconds, "s")
+	ratio("Own Avro: time with anomalies off against with them on", atLeast(0.8, "×"), quiet.seconds, avro.seconds, "s")
+	if *against != "" {
+		ratio("Own Avro: time of the other build against this one's", atLeast(0.8, "×"), older.seconds, avro.seconds, "s")
+		ratio("The same, with this build's anomalies off", atLeast(0.9, "×"), older.seconds, quiet.seconds, "s")
+	}
+	own.sizes("hourly readings", p)
+	seconds := own.rebuild(this("throughput-rebuild"))
+	figure("Rebuild from a journal of readings", "%s s: %.1f million readings a second", digits(seconds), millions/seconds)
+	own.node.Stop()
+	own.check(expected)
 }

@@ -1,4 +1,3 @@
-import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -7,12 +6,6 @@ import java.util.Properties;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
-import org.apache.avro.Schema;
-import org.apache.avro.generic.GenericData;
-import org.apache.avro.generic.GenericDatumReader;
-import org.apache.avro.generic.GenericRecord;
-import org.apache.avro.io.BinaryDecoder;
-import org.apache.avro.io.DecoderFactory;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.KafkaStreams;
@@ -34,28 +27,27 @@ import org.apache.kafka.streams.state.Stores;
  * flush are not counted.
  */
 public final class DailyTotals {
-  private static final int SINGLE_OBJECT_HEADER = 10;
   private static final long COLOMBIA_MILLIS = -5 * 3_600_000L;
 
   private final LongAdder records = new LongAdder();
   private final LongAdder wattHours = new LongAdder();
   private final AtomicLong firstAt = new AtomicLong();
 
-  /** Arguments: broker, topic, number of records, schema file, state folder. */
+  /** Arguments: broker, topic, number of records, avro or json, state folder. */
   public static void main(String[] args) throws Exception {
     long count = Long.parseLong(args[2]);
-    Schema schema = new Schema.Parser().parse(new File(args[3]));
-    new DailyTotals().run(args[0], args[1], count / 5, schema, args[4]);
+    boolean json = args[3].equals("json");
+    new DailyTotals().run(args[0], args[1], count / 5, json, args[4]);
     DailyTotals measured = new DailyTotals();
-    double seconds = measured.run(args[0], args[1], count, schema, args[4]);
+    double seconds = measured.run(args[0], args[1], count, json, args[4]);
     System.out.println(seconds + " " + measured.wattHours.sum());
   }
 
-  private double run(String broker, String topic, long count, Schema schema, String stateDir)
+  private double run(String broker, String topic, long count, boolean json, String stateDir)
       throws InterruptedException {
     Topology topology = new Topology()
         .addSource("readings", Serdes.ByteArray().deserializer(), Serdes.ByteArray().deserializer(), topic)
-        .addProcessor("sum", () -> new Sum(schema), "readings")
+        .addProcessor("sum", () -> new Sum(json ? new Decoders.Json() : new Decoders.Avro()), "readings")
         .addStateStore(
             Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore("totals"), Serdes.Bytes(), Serdes.Long())
                 .withCachingEnabled(),
@@ -67,7 +59,7 @@ public final class DailyTotals {
     settings.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.AT_LEAST_ONCE);
     settings.put(StreamsConfig.NUM_STREAM_THREADS_CONFIG, Runtime.getRuntime().availableProcessors());
     // The cache absorbs a day's 24 updates, so that RocksDB and the changelog get about one.
-    settings.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, Long.getLong("cache", 4L << 20));
+    settings.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, Long.getLong("cache", 10L << 20));
     settings.put(StreamsConfig.BUFFERED_RECORDS_PER_PARTITION_CONFIG, 5_000);
     settings.put(StreamsConfig.consumerPrefix("max.poll.records"), Integer.getInteger("poll", 2_000));
     settings.put(StreamsConfig.consumerPrefix("receive.buffer.bytes"), 1 << 20);
@@ -86,13 +78,11 @@ public final class DailyTotals {
   }
 
   private final class Sum implements Processor<byte[], byte[], Void, Void> {
-    private final GenericDatumReader<GenericRecord> reader;
+    private final Decoders.Decoder decoder;
     private KeyValueStore<Bytes, Long> totals;
-    private BinaryDecoder decoder;
-    private GenericRecord reading;
 
-    Sum(Schema schema) {
-      reader = new GenericDatumReader<>(schema, schema, new GenericData().setFastReaderEnabled(true));
+    Sum(Decoders.Decoder decoder) {
+      this.decoder = decoder;
     }
 
     @Override
@@ -105,16 +95,13 @@ public final class DailyTotals {
       if (firstAt.get() == 0) {
         firstAt.compareAndSet(0, System.nanoTime());
       }
-      byte[] value = record.value();
-      decoder = DecoderFactory.get()
-          .binaryDecoder(value, SINGLE_OBJECT_HEADER, value.length - SINGLE_OBJECT_HEADER, decoder);
       try {
-        reading = reader.read(reading, decoder);
+        decoder.read(record.value());
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-      int day = (int) (((Long) reading.get(1) + COLOMBIA_MILLIS) / 86_400_000L);
-      long wh = Math.round((Double) reading.get(2) * 1000);
+      int day = (int) ((decoder.millis + COLOMBIA_MILLIS) / 86_400_000L);
+      long wh = Math.round(decoder.kwh * 1000);
       byte[] name = Arrays.copyOf(record.key(), record.key().length + Integer.BYTES);
       ByteBuffer.wrap(name).putInt(record.key().length, day);
       Bytes key = Bytes.wrap(name);

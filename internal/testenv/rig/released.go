@@ -43,6 +43,12 @@ func (c *Cluster) StartReleased(dataDir string, flags ...string) *Node {
 		testenv.Missing(c.T, "the commit "+firstRelease+" of the first release")
 	}
 	c.Must(err)
+	return c.StartBuild(binary, dataDir, flags...)
+}
+
+// StartBuild is StartNode for the processor at the given path.
+func (c *Cluster) StartBuild(binary, dataDir string, flags ...string) *Node {
+	c.T.Helper()
 	return startNode(c.T, binary, dataDir, append(c.Flags(), flags...))
 }
 
