@@ -78,7 +78,7 @@ const producerSchema = `{"type":"record","name":"Lectura","namespace":"generated
 
 // producerAvro gives the stream a mock schema registry on loopback, and writes producerSchema in Confluent framing.
 func (s *stream) producerAvro() encoder {
-	mock := srfake.NewRegistry()
+	mock := srfake.New()
 	s.b.Cleanup(mock.Close)
 	registry, err := sr.NewClient(sr.URLs(mock.URL()))
 	s.Must(err)
