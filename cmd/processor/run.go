@@ -49,6 +49,7 @@ func (r *runFlags) add(f *pflag.FlagSet) {
 	f.IntVar(&r.node.Layout.Partitions, "partitions", 0, fmt.Sprintf("partitions of the topics that it creates; the journal's can never change (default %d)", cluster.DefaultPartitions))
 	f.IntVar(&r.node.Layout.Replicas, "replication-factor", 0, "replicas of the topics that it creates (default 3, or as many as there are brokers)")
 	f.IntVar(&r.node.CacheMB, "cache-mb", node.DefaultCacheMB, "megabytes of frontiers' state to keep in memory")
+	f.IntVar(&r.node.Standbys, "standbys", 0, "how many other nodes follow each partition, ready to take it over")
 	f.DurationVar(&r.node.SessionTimeout, "session-timeout", consumer.DefaultSessionTimeout, "how long the group waits for a silent node")
 }
 
@@ -64,6 +65,8 @@ func (r *runFlags) validate() error {
 		return cli.Usagef("--replication-factor %d: want 1 or more", layout.Replicas)
 	case r.node.CacheMB < 1:
 		return cli.Usagef("--cache-mb %d: want 1 or more", r.node.CacheMB)
+	case r.node.Standbys < 0:
+		return cli.Usagef("--standbys %d: want 0 or more", r.node.Standbys)
 	case r.node.SessionTimeout < 2*time.Second:
 		return cli.Usagef("--session-timeout %s: want 2s or more", r.node.SessionTimeout)
 	}

@@ -19,6 +19,9 @@ commonLabels: {}
 
 # Nodes beyond kafka.partitions get no part of the journal.
 replicaCount: 3
+# How many other nodes follow each partition, ready to take it over. Each copy costs about as much
+# CPU, disk and cache as its owner's. With 0, the partitions of a lost node are rebuilt from the journal.
+standbys: 1
 
 kafka:
   # [host:port, ...]

@@ -153,6 +153,13 @@ func TestMemoryFollowsTheLimit(t *testing.T) {
 	}
 }
 
+func TestOneStandbyByDefault(t *testing.T) {
+	t.Parallel()
+	for values, want := range map[string]string{"": "1", "standbys: 0": "0"} {
+		equal(t, values, flag(render(t, "minimal", values).processors(t).Spec.Template.Spec.Containers[0], "standbys"), want)
+	}
+}
+
 func TestImageAndStorageClass(t *testing.T) {
 	t.Parallel()
 	digest := "sha256:" + strings.Repeat("0", 64)

@@ -36,6 +36,7 @@ const (
 
 var faults = []fault{
 	{"kill -9", 16, (*system).kill},
+	{"lost node", 6, (*system).loseNode},
 	{"pause", 8, (*system).pause},
 	{"join", 14, (*system).join},
 	{"leave", 10, (*system).leave},
@@ -67,7 +68,7 @@ func TestFaults(t *testing.T) {
 				sub.Skip("-timeout is near")
 			}
 			s := newSystem(sub, k, *seed*1000+uint64(number), 2*time.Second)
-			s.totals = total
+			s.totals, s.standbys = total, []int{1, 1, 0, 2}[number%4]
 			s.upgrade()
 			s.endure(s.plan((wanted+number)/systems-upgradeFaults, number == 0))
 			s.finish()
@@ -78,6 +79,8 @@ func TestFaults(t *testing.T) {
 	t.Cleanup(func() {
 		if sum := total.sum(); sum["fault: "+corruptStore] > 0 && sum[noticed] == 0 {
 			t.Error("no node reported a corrupt store")
+		} else if sum["faults"] > 0 && sum[takenOver] == 0 {
+			t.Error("no standby took over a partition")
 		}
 	})
 }
@@ -159,7 +162,7 @@ func (s *system) finish() {
 	s.kafka.delete(s.T, s.Client.Topics()...)
 }
 
-const noticed = "corrupt stores noticed"
+const noticed, takenOver = "corrupt stores noticed", "partitions taken over by a standby, with no audit"
 
 // totals adds up what the systems have shown. A fault counts once the check after it has passed.
 type totals struct {
@@ -180,6 +183,7 @@ func (t *totals) note(s *system) string {
 	counts := s.audit.counts()
 	maps.Copy(counts, s.tally)
 	counts[noticed], counts["partitions rebuilt"] = s.logged("removing the corrupt store"), s.logged("rebuilt from the journal")
+	counts[takenOver] = s.logged("took over a partition from its standby")
 	t.mu.Lock()
 	t.systems[s.T] = counts
 	t.mu.Unlock()

@@ -30,6 +30,15 @@ func (s *system) kill(i int, w *write) {
 	s.comeBack(i, w)
 }
 
+// loseNode kills a node for good. Once the others serve its partitions, a new one joins with an empty disk.
+func (s *system) loseNode(i int, w *write) {
+	s.nodes[i].Kill()
+	s.awaitServedBy(s.without(i)...)
+	s.Must(os.RemoveAll(filepath.Join(s.nodes[i].DataDir, "store")))
+	s.restart(i)
+	w.deliver()
+}
+
 func (s *system) pause(i int, w *write) {
 	s.nodes[i].Signal(syscall.SIGSTOP)
 	s.awaitServedBy(s.without(i)...)

@@ -24,19 +24,20 @@ import (
 type system struct {
 	*rig.Cluster
 	*rand.Rand
-	seed    uint64
-	kafka   *kafka
-	disk    *disk // the first node's
-	flags   []string
-	config  string // the settings file that nodes start with, if any
-	nodes   []*rig.Node
-	guests  []*rig.Node // that joined in this round
-	started []*rig.Node // every process of today's release so far
-	input   *input
-	audit   *auditor
-	tally   map[string]int
-	totals  *totals
-	nth     int // how many faults of the present kind came before, in the whole run
+	seed     uint64
+	kafka    *kafka
+	disk     *disk // the first node's
+	flags    []string
+	standbys int    // for the nodes of today's release
+	config   string // the settings file that nodes start with, if any
+	nodes    []*rig.Node
+	guests   []*rig.Node // that joined in this round
+	started  []*rig.Node // every process of today's release so far
+	input    *input
+	audit    *auditor
+	tally    map[string]int
+	totals   *totals
+	nth      int // how many faults of the present kind came before, in the whole run
 }
 
 func newSystem(t *testing.T, k *kafka, seed uint64, session time.Duration) *system {
@@ -77,7 +78,7 @@ func (s *system) run(r release, dataDir string) (n *rig.Node) {
 	if r == first {
 		n = s.StartReleased(dataDir, flags...)
 	} else {
-		n = s.StartNode(dataDir, flags...)
+		n = s.StartNode(dataDir, append(flags, "--standbys", fmt.Sprint(s.standbys))...)
 		s.started = append(s.started, n)
 	}
 	n.URL = "http://" + address

@@ -29,7 +29,18 @@ type Claim struct {
 	InForce string `json:"in_force,omitempty"`
 	// Started is when its process started, in Unix milliseconds.
 	Started int64 `json:"started,omitempty"`
+	// Owned is the journal partitions that it owned in its last generation.
+	Owned []int `json:"owned,omitempty"`
+	// Standbys is its --standbys. With 0 it follows no partition.
+	Standbys int `json:"standbys,omitempty"`
+
+	// These two come from the group, and only Generation.Members fills them in.
+	id   string
+	owns []int
 }
+
+// ownerLead is how many records a standby must be ahead to take a partition from a live owner.
+const ownerLead = 1 << 16
 
 func readClaim(data []byte) (claim Claim) {
 	_ = json.Unmarshal(data, &claim) // an unreadable claim counts as an empty one
@@ -41,15 +52,23 @@ func Owners(ctx context.Context, client *cluster.Client) (map[int]string, error)
 	members, err := client.Members(ctx)
 	owners := map[int]string{}
 	for _, m := range members {
-		for _, assigned := range m.MemberAssignments.Topics {
-			if assigned.Topic == client.Topic(cluster.Journal) {
-				for _, partition := range assigned.Partitions {
-					owners[partition] = readClaim(m.MemberMetadata.UserData).URL
-				}
-			}
+		claim := describe(client, m)
+		for _, partition := range claim.owns {
+			owners[partition] = claim.URL
 		}
 	}
 	return owners, err
+}
+
+func describe(client *cluster.Client, m kafka.DescribeGroupsResponseMember) Claim {
+	claim := readClaim(m.MemberMetadata.UserData)
+	claim.id = m.MemberID
+	for _, assigned := range m.MemberAssignments.Topics {
+		if assigned.Topic == client.Topic(cluster.Journal) {
+			claim.owns = slices.Sorted(slices.Values(assigned.Partitions))
+		}
+	}
+	return claim
 }
 
 // balancer gives each node an equal share of the partitions. Within that limit, it gives each journal
@@ -100,7 +119,13 @@ func (b balancer) AssignGroups(members []kafka.GroupMember, partitions []kafka.P
 	if owners := subscribers(b.journal); len(owners) > 0 {
 		stored := make([]map[int]int64, len(owners))
 		for i, member := range owners {
-			stored[i] = readClaim(members[member].UserData).Stored
+			claim := readClaim(members[member].UserData)
+			for _, partition := range claim.Owned {
+				if claim.Stored[partition] > 0 {
+					claim.Stored[partition] += ownerLead
+				}
+			}
+			stored[i] = claim.Stored
 		}
 		for partition, i := range place(journalPartitions, stored) {
 			give(owners[i], b.journal, partition)

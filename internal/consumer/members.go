@@ -26,12 +26,12 @@ func (g *Generation) Members(ctx context.Context) (members Members, err error) {
 			return cmp.Or(err, error(kafka.RebalanceInProgress))
 		}
 		for _, m := range described {
-			members = append(members, readClaim(m.MemberMetadata.UserData))
+			members = append(members, describe(g.client, m))
 		}
 		return nil
 	})
 	slices.SortFunc(members, func(a, b Claim) int {
-		return cmp.Or(cmp.Compare(a.Started, b.Started), cmp.Compare(a.Settings, b.Settings))
+		return cmp.Or(cmp.Compare(a.Started, b.Started), cmp.Compare(a.Settings, b.Settings), cmp.Compare(a.id, b.id))
 	})
 	return members, err
 }

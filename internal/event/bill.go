@@ -3,6 +3,7 @@ package event
 import (
 	"fmt"
 	"reflect"
+	"slices"
 
 	"lineabase/internal/avro"
 	"lineabase/internal/market"
@@ -52,7 +53,17 @@ func (b *Bill) Days() market.Span { return b.Span }
 // Label names the bill in messages.
 func (b *Bill) Label() string { return fmt.Sprintf("bill from %s to %s", b.From, b.To) }
 
-func (*Bill) marks() Marks { return Marks{Verdicts: market.Always, Bills: true} }
+// A bill can change every later verdict. It changes an earlier one only if it supersedes a bill that it
+// overlaps: then the verdict of that bill can change, and that of another which cites it as superseded.
+func (b *Bill) marks(f *Facts) Marks {
+	from := b.From
+	for range 2 {
+		if at := slices.IndexFunc(f.Bills, func(other Bill) bool { return other.To >= from }); at >= 0 {
+			from = min(from, f.Bills[at].From)
+		}
+	}
+	return Marks{Verdicts: market.Span{From: from.Month().First(), To: market.Always.To}, Bills: true}
+}
 
 func (b *Bill) check() error {
 	switch {

@@ -52,4 +52,4 @@ func (d *Disconnection) Label() string {
 	return fmt.Sprintf("disconnection %s of %s", d.Programme, d.Date)
 }
 
-func (d *Disconnection) marks() Marks { return Marks{Site: d.Days()} }
+func (d *Disconnection) marks(*Facts) Marks { return Marks{Site: d.Days()} }

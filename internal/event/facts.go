@@ -13,7 +13,8 @@ type Fact interface {
 	Event
 	// Label names the thing that the event states, for messages.
 	Label() string
-	marks() Marks
+	// marks is given the facts that the event has just joined.
+	marks(*Facts) Marks
 }
 
 // Marks says which results a fact may have changed. The zero value marks nothing.
@@ -31,7 +32,7 @@ func (f *Facts) Merge(e Fact) (won bool, marks Marks) {
 	d := declared[e.Kind()]
 	won, repeats := d.place.merge(d, f, e)
 	if won && (!repeats || !d.repeatsAreIdle) {
-		marks = e.marks()
+		marks = e.marks(f)
 	}
 	return won, marks
 }

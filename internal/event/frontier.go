@@ -128,7 +128,7 @@ func (f *Frontier) Label() string {
 	return "description from " + f.From.String()
 }
 
-func (*Frontier) marks() Marks { return Marks{Verdicts: market.Always, Description: true} }
+func (*Frontier) marks(*Facts) Marks { return Marks{Verdicts: market.Always, Description: true} }
 
 func (f *Frontier) check() error {
 	if f.Retired && f.From == 0 && !f.Cancelled {

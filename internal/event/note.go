@@ -48,4 +48,4 @@ func (n *Note) Days() market.Span { return oneDay(n.Date) }
 // Label names the note in messages.
 func (n *Note) Label() string { return fmt.Sprintf("note %s of %s", n.About, n.Date) }
 
-func (n *Note) marks() Marks { return Marks{Verdicts: n.Days()} }
+func (n *Note) marks(*Facts) Marks { return Marks{Verdicts: n.Days()} }

@@ -117,7 +117,7 @@ func (*Review) Days() market.Span { return market.Span{} }
 // Label names the review in messages.
 func (r *Review) Label() string { return "review of " + r.ID }
 
-func (*Review) marks() Marks { return Marks{Verdicts: market.Always} }
+func (*Review) marks(*Facts) Marks { return Marks{Verdicts: market.Always} }
 
 // Reviewed is the review that stands, as an alert or an anomaly carries it.
 type Reviewed struct {

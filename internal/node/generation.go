@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +25,7 @@ type serving struct {
 	destination *output.Destination
 	partitions  int
 	owners      []*owner.Owner
+	standbys    []*standby
 
 	reads     readRequests
 	resuming  atomic.Int32  // owners that may be about to ask for a read-back
@@ -65,8 +67,17 @@ func (s *serving) prepare(ctx context.Context, outputs *output.Config) (*owner.S
 		return nil, err
 	}
 	n.ingest.Format = members.Format()
+	followed := g.Follows(members)
+	for _, number := range followed {
+		s.standbys = append(s.standbys, newStandby(partition{s.journalPartition(number), s}))
+	}
+	n.owned = nil
+	for _, p := range g.Journal {
+		n.owned = append(n.owned, p.Partition)
+	}
+	s.caches.keepOnly(slices.Concat(n.owned, followed))
 	shared := &owner.Shared{
-		Topic: n.client.Topic(cluster.Journal), Partitions: s.partitions, CacheBytes: n.config.CacheMB << 20 / max(1, len(g.Journal)),
+		Topic: n.client.Topic(cluster.Journal), Partitions: s.partitions, CacheBytes: n.config.CacheMB << 20 / max(1, len(g.Journal)+len(followed)),
 		Now: time.Now, InputBehindAt: n.ingest.BehindAt, Metrics: n.Metrics, Logger: n.log,
 	}
 	shared.Wanted, shared.KeepSettings = n.agree(members)
@@ -79,22 +90,26 @@ func (s *serving) run(ctx context.Context, shared *owner.Shared) error {
 	if err != nil {
 		return err
 	}
-	var numbers []int
 	group, ctx := errgroup.WithContext(ctx)
 	s.resuming.Add(int32(len(g.Journal)))
 	for _, p := range g.Journal {
 		log := partition{p, s}
 		o := owner.New(shared, p.Partition, log, s.destination.NewSink(s.partitions, g.Confirm), committed[p])
-		s.owners, numbers = append(s.owners, o), append(numbers, p.Partition)
-		group.Go(func() error { return log.run(ctx, o) })
+		s.owners = append(s.owners, o)
+		group.Go(func() error { return log.own(ctx, o) })
+	}
+	var followed []int
+	for _, b := range s.standbys {
+		followed = append(followed, b.Partition)
+		group.Go(func() error { return b.run(ctx, shared) })
 	}
 	group.Go(func() error { return n.ingest.Run(ctx, g.Inputs, g) })
 	for _, job := range []func(context.Context) error{s.watch, s.readBack, s.guardOutputs, s.notify, n.guardJournal} {
 		group.Go(func() error { return job(ctx) })
 	}
-	n.log.Info("joined the group", zap.Ints("journal_partitions", numbers), zap.Int("input_partitions", len(g.Inputs)))
+	n.log.Info("joined the group", zap.Ints("journal_partitions", n.owned), zap.Ints("standby_of", followed), zap.Int("input_partitions", len(g.Inputs)))
 	n.Metrics.Generations.Inc()
-	n.Metrics.Partitions.Set(float64(len(numbers)))
+	n.Metrics.Partitions.Set(float64(len(n.owned)))
 	n.serving.Store(s)
 	err = group.Wait()
 	n.serving.Store(nil)
@@ -102,6 +117,7 @@ func (s *serving) run(ctx context.Context, shared *owner.Shared) error {
 	n.Metrics.Ready.Set(0)
 	n.Metrics.Lag.Reset()
 	n.Metrics.Rebuild.Reset()
+	n.Metrics.StandbyLag.Reset()
 	return err
 }
 

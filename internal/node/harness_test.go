@@ -29,8 +29,9 @@ const session = 2 * time.Second
 // world is a broker in memory, whose requests a test can watch and delay.
 type world struct {
 	*rig.Cluster
-	broker *kfake.Cluster
-	admin  *kafka.Client
+	broker   *kfake.Cluster
+	admin    *kafka.Client
+	standbys int
 }
 
 func newWorld(t *testing.T) *world {
@@ -43,7 +44,7 @@ func newWorld(t *testing.T) *world {
 	transport := &kafka.Transport{}
 	t.Cleanup(transport.CloseIdleConnections)
 	address := broker.ListenAddrs()[0]
-	return &world{rig.On(t, address), broker, &kafka.Client{Addr: kafka.TCP(address), Transport: transport}}
+	return &world{rig.On(t, address), broker, &kafka.Client{Addr: kafka.TCP(address), Transport: transport}, 0}
 }
 
 // onFetch makes each fetch from a topic return one batch, and calls see before it is answered.
@@ -87,7 +88,7 @@ func (w *world) start(dir string, partitions int) *running {
 	core, logs := observer.New(zap.InfoLevel)
 	client, err := cluster.Connect(cluster.Config{Brokers: []string{w.Broker}, Prefix: w.Prefix, Patience: -1}, zap.New(core))
 	w.Must(err)
-	settings := node.Config{StoreDir: dir, Settings: config.Default(), SessionTimeout: session, Layout: cluster.Layout{Partitions: partitions}}
+	settings := node.Config{StoreDir: dir, Settings: config.Default(), SessionTimeout: session, Standbys: w.standbys, Layout: cluster.Layout{Partitions: partitions}}
 	n := &running{Node: node.New(client, settings, zap.New(core)), t: w.T, logs: logs, ended: make(chan struct{})}
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {

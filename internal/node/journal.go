@@ -24,8 +24,9 @@ const (
 
 // memory is the node's own part of the store. It is safe for concurrent use.
 type memory struct {
-	mu    sync.Mutex
-	store *store.Store
+	mu     sync.Mutex
+	store  *store.Store
+	caches *caches
 }
 
 func (m *memory) get(key string) (value []byte, err error) {

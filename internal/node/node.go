@@ -36,6 +36,7 @@ type Config struct {
 	Format         output.Format
 	OutputSchema   int // 1 pins the first release's schemas
 	CacheMB        int
+	Standbys       int // how many other nodes follow each partition
 	SessionTimeout time.Duration
 	// URL is where the other nodes reach this one's HTTP API.
 	URL    string
@@ -57,6 +58,7 @@ type Node struct {
 	notifier *notify.Notifier
 
 	started time.Time
+	owned   []int  // the journal partitions of its last generation
 	inForce string // the settings that the group last agreed on
 }
 
@@ -126,7 +128,7 @@ func (n *Node) runInGroup(ctx context.Context, s *store.Store) error {
 	if err != nil {
 		return err
 	}
-	m := &memory{store: s}
+	m := &memory{store: s, caches: &caches{}}
 	if err := n.verifyJournal(ctx, m); err != nil {
 		return err
 	}

@@ -31,7 +31,9 @@ func (p partition) Read(ctx context.Context, offset int64, visit func(owner.Reco
 	return p.node.client.ReadAt(ctx, p.Partitioned, offset, func(r *cluster.Record) { visit(journalRecord(r)) })
 }
 
-func (p partition) Commit(next int64) { p.generation.Commit(p.Partitioned, next) }
+func (p partition) Commit(c owner.Commit) {
+	p.generation.CommitNoted(p.Partitioned, cluster.Commit{Next: c.Next, Note: c.Checksum})
+}
 
 func (p partition) Note(ctx context.Context, note owner.Note) (int64, error) {
 	notes := p.notes()
@@ -84,13 +86,22 @@ func journalRecord(r *cluster.Record) owner.Record {
 	return owner.Record{Offset: r.Offset, Timestamp: r.Timestamp, Key: r.Key, Value: r.Value}
 }
 
-// run feeds the partition's records to its owner until ctx ends. It starts over, without stopping
-// the other partitions, if the journal changes under the owner or the state must be rebuilt.
-func (p partition) run(ctx context.Context, o *owner.Owner) error {
+// own feeds the partition's records to its owner until ctx ends.
+func (p partition) own(ctx context.Context, o *owner.Owner) error {
+	return p.persist(ctx, func() error {
+		err := p.resume(ctx, o)
+		o.Suspend()
+		return err
+	}, func() { p.resuming.Add(1) })
+}
+
+// persist runs work on the partition. It starts over, without stopping the other partitions, if the journal
+// changes under the work or the state must be rebuilt. It calls again before each new start.
+func (p partition) persist(ctx context.Context, work func() error, again func()) error {
 	const pause = 200 * time.Millisecond
 	for {
-		err := p.resume(ctx, o)
-		switch o.Suspend(); {
+		err := work()
+		switch {
 		case errors.Is(err, pipeline.ErrRebuild):
 			p.node.log.Warn("rebuilding a partition from the journal", zap.Int("partition", p.Partition), zap.String("because", err.Error()))
 			state := p.store.Partition(p.Partition)
@@ -107,24 +118,32 @@ func (p partition) run(ctx context.Context, o *owner.Owner) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", p.Partitioned, err)
 		}
-		p.resuming.Add(1)
+		again()
 	}
 }
 
 func (p partition) resume(ctx context.Context, o *owner.Owner) error {
+	err := p.catchUp(ctx, o.Shared)
 	state := p.store.Partition(p.Partition)
 	defer state.Close()
-	err := o.Resume(ctx, state)
+	if o.Warm = p.caches.take(p.Partition).pipeline; err == nil {
+		err = o.Resume(ctx, state)
+	}
 	if p.resuming.Add(-1); err != nil {
 		return err
 	}
+	return p.stream(ctx, o.Position.Next, func(ctx context.Context, chunks <-chan *cluster.Chunk) error { return p.feed(ctx, o, chunks) })
+}
+
+// stream gives the partition's records to feed, until either fails.
+func (p partition) stream(ctx context.Context, from int64, feed func(context.Context, <-chan *cluster.Chunk) error) error {
 	group, ctx := errgroup.WithContext(ctx)
-	chunks, from := make(chan *cluster.Chunk), o.Position.Next
+	chunks := make(chan *cluster.Chunk)
 	group.Go(func() error {
 		_, err := p.node.client.Stream(ctx, p.Partitioned, from, chunks)
 		return err
 	})
-	group.Go(func() error { return p.feed(ctx, o, chunks) })
+	group.Go(func() error { return feed(ctx, chunks) })
 	return group.Wait()
 }
 
@@ -150,24 +169,34 @@ func (p partition) feed(ctx context.Context, o *owner.Owner, chunks <-chan *clus
 		}
 		timer.Reset(wait)
 	}
-	return errors.Join(ctx.Err(), o.Save())
+	err := o.Save()
+	if err == nil {
+		p.caches.put(p.Partition, cache{pipeline: o.Pipeline})
+	}
+	return errors.Join(ctx.Err(), err)
 }
 
 func (p partition) apply(ctx context.Context, o *owner.Owner, chunk *cluster.Chunk) error {
-	// A fetch fails when the leader changes, and the new leader's log may not be the old one's.
-	if chunk.Retried {
-		if err := o.Recheck(ctx); err != nil {
-			return err
-		}
-	}
-	if o.Position.Next == 0 { // the journal can now be told from another
-		if err := p.node.verifyJournal(ctx, p.memory); err != nil {
-			return err
-		}
+	if err := p.trust(ctx, chunk, o.Position.Next, o.Recheck); err != nil {
+		return err
 	}
 	o.SawEnd(chunk.End)
 	if err := chunk.Each(func(r *cluster.Record) error { return o.Apply(ctx, journalRecord(r)) }); err != nil {
 		return err
 	}
 	return o.Passed(ctx, chunk.Next)
+}
+
+// trust checks that a chunk continues the journal that has been applied up to position.
+func (p partition) trust(ctx context.Context, chunk *cluster.Chunk, position int64, recheck func(context.Context) error) error {
+	// A fetch fails when the leader changes, and the new leader's log may not be the old one's.
+	if chunk.Retried {
+		if err := recheck(ctx); err != nil {
+			return err
+		}
+	}
+	if position == 0 { // the journal can now be told from another
+		return p.node.verifyJournal(ctx, p.memory)
+	}
+	return nil
 }

@@ -15,6 +15,7 @@ func (n *Node) claim(s *store.Store, partitions int) *consumer.Claim {
 	claim := &consumer.Claim{
 		URL: n.config.URL, Stored: map[int]int64{}, Format: journal.Format, Started: n.started.UnixMilli(),
 		Settings: string(n.config.Settings.Text()), Needs: n.config.Settings.Needs(), InForce: n.inForce,
+		Owned: n.owned, Standbys: n.config.Standbys,
 	}
 	var furthest int64
 	for partition := range partitions {

@@ -37,6 +37,7 @@ type Status struct {
 	// The rest is about this node.
 	Ready      bool               `json:"ready"`
 	Partitions []owner.Progress   `json:"partitions"`
+	Standbys   []owner.Following  `json:"standbys,omitzero"`
 	Retrying   []cluster.Retrying `json:"retrying"`
 	HeldBack   []ingest.Held      `json:"held_back"`
 	Warnings   []string           `json:"warnings"`
@@ -52,7 +53,7 @@ func (n *Node) Ready() bool {
 func (n *Node) Status(ctx context.Context) (status Status) {
 	ctx, cancel := context.WithTimeout(ctx, statusTimeout)
 	defer cancel()
-	status = Status{Ready: n.Ready(), Partitions: []owner.Progress{}}
+	status = Status{Ready: n.Ready(), Partitions: []owner.Progress{}, Standbys: []owner.Following{}}
 	defer func() {
 		loss := n.ingest.Loss()
 		status.LostInput, status.LostInputAt = loss.Records, loss.At
@@ -70,6 +71,9 @@ func (n *Node) Status(ctx context.Context) (status Status) {
 	}
 	for _, o := range current.owners {
 		status.Partitions = append(status.Partitions, o.Progress())
+	}
+	for _, b := range current.standbys {
+		status.Standbys = append(status.Standbys, *b.following.Load())
 	}
 	status.Ready = n.Ready()
 	status.CaughtUp = status.CaughtUp && status.Ready && whole

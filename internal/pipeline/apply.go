@@ -104,6 +104,7 @@ func (p *Pipeline) putDay(f *frontier, d *openDay, change window.Change, complet
 	newest, _ := f.Days.Newest()
 	wasKnown, wasStarted := !f.Days.Extent().Empty(), d.started
 	f.Days.Put(d.date, &d.Record)
+	f.earlierChanged = f.earlierChanged || d.date < f.recent
 	p.frontiers.touch(f)
 	changed := oneDay(d.date)
 	switch d.started, d.late = d.Started(), d.date < newest; {

@@ -2,129 +2,64 @@ package pipeline
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
-	"lineabase/internal/window"
 	"lineabase/internal/wire"
 )
 
-// category is a category at its home. Its figures pool the days of all its
-// members, so once used it stays in memory whole, at 8 bytes a member and day.
+// category is a category at its home. Its members stay in the store, however many they are; see member.go.
 type category struct {
 	figures journal.Figures // as last computed
-	members map[string]*member
-	pool    []*window.Frontier // every member's; those that left are empty
-	dirty   []*member
+	extent  market.Span     // it holds every complete day that a member has had
+	unsaved map[string]*member
 	changed bool
 }
 
 // maxBillsSent is centuries of bills. It keeps a flood of them for one frontier within a Kafka record.
 const maxBillsSent = 20_000
 
-// member is a frontier as its category knows it: days and bills. A member that has
-// left is kept, empty, so that an old message that arrives again cannot bring it back.
-type member struct {
-	window.Frontier
-	during   []market.Span // when it is a member; nil: always
-	revision int64
-	dirty    bool
-}
-
-func memberKey(name market.Category, frontier string) []byte {
-	return key(keyMember, string(name)+"\x00"+frontier)
-}
-
 func (p *Pipeline) category(name market.Category) (*category, error) {
 	if c, ok := p.categories[name]; ok {
 		return c, nil
 	}
-	c := &category{figures: journal.Figures{Category: name}, members: map[string]*member{}}
-	found, err := load(p.store, key(keyCategory, string(name)), func(in *wire.Reader) { c.figures = *journal.ReadFigures(in) })
-	if err != nil {
-		return nil, err
-	}
-	c.changed, p.categories[name] = !found, c
-	return c, p.store.Scan(memberKey(name, ""), key(keyMember, string(name)+"\x01"), func(key, value []byte) error {
-		return decode(key, value, func(in *wire.Reader) {
-			saved := journal.ReadMember(in)
-			if _, err := c.member(saved.Frontier).update(saved); err != nil {
-				in.Fail()
-			}
-		})
+	c := &category{figures: journal.Figures{Category: name}, unsaved: map[string]*member{}}
+	found, err := load(p.store, key(keyCategory, string(name)), func(in *wire.Reader) {
+		if c.figures = *journal.ReadFigures(in); in.Len() > 0 { // format 1 has no extent
+			c.extent = readSpan(in)
+		}
 	})
-}
-
-func (c *category) member(code string) *member {
-	m, ok := c.members[code]
-	if !ok {
-		m = &member{Frontier: window.Frontier{Code: code}, revision: -1}
-		c.members[code], c.pool = m, append(c.pool, &m.Frontier)
-	}
-	return m
-}
-
-func (m *member) update(news *journal.Member) (changed categoryMark, err error) {
-	m.revision = news.Revision
-	if news.Left {
-		changed = categoryMark{m.Days.Extent(), len(m.Bills) > 0}
-		m.Frontier, m.during = window.Frontier{Code: m.Code}, nil
-		return changed, nil
-	}
-	if changed.bills = len(news.Bills) > 0 || news.NoBills; changed.bills {
-		m.Bills = news.Bills
-	}
-	in := wire.NewReader(news.Days)
-	if changed.days = m.Days.Read(&in); !slices.Equal(m.during, news.During) {
-		m.during, m.Descriptions = news.During, portfolio.Pooled(news.During)
-		changed = categoryMark{changed.days.Join(m.Days.Extent()), changed.bills || len(m.Bills) > 0}
-	}
-	return changed, in.End()
+	c.changed, p.categories[name] = !found, c
+	return c, err
 }
 
 func (c *category) save(s Store, scratch *[]byte) {
 	name := c.figures.Category
-	var days []byte
-	for _, m := range c.dirty {
-		days = m.Days.AppendAll(days[:0])
-		saved := journal.Member{Category: name, Frontier: m.Code, Revision: m.revision, Days: days, Bills: m.Bills, During: m.during}
-		*scratch, m.dirty = saved.Append((*scratch)[:0]), false
-		s.Set(memberKey(name, m.Code), *scratch)
+	for _, code := range slices.Sorted(maps.Keys(c.unsaved)) { // the store takes keys faster in order
+		c.unsaved[code].save(s, name, scratch)
 	}
 	if c.changed {
-		s.Set(key(keyCategory, string(name)), c.figures.Append((*scratch)[:0]))
+		s.Set(key(keyCategory, string(name)), appendSpan(c.figures.Append((*scratch)[:0]), c.extent))
 	}
-	c.dirty, c.changed = c.dirty[:0], false
+	if c.changed = false; len(c.unsaved) > 0 {
+		c.unsaved = map[string]*member{}
+	}
 }
 
 // Member takes a frontier's news for its category. A frontier's partition sends
 // the news of one tick only after that of the tick before is acknowledged, so
 // whatever is not newer than the last is a repeat.
 func (p *Pipeline) Member(news *journal.Member) error {
-	c, err := p.category(news.Category)
-	if err != nil {
-		return err
-	}
-	m := c.member(news.Frontier)
-	if news.Revision <= m.revision {
-		return nil
-	}
-	changed, err := m.update(news)
-	if err != nil {
-		return journal.ErrForeign
-	}
-	if !m.dirty {
-		m.dirty, c.dirty = true, append(c.dirty, m)
-		p.unsavedMembers++
-	}
+	changed, err := p.updateMember(news)
 	if changed != (categoryMark{}) {
 		mark := p.marks.categories[news.Category]
-		p.marks.categories[news.Category] = categoryMark{mark.days.Join(changed.days), mark.bills || changed.bills}
+		p.marks.categories[news.Category] = categoryMark{mark.days.Join(changed.days), mark.bills.Join(changed.bills)}
 	}
-	return nil
+	return err
 }
 
 // tellCategories sends a frontier's changed days and bills to its categories, and all of them to a new one.
@@ -152,7 +87,7 @@ func (t *tick) tellCategories(f *frontier, mark frontierMark) {
 	}
 }
 
-func (t *tick) runCategory(_ context.Context, name market.Category, mark categoryMark) error {
+func (t *tick) runCategory(ctx context.Context, name market.Category, mark categoryMark) error {
 	if name == clockName {
 		return t.announceClock()
 	}
@@ -161,8 +96,9 @@ func (t *tick) runCategory(_ context.Context, name market.Category, mark categor
 		return err
 	}
 	t.round.Computed[Categories]++
-	if !t.portfolio.UpdateFigures(&c.figures.Figures, c.pool, mark.days, mark.bills) {
-		return nil
+	members := &storedPool{ctx: ctx, store: t.store, name: name, extent: c.extent}
+	if changed := t.portfolio.UpdateFromPool(&c.figures.Figures, members, mark.days, mark.bills); !changed || members.err != nil {
+		return members.err
 	}
 	t.round.Published[Categories]++
 	c.figures.Revision, c.changed = t.round.Revision, true

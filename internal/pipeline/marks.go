@@ -36,7 +36,7 @@ type frontierMark struct {
 
 type categoryMark struct {
 	days  market.Span
-	bills bool
+	bills market.Span // it holds the last day of each month whose bills changed; the store keeps only whether there is any
 }
 
 func newMarks() marks {
@@ -85,7 +85,7 @@ func (m *marks) append(b []byte) []byte {
 		return appendNames(appendNames(wire.Bool(wire.Bool(b, f.bills), f.described), f.wasSites), f.wasCategories)
 	})
 	b = appendMap(appendMap(b, m.sites, appendSpan), m.figures, appendSpan)
-	b = appendMap(b, m.categories, func(b []byte, c categoryMark) []byte { return wire.Bool(appendSpan(b, c.days), c.bills) })
+	b = appendMap(b, m.categories, func(b []byte, c categoryMark) []byte { return wire.Bool(appendSpan(b, c.days), !c.bills.Empty()) })
 	return m.appendMeterMarks(b)
 }
 
@@ -97,7 +97,12 @@ func (m *marks) read(in *wire.Reader) {
 	})
 	readMap(in, m.sites, readSpan)
 	readMap(in, m.figures, readSpan)
-	readMap(in, m.categories, func(in *wire.Reader) categoryMark { return categoryMark{readSpan(in), in.Bool()} })
+	readMap(in, m.categories, func(in *wire.Reader) (mark categoryMark) {
+		if mark.days = readSpan(in); in.Bool() {
+			mark.bills = market.Always
+		}
+		return mark
+	})
 	m.readMeterMarks(in)
 }
 

@@ -14,8 +14,7 @@ import (
 // Config places a Pipeline in the journal.
 type Config struct {
 	Partition, Partitions int
-	// CacheBytes bounds the frontiers, sites and alerts held in memory. The
-	// members of the categories whose home this is come on top.
+	// CacheBytes bounds the frontiers, sites and alerts held in memory.
 	CacheBytes int
 }
 
@@ -43,16 +42,17 @@ type Pipeline struct {
 	portfolio    *portfolio.Portfolio
 	restatements []Restatement
 
-	frontiers      table[frontier, *frontier]
-	sites          table[site, *site]
-	alerts         table[alerts, *alerts]
-	figures        table[figures, *figures]
-	categories     map[market.Category]*category
-	unsavedMembers int
-	days           dayCache
-	marks          marks
-	clock          clockState
-	meters         meterState
+	frontiers    table[frontier, *frontier]
+	sites        table[site, *site]
+	alerts       table[alerts, *alerts]
+	figures      table[figures, *figures]
+	categories   map[market.Category]*category
+	unsavedBytes int // of the categories' members
+	checksum     uint64
+	days         dayCache
+	marks        marks
+	clock        clockState
+	meters       meterState
 
 	last    *frontier // the frontier of the last event, which is often that of the next
 	ticks   int       // since Open
@@ -70,7 +70,26 @@ func Open(s Store, c Config) (*Pipeline, error) {
 	if _, err = load(s, []byte{keyCoverage}, p.meters.read); err == nil {
 		_, err = load(s, []byte{keyMarks}, p.marks.read)
 	}
+	if err == nil {
+		err = p.openChecksum()
+	}
+	if err == nil {
+		err = p.upgradeMembers()
+	}
 	return p, err
+}
+
+// Reopen is Open for a partition that p saved last, and has not changed since. It keeps p's caches, unless
+// the store no longer stands where p left it.
+func (p *Pipeline) Reopen(s Store, c Config) (*Pipeline, error) {
+	stored, err := Open(s, c)
+	if err != nil || stored.Position != p.Position {
+		return stored, err
+	}
+	p.config, p.store = c, s
+	p.frontiers.store, p.sites.store, p.alerts.store, p.figures.store = s, s, s, s
+	p.trim()
+	return p, nil
 }
 
 func open(s Store, c Config) (*Pipeline, error) {
@@ -80,6 +99,7 @@ func open(s Store, c Config) (*Pipeline, error) {
 		alerts: newTable[alerts](s, keyAlerts), figures: newTable[figures](s, keyFigures),
 	}
 	p.facts.Pipeline = p
+	p.frontiers.loaded, p.frontiers.saving = p.loadEarlier, p.saveEarlier
 	var text string
 	found, err := load(s, []byte{keyPosition}, func(in *wire.Reader) {
 		p.Position = Position{Next: int64(in.Uint()), Check: in.Uint(), Tick: int64(in.Uint()), Published: int64(in.Uint())}
@@ -121,7 +141,7 @@ func (p *Pipeline) Save() error {
 	for _, c := range p.categories {
 		c.save(p.store, &p.scratch)
 	}
-	if p.unsavedMembers = 0; p.clock.dirty || p.clock.moved {
+	if p.unsavedBytes = 0; p.clock.dirty || p.clock.moved {
 		p.store.Set([]byte{keyClock}, p.clock.append(p.scratch[:0]))
 		p.clock.dirty = false
 	}
@@ -129,6 +149,7 @@ func (p *Pipeline) Save() error {
 		p.store.Set([]byte{keyCoverage}, p.meters.append(p.scratch[:0]))
 		p.meters.dirty = false
 	}
+	p.store.Set([]byte{keyChecksum}, wire.Uint(p.scratch[:0], p.checksum))
 	p.store.Set([]byte{keyMarks}, p.marks.append(p.scratch[:0]))
 	b := wire.Uint(wire.Uint(wire.Uint(p.scratch[:0], p.Position.Next), p.Position.Check), p.Position.Tick)
 	b = wire.String(wire.Uint(b, p.Position.Published), p.settingsText)
@@ -147,7 +168,7 @@ func (p *Pipeline) Full() bool {
 	const fewest = 1024
 	frontiers := len(p.frontiers.rows)
 	worthwhile := p.days.pages > max(fewest, frontiers/16) && p.days.written > frontiers*pageDays
-	return worthwhile || p.unsavedMembers > 8*fewest || p.days.pages*pageBytes > p.config.CacheBytes/4 || p.frontiers.bytes > p.config.CacheBytes
+	return worthwhile || p.unsavedBytes > 16<<20 || p.days.pages*pageBytes > p.config.CacheBytes/4 || p.frontiers.bytes > p.config.CacheBytes
 }
 
 // trim shrinks the caches. It may run only when every day is saved and the caller holds no row.

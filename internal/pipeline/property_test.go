@@ -24,7 +24,7 @@ import (
 var seeds = flag.Uint64("seeds", 16, "how many seeds the order-independence property runs")
 
 // Any order, duplication, batching, partition count, cache size, tick schedule,
-// restart, lost store and repeat by a former owner ends in the replayer's results,
+// restart, lost store, standby and repeat by a former owner ends in the replayer's results,
 // on the topics and in the API.
 func TestResultsDependOnTheSetOfEventsAlone(t *testing.T) {
 	var all strings.Builder
@@ -111,6 +111,7 @@ func disturb(w *world, random *rand.Rand, events []event.Event, settings config.
 	})
 	// New settings recompute everything, which would hide a missing mark. So half the runs change none.
 	lastChange := []int{400, len(events) + 1}[random.IntN(2)]
+	standbys := random.IntN(2) == 0
 	for len(events) > 0 {
 		n := 1 + random.IntN(len(events)/12+1) // ever smaller, down to one at a time
 		w.send(events[:n]...)
@@ -134,6 +135,14 @@ func disturb(w *world, random *rand.Rand, events []event.Event, settings config.
 				w.dieAfter = 1 + random.IntN(4)
 			case choice < 14 && len(part.log) > 0: // a former owner, or a retry, writes an old record again
 				w.write(p, part.log[random.IntN(len(part.log))].Value)
+			case choice == 15:
+				w.rebalance(p)
+			case choice == 16 && part.spare.Standby != nil:
+				w.takeOver(p)
+			case choice == 17 && random.IntN(2) == 0:
+				part.spare.close()
+			case choice > 35 && standbys:
+				w.follow(p, random.IntN(400))
 			case choice == 14 && len(events) >= lastChange:
 				w.configure(p, []config.Settings{settings, settings, config.Default()}[random.IntN(3)])
 			}

@@ -135,7 +135,7 @@ type alerts struct {
 	entry
 	site     string
 	category market.Category
-	ledger   portfolio.Ledger
+	results
 }
 
 const publishedBytes = int(unsafe.Sizeof(portfolio.Published{})) + 24 // with its labels

@@ -16,7 +16,7 @@ type site struct {
 	entry
 	members []string // at any time, sorted
 	absent  []string // those that are not members today, as of the last tick
-	ledger  portfolio.Ledger
+	results
 }
 
 var baselineKinds = []portfolio.Kind{portfolio.Baselines, portfolio.Forecasts}

@@ -28,18 +28,22 @@ var ErrRebuild = errors.New("a cancellation needs history that the store of the 
 
 // The first byte of a key says what it holds. docs/formats.md gives the values.
 const (
-	keyAlerts   = 'a' // + frontier
-	keyCategory = 'c' // + category: the figures that its home last computed
-	keyPage     = 'd' // + first date, frontier
-	keyFrontier = 'f' // + frontier
-	keyFigures  = 'g' // + category: the figures last received
-	keyClock    = 'h'
-	keyMarks    = 'k'
-	keyMember   = 'm' // + category, 0, frontier
-	keyPosition = 'p'
-	keySite     = 's' // + site
-	keyTurn     = 't' // + date, frontier
-	keyCoverage = 'v'
+	keyAlerts      = 'a' // + frontier
+	keyCategory    = 'c' // + category: the figures that its home last computed
+	keyPage        = 'd' // + first date, frontier
+	keyEarlier     = 'e' // + frontier
+	keyFrontier    = 'f' // + frontier
+	keyFigures     = 'g' // + category: the figures last received
+	keyClock       = 'h'
+	keyMarks       = 'k'
+	keyChecksum    = 'l'
+	keyWholeMember = 'm' // format 1 only
+	keyMember      = 'n' // + category, 0, frontier
+	keyBlock       = 'o' // + category, 0, first date, frontier
+	keyPosition    = 'p'
+	keySite        = 's' // + site
+	keyTurn        = 't' // + date, frontier
+	keyCoverage    = 'v'
 )
 
 func key(kind byte, name string) []byte { return append([]byte{kind}, name...) }
@@ -91,6 +95,9 @@ type table[T any, R row[T]] struct {
 	// whole says that every stored row is in memory, so a miss needs no read: the
 	// table began on an empty store and has forgotten nothing.
 	whole bool
+	// loaded and saving may be nil. They are called after get has read a row, and before save writes one.
+	loaded func(R) error
+	saving func(R)
 }
 
 func newTable[T any, R row[T]](s Store, kind byte) table[T, R] {
@@ -107,7 +114,10 @@ func (t *table[T, R]) get(name string) (R, error) {
 	e.name = name
 	if !t.whole {
 		var err error
-		if e.stored, err = t.load(key(t.kind, name), r); err != nil {
+		if e.stored, err = t.load(key(t.kind, name), r); err == nil && e.stored && t.loaded != nil {
+			err = t.loaded(r)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -127,7 +137,7 @@ func (t *table[T, R]) load(key []byte, r R) (found bool, err error) {
 	return true, decode(key, value, r.read)
 }
 
-// scan visits every row as last saved, in order of name, without caching it.
+// scan visits every row as last saved, in order of name, without caching it or calling loaded.
 func (t *table[T, R]) scan(visit func(R) error) error {
 	return t.store.Scan([]byte{t.kind}, []byte{t.kind + 1}, func(key, value []byte) error {
 		r := R(new(T))
@@ -163,6 +173,9 @@ func (t *table[T, R]) charge(r R) {
 // save queues the changed rows in the store.
 func (t *table[T, R]) save(scratch *[]byte) {
 	for _, r := range t.dirty {
+		if t.saving != nil {
+			t.saving(r)
+		}
 		e, keyEnd := r.bookkeeping(), 1+len(r.bookkeeping().name)
 		*scratch = r.append(append(append((*scratch)[:0], t.kind), e.name...))
 		if key, value := (*scratch)[:keyEnd], (*scratch)[keyEnd:]; len(value) == 0 {

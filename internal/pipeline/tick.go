@@ -64,7 +64,7 @@ func (p *Pipeline) Restore(ctx context.Context) (Report, error) {
 
 func (p *Pipeline) newTick(sink Sink) *tick {
 	round := portfolio.Round{Revision: p.Position.Tick, Computed: portfolio.Work{}, Published: portfolio.Work{}, Rebuilding: sink == Discard{}}
-	return &tick{Pipeline: p, sink: sink, silent: sink == Discard{}, round: round}
+	return &tick{Pipeline: p, sink: sink, silent: sink == Discard{} || sink == Shadow{}, round: round}
 }
 
 func (*tick) run(ctx context.Context, steps ...func(context.Context) error) error {
@@ -139,7 +139,7 @@ func (t *tick) markEverything(context.Context) error {
 		return err
 	}
 	return t.store.Scan([]byte{keyCategory}, []byte{keyCategory + 1}, func(key, _ []byte) error {
-		t.marks.categories[market.Category(key[1:])] = categoryMark{market.Always, true}
+		t.marks.categories[market.Category(key[1:])] = categoryMark{market.Always, market.Always}
 		return nil
 	})
 }
@@ -169,7 +169,10 @@ func (t *tick) markVerdicts(code string, changed market.Span) {
 	}
 }
 
-// Discard is the sink of a tick that publishes nothing.
+// Shadow is the sink of a tick that another node has published. The ledgers change as they did on that node.
+type Shadow struct{ Discard }
+
+// Discard is the sink of a rebuild, which publishes nothing.
 type Discard struct{}
 
 // Result drops the result.

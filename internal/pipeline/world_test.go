@@ -35,7 +35,8 @@ type world struct {
 	topics     []output
 	published  oracle.Published // what a consumer of the topics holds
 	counted    pipeline.Report  // as of the last drain
-	dieAfter   int              // results until the process dies in mid-tick; 0 for never
+	audits     int
+	dieAfter   int // results until the process dies in mid-tick; 0 for never
 }
 
 // part is a journal partition and its owner. It is the owner's owner.Log.
@@ -45,8 +46,11 @@ type part struct {
 	settings  config.Settings
 	log       []owner.Record
 	committed int64
+	checksum  string
 	world     *world
 	number    int
+	disk      int // the partition of the store that has the owner's state
+	spare     spare
 }
 
 // output is a record of an output topic.
@@ -81,7 +85,12 @@ func (p *part) Mend(ctx context.Context, issued int64) error {
 }
 
 func (p *part) ReadBack(messages bool) <-chan owner.Finding {
-	w, state := p.world, p.world.store.Partition(p.number)
+	p.world.audits++
+	return p.readBack(p.disk, messages)
+}
+
+func (p *part) readBack(disk int, messages bool) <-chan owner.Finding {
+	w, state := p.world, p.world.store.Partition(disk)
 	defer state.Close()
 	found, finding, issued := pipeline.Readback{Store: state}, owner.Finding{}, make(pipeline.Issued, len(w.parts))
 	if messages {
@@ -122,7 +131,7 @@ func (*world) Reads(portfolio.Kind) bool                           { return true
 func (*world) AsWritten(_ portfolio.Kind, result any) (any, error) { return result, nil }
 
 func (p *part) End(context.Context) (int64, error) { return int64(len(p.log)), nil }
-func (p *part) Commit(next int64)                  { p.committed = next }
+func (p *part) Commit(c owner.Commit)              { p.committed, p.checksum = c.Next, c.Checksum }
 func (p *part) String() string                     { return "the journal" }
 
 func (p *part) Read(_ context.Context, offset int64, visit func(owner.Record)) error {
@@ -139,7 +148,7 @@ func newWorld(t testing.TB, partitions, cacheBytes int) *world {
 	}
 	w := &world{t: t, store: s, metrics: metrics.New(), cacheBytes: cacheBytes, now: time.Unix(1_800_000_000, 0)}
 	for p := range partitions {
-		w.parts = append(w.parts, &part{state: s.Partition(p), settings: config.Default(), world: w, number: p})
+		w.parts = append(w.parts, &part{state: s.Partition(p), settings: config.Default(), world: w, number: p, disk: p, spare: spare{disk: partitions + p}})
 	}
 	w.newPacker()
 	for p := range w.parts {
@@ -148,6 +157,7 @@ func newWorld(t testing.TB, partitions, cacheBytes int) *world {
 	t.Cleanup(func() {
 		for _, p := range w.parts {
 			p.state.Close()
+			p.spare.close()
 		}
 		w.must(s.Close())
 	})
@@ -169,16 +179,29 @@ func (w *world) must(err error) {
 }
 
 // restart gives the partition a new owner, and loses all that the old one had not saved.
-func (w *world) restart(partition int) {
+func (w *world) restart(partition int) { w.resume(partition, nil) }
+
+// rebalance gives the partition a new owner, which keeps the old one's caches.
+func (w *world) rebalance(partition int) {
+	w.must(w.parts[partition].Save())
+	w.resume(partition, w.parts[partition].Pipeline)
+}
+
+func (w *world) resume(partition int, warm *pipeline.Pipeline) {
 	p := w.parts[partition]
 	p.state.Close()
-	p.state = w.store.Partition(partition)
-	shared := &owner.Shared{
+	p.state = w.store.Partition(p.disk)
+	p.Owner = owner.New(p.shared(), partition, p, w, p.committed)
+	p.Warm = warm
+	w.must(p.Resume(w.t.Context(), p.state))
+}
+
+func (p *part) shared() *owner.Shared {
+	w := p.world
+	return &owner.Shared{
 		Wanted: p.settings.Text(), Partitions: len(w.parts), CacheBytes: w.cacheBytes, Metrics: w.metrics, Logger: zap.NewNop(),
 		Now: func() time.Time { return w.now }, InputBehindAt: func() time.Time { return time.Time{} },
 	}
-	p.Owner = owner.New(shared, partition, p, w, p.committed)
-	w.must(p.Resume(w.t.Context(), p.state))
 }
 
 func (w *world) deleteStore(partition int) {
@@ -290,7 +313,7 @@ func (w *world) Partitions() (count int, owned []int, _ error) {
 }
 
 func (w *world) View(partition int, use func(*pipeline.View) error) error {
-	snapshot := w.store.Snapshot(partition)
+	snapshot := w.store.Snapshot(w.parts[partition].disk)
 	defer snapshot.Close()
 	view, err := pipeline.OpenView(snapshot, partition, len(w.parts))
 	if err != nil {

@@ -55,6 +55,11 @@ func (p *Portfolio) UpdateFigures(f *deviation.Figures, members []*window.Fronti
 	return p.Settings.Deviation.UpdateFigures(f, members, changed, bills)
 }
 
+// UpdateFromPool is UpdateFigures for members that are not in memory. bills holds the ends of the months whose bills changed.
+func (p *Portfolio) UpdateFromPool(f *deviation.Figures, members deviation.Pool, days, bills market.Span) bool {
+	return p.Settings.Deviation.UpdateFromPool(f, members, days, bills)
+}
+
 // Scope says what a kind of result is about.
 type Scope uint8
 

@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"lineabase/internal/market"
-	"lineabase/internal/wire"
 )
 
 // Day is a complete day.
@@ -182,76 +181,8 @@ func (s *Series) Put(d market.Date, r *Record) {
 	}
 }
 
+// Reset empties the series, and keeps its memory for the next days that it is given.
+func (s *Series) Reset() { s.cells.reset() }
+
 // Size returns the bytes of memory that the series holds.
 func (s *Series) Size() int { return s.cells.Size() }
-
-// Append writes the days of span as one run: the first date, the number of days, and then each day's
-// energy << 1. If a day's tag (its state and version) differs from the previous day's, the lowest bit is 1
-// and the tag follows.
-func (s *Series) Append(b []byte, span market.Span) []byte {
-	span = span.Clip(s.cells.Span())
-	b = wire.Uint(wire.Uint(b, max(span.From, market.FirstDate)), span.Len())
-	var tag cell
-	for i := range market.Date(span.Len()) {
-		c := s.cells.At(span.From + i)
-		if energy := uint64(c>>tagBits) << 1; c&tagMask == tag {
-			b = wire.Uint(b, energy)
-		} else {
-			tag = c & tagMask
-			b = wire.Uint(wire.Uint(b, energy|1), tag)
-		}
-	}
-	return b
-}
-
-// AppendAll writes every day, without the long gaps: a zero before each run but the last, and the runs as Append does.
-func (s *Series) AppendAll(b []byte) []byte {
-	span := market.Span{}
-	for i := range s.cells.runs {
-		if i > 0 {
-			b = s.Append(append(b, 0), span)
-		}
-		span = s.cells.runs[i].span()
-	}
-	return s.Append(b, span)
-}
-
-// Read reads the days that Append or AppendAll wrote, and overwrites them in s. It returns the span of the
-// days whose completeness or energy changed.
-func (s *Series) Read(r *wire.Reader) (changed market.Span) {
-	for r.Err() == nil {
-		from := market.Date(r.Uint())
-		if from != 0 {
-			return changed.Join(s.readRun(r, from))
-		}
-		if from = market.Date(r.Uint()); from == 0 { // the first release writes two zeros for a frontier with no days
-			break
-		}
-		changed = changed.Join(s.readRun(r, from))
-	}
-	return changed
-}
-
-func (s *Series) readRun(r *wire.Reader, from market.Date) (changed market.Span) {
-	n := r.Count()
-	last := from + market.Date(n) - 1
-	if n > 0 && (!market.Always.Has(from) || !market.Always.Has(last)) {
-		r.Fail()
-		return changed
-	}
-	var tag cell
-	for d := from; d <= last; d++ {
-		energy := r.Uint()
-		if energy&1 != 0 {
-			tag = cell(r.Uint()) & tagMask
-		}
-		old, c := s.cells.At(d), cell(energy>>1)<<tagBits|tag
-		if (old^c)&(complete|^tagMask) != 0 {
-			changed = changed.Join(market.Span{From: d, To: d})
-		}
-		if old != c {
-			*s.cells.Ref(d) = c
-		}
-	}
-	return changed
-}

@@ -65,7 +65,7 @@ func TestSeriesAgreesWithAMapAndRoundTrips(t *testing.T) {
 		}
 		same(t, "copied in two parts", copied, s)
 		var whole Series
-		r := wire.NewReader(s.AppendAll(nil))
+		r := wire.NewReader(s.AppendRuns(nil, market.Always))
 		whole.Read(&r)
 		same(t, "copied whole", []any{whole, r.End()}, []any{s, nil})
 	}
@@ -110,10 +110,10 @@ func TestAStrayDayCostsLittleAndAddsNoMonths(t *testing.T) {
 	for d := today - 209; d <= today; d++ {
 		s.Set(d, Day{Wh: 5})
 	}
-	size, written, stray := s.Size(), len(s.AppendAll(nil)), market.NewDate(2000, 1, 1)
+	size, written, stray := s.Size(), len(s.AppendRuns(nil, market.Always)), market.NewDate(2000, 1, 1)
 	s.Start(stray)
-	if s.Size() > size+size/10 || len(s.AppendAll(nil)) > written+10 {
-		t.Errorf("memory went from %d to %d bytes, and the stored form from %d to %d", size, s.Size(), written, len(s.AppendAll(nil)))
+	if s.Size() > size+size/10 || len(s.AppendRuns(nil, market.Always)) > written+10 {
+		t.Errorf("memory went from %d to %d bytes, and the stored form from %d to %d", size, s.Size(), written, len(s.AppendRuns(nil, market.Always)))
 	}
 	same(t, "stretches", s.Stretches(), []market.Span{market.Ending(today, 210)})
 	s.Set(stray, Day{})

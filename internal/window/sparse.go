@@ -38,25 +38,40 @@ func (s *Sparse[T]) At(d market.Date) (value T) {
 	return value
 }
 
-// Ref makes room for a day, and returns its value's place. The place is valid until the next Ref.
-func (s *Sparse[T]) Ref(d market.Date) *T {
+// Ref makes room for a day, and returns its value's place. The place is valid until room is made again.
+func (s *Sparse[T]) Ref(d market.Date) *T { return &s.room(d, d)[0] }
+
+// room makes room for the days from first to last, and returns their values.
+func (s *Sparse[T]) room(first, last market.Date) []T {
 	i := len(s.runs) - 1
-	for i >= 0 && s.runs[i].first > d {
+	for i >= 0 && s.runs[i].first > first {
 		i--
 	}
-	if i < 0 || d > s.runs[i].span().To+maxGap {
+	if i < 0 || first > s.runs[i].span().To+maxGap {
+		var spare []T
+		if len(s.runs) == 0 && cap(s.runs) > 0 { // left by reset
+			spare = s.runs[:1][0].cells[:0]
+		}
 		i++
-		s.runs = slices.Insert(s.runs, i, run[T]{first: d})
+		s.runs = slices.Insert(s.runs, i, run[T]{first, spare})
 	}
 	r := &s.runs[i]
-	if i+1 < len(s.runs) && s.runs[i+1].first <= d+maxGap { // the day joins two runs
+	for i+1 < len(s.runs) && s.runs[i+1].first <= last+maxGap { // the days join two runs
 		next := s.runs[i+1]
 		r.grow(int(next.span().To-r.first) + 1)
 		copy(r.cells[next.first-r.first:], next.cells)
 		s.runs = slices.Delete(s.runs, i+1, i+2)
 	}
-	r.grow(int(d-r.first) + 1)
-	return &r.cells[d-r.first]
+	r.grow(int(last-r.first) + 1)
+	return r.cells[first-r.first : last-r.first+1]
+}
+
+func (s *Sparse[T]) reset() {
+	if len(s.runs) > 0 {
+		clear(s.runs[0].cells)
+		clear(s.runs[1:])
+		s.runs = s.runs[:0]
+	}
 }
 
 // grow adds an eighth at a time and does not double: a node holds the days of every frontier.

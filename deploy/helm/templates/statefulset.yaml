@@ -60,6 +60,7 @@ spec:
             {{- with .Values.kafka.replicationFactor }}
             - --replication-factor={{ int . }}
             {{- end }}
+            - --standbys={{ int .Values.standbys }}
             - --session-timeout={{ int .Values.kafka.sessionTimeoutSeconds }}s
             - --http=:{{ int .Values.http.port }}
             {{- if .Values.http.noAuth }}

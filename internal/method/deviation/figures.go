@@ -1,6 +1,7 @@
 package deviation
 
 import (
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -36,16 +37,24 @@ func FigureDate(d market.Date) market.Date {
 	return max(d-market.Date(d.Weekday()-time.Sunday), (d+1).Month().First()-1)
 }
 
-// UpdateFigures recomputes the figures that depend on days (all of them for market.Always), and also the
-// figures of bills if bills is true. It removes the figures that no longer exist, and reports whether
-// anything changed. When a member joins or leaves, days must include all of that member's days. It reads only
-// the members' Days and Bills, and their order does not matter.
+// UpdateFigures is UpdateFromPool for members that are all in memory. If bills is true, it recomputes all the
+// figures of bills. It reads only the members' Days, Bills and retirements, and their order does not matter.
 func (s Settings) UpdateFigures(f *Figures, members []*window.Frontier, days market.Span, bills bool) (changed bool) {
+	if bills {
+		return s.UpdateFromPool(f, inMemory(members), days, market.Always)
+	}
+	return s.UpdateFromPool(f, inMemory(members), days, market.Span{})
+}
+
+// UpdateFromPool recomputes the figures that depend on days, and those of the bills whose month ends within bills.
+// It removes the figures that no longer exist, and reports whether anything changed. When a member joins or
+// leaves, the spans must include all of that member's days and bills.
+func (s Settings) UpdateFromPool(f *Figures, members Pool, days, bills market.Span) (changed bool) {
 	if !days.Empty() {
 		dates := market.Span{From: days.From, To: days.To + window.CategoryDays - 1}
 		changed = replace(&f.Days, s.dayFigures(members, dates), func(key market.Date) bool { return dates.Has(DateOfKey(key)) })
 	}
-	if bills && replace(&f.Bills, s.billFigures(members), func(market.Month) bool { return true }) {
+	if !bills.Empty() && replace(&f.Bills, s.billFigures(members, bills), func(m market.Month) bool { return bills.Has(m.Last()) }) {
 		changed = true
 	}
 	return changed
@@ -119,22 +128,23 @@ func (s *Settings) variation(c *comparison) (float64, bool) {
 }
 
 // dayFigures returns the figures dated within span.
-func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[market.Date]float64 {
-	var possible market.Span
-	need := s.needed(window.RecentDays)
-	for _, member := range members {
-		possible = possible.Join(countable(&member.Days, need))
-	}
-	span = span.Clip(possible)
+func (s *Settings) dayFigures(members Pool, span market.Span) map[market.Date]float64 {
+	const atOnce = 160 // figures: it bounds the days that the pool must give for one member, at about 30 months
+	span = span.Clip(countable(members.Extent(), s.needed(window.RecentDays)))
 	var dates []market.Date
 	for d := FigureDate(span.To); span.Has(d); d = FigureDate(d - 1) {
 		dates = append(dates, d)
 	}
-	if len(dates) == 0 {
-		return nil
-	}
 	slices.Reverse(dates)
+	figures := make(map[market.Date]float64, len(dates))
+	for some := range slices.Chunk(dates, atOnce) {
+		s.addFigures(figures, members.Days(market.Span{From: window.Category(some[0]).From, To: some[len(some)-1]}), some)
+	}
+	return figures
+}
 
+func (s *Settings) addFigures(figures map[market.Date]float64, members iter.Seq[*window.Frontier], dates []market.Date) {
+	need := s.needed(window.RecentDays)
 	comparisons := make([]comparison, len(dates))
 	eachPair(members, dates, need, func(i int, before, after []market.Wh) {
 		c, keptBefore, keptAfter := &comparisons[i], s.withoutWild(before), s.withoutWild(after)
@@ -148,7 +158,6 @@ func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[
 		}
 		comparisons[i].count(before, after)
 	})
-	figures := make(map[market.Date]float64, len(dates))
 	for i, d := range dates {
 		if pct, ok := s.variation(&comparisons[i]); ok {
 			if figures[d] = pct; comparisons[i].wildDays > 0 {
@@ -156,7 +165,6 @@ func (s *Settings) dayFigures(members []*window.Frontier, span market.Span) map[
 			}
 		}
 	}
-	return figures
 }
 
 // withoutWild returns a member's days of one period, less the wild ones. It does not change days.
@@ -169,10 +177,10 @@ func (s *Settings) withoutWild(days []market.Wh) []market.Wh {
 	return slices.DeleteFunc(slices.Clone(days), func(wh market.Wh) bool { return float64(wh) > limit })
 }
 
-// countable returns the dates at which both 30-day periods could have at least need complete days. It looks
-// only at the first and last dates of the series.
-func countable(days *window.Series, need int) market.Span {
-	extent, slack := days.Extent(), market.Date(window.RecentDays-need)
+// countable returns the dates at which both 30-day periods could have at least need complete days. extent
+// holds all the complete days.
+func countable(extent market.Span, need int) market.Span {
+	slack := market.Date(window.RecentDays - need)
 	if extent.Empty() {
 		return market.Span{}
 	}
@@ -182,11 +190,11 @@ func countable(days *window.Series, need int) market.Span {
 // eachPair calls visit for each member and each date at which both of the member's 30-day periods count. It
 // passes the date's index and the daily totals of the two periods. dates must be sorted. A member's days are
 // unpacked only once, and each period is a slice of them.
-func eachPair(members []*window.Frontier, dates []market.Date, need int, visit func(i int, before, after []market.Wh)) {
+func eachPair(members iter.Seq[*window.Frontier], dates []market.Date, need int, visit func(i int, before, after []market.Wh)) {
 	var totals []market.Wh
 	var starts []int // for each day, the complete days before it
-	for _, member := range members {
-		span := countable(&member.Days, need)
+	for member := range members {
+		span := countable(member.Days.Extent(), need)
 		first, _ := slices.BinarySearch(dates, span.From)
 		end, _ := slices.BinarySearch(dates, span.To+1)
 		if first >= end {
@@ -225,9 +233,9 @@ func appendStarts(dst []int, days *window.Series, span market.Span) []int {
 }
 
 // billFigures compares, for each month, its bills with the bill before each of them.
-func (s *Settings) billFigures(members []*window.Frontier) map[market.Month]float64 {
+func (s *Settings) billFigures(members Pool, span market.Span) map[market.Month]float64 {
 	comparisons := map[market.Month]*comparison{}
-	eachBill(members, func(m market.Month, first bool, before, after []market.Wh) {
+	eachBill(members, span, func(m market.Month, first bool, before, after []market.Wh) {
 		c := comparisons[m]
 		if c == nil {
 			c = new(comparison)
@@ -238,7 +246,7 @@ func (s *Settings) billFigures(members []*window.Frontier) map[market.Month]floa
 		}
 		c.measure(before, after)
 	})
-	eachBill(members, func(m market.Month, _ bool, before, after []market.Wh) { comparisons[m].count(before, after) })
+	eachBill(members, span, func(m market.Month, _ bool, before, after []market.Wh) { comparisons[m].count(before, after) })
 	figures := make(map[market.Month]float64, len(comparisons))
 	for m, c := range comparisons {
 		if pct, ok := s.variation(c); ok {
@@ -248,24 +256,18 @@ func (s *Settings) billFigures(members []*window.Frontier) map[market.Month]floa
 	return figures
 }
 
-// eachBill calls visit for each bill that is not superseded and has a previous bill. It passes the bill's
-// month, whether it is the member's first bill in that month, and the normalised values of both bills. The
-// values are rounded to a whole Wh, halves up, because classes are computed with integers.
-func eachBill(members []*window.Frontier, visit func(m market.Month, first bool, before, after []market.Wh)) {
+// eachBill calls visit for each change of a bill whose month ends within span. It passes the bill's month,
+// whether it is the member's first bill in that month, and the values of both bills.
+func eachBill(members Pool, span market.Span, visit func(m market.Month, first bool, before, after []market.Wh)) {
 	pair := make([]market.Wh, 2)
-	for _, member := range members {
-		l, started, visited := ledger(member.Bills), false, market.Month(0)
-		for i := range l {
-			if l.superseded(i) {
-				continue
+	for member, changes := range members.Bills(span) {
+		visited := market.Month(0)
+		for _, c := range changes {
+			if last := c.Month.Last(); span.Has(last) && !member.DescriptionOn(last).Retired {
+				pair[0], pair[1] = c.Before, c.After
+				visit(c.Month, c.Month != visited, pair[:1], pair[1:])
+				visited = c.Month
 			}
-			days := market.Wh(l[i].Len())
-			pair[0], pair[1] = pair[1], (2*normalisedDays*l[i].Wh+days)/(2*days)
-			if m := midpoint(l[i].Span).Month(); started && !member.DescriptionOn(m.Last()).Retired {
-				visit(m, m != visited, pair[:1], pair[1:])
-				visited = m
-			}
-			started = true
 		}
 	}
 }

@@ -27,6 +27,7 @@ type Metrics struct {
 	Missing        *prometheus.GaugeVec   // by topic and partition
 	HeldBack       *prometheus.GaugeVec   // by topic and partition
 	Rebuild        *prometheus.GaugeVec   // by partition
+	StandbyLag     *prometheus.GaugeVec   // by partition
 	PublishLatency prometheus.Histogram
 	Ready          prometheus.Gauge
 	Partitions     prometheus.Gauge
@@ -79,6 +80,7 @@ func New() *Metrics {
 		Missing:        gauges("input_missing_records", "Input offsets that were deleted before any node read them. It survives restarts.", "topic", "partition"),
 		HeldBack:       gauges("input_held_back", "1 while an input partition waits for every node to read a newer journal format.", "topic", "partition"),
 		Rebuild:        gauges("rebuild_progress_ratio", "How much of a journal partition has been restored; 1 once it is served.", "partition"),
+		StandbyLag:     gauges("standby_lag_records", "Journal records that the owner has committed and this node, its standby, has not applied.", "partition"),
 		PublishLatency: auto.NewHistogram(prometheus.HistogramOpts{
 			Name: "publish_latency_seconds", Help: "From the journalling of a tick's oldest fact to the acknowledgement of its results.",
 			Buckets: []float64{.01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30, 60},

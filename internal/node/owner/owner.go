@@ -35,14 +35,21 @@ type Record struct {
 	Value     []byte
 }
 
+// Commit says that every result of the records before Next is published.
+type Commit struct {
+	Next int64
+	// Checksum is that of the results which then stood, for a Standby to compare with its own. The first release gives none.
+	Checksum string
+}
+
 // Log is the owner's partition of the journal.
 type Log interface {
 	// End returns the offset after the last record.
 	End(context.Context) (int64, error)
 	// Read visits the record at an offset, if there is one.
 	Read(ctx context.Context, offset int64, visit func(Record)) error
-	// Commit tells the consumer group that everything before next is published.
-	Commit(next int64)
+	// Commit tells the consumer group how far the results are published.
+	Commit(Commit)
 	// Note appends a record with no entries, and returns its offset. All replicas have it, so a stale leader cannot give this answer.
 	Note(context.Context, Note) (int64, error)
 	// Verify fails if the journal is not the one that the node has worked from: it was deleted, and created again.
@@ -102,6 +109,9 @@ type Owner struct {
 	log       Log
 	progress  atomic.Pointer[Progress]
 
+	// Warm may be set before Resume, to the pipeline that last saved the state. The owner then keeps its caches.
+	Warm *pipeline.Pipeline
+
 	state   State
 	custody custody
 	audit   audit
@@ -158,6 +168,18 @@ func (o *Owner) Tick(t journal.Tick) error {
 
 // Apply applies the next record, and runs it if it is a tick.
 func (o *Owner) Apply(ctx context.Context, r Record) error {
+	if err := o.decode(ctx, r); err != nil {
+		return err
+	}
+	ticked, err := o.act(ctx, r, o.runTick)
+	if ticked && err == nil {
+		o.commit()
+	}
+	return err
+}
+
+// decode merges a record's entries, which may be done twice.
+func (o *Owner) decode(ctx context.Context, r Record) error {
 	if err := o.Passed(ctx, r.Offset); err != nil {
 		return err
 	}
@@ -165,16 +187,21 @@ func (o *Owner) Apply(ctx context.Context, r Record) error {
 	if err := o.decoder.Record(r.Value, o.Partitions, o); err != nil {
 		return fmt.Errorf("offset %d: %w", r.Offset, err)
 	}
+	return nil
+}
+
+// act does what the record just decoded asks for, and moves past it.
+func (o *Owner) act(ctx context.Context, r Record, run func(context.Context, journal.Tick) error) (ticked bool, err error) {
 	if len(r.Key) > 0 {
 		o.noted(r)
 	}
-	ticked := o.tick != nil && r.Offset >= o.Position.Published && !o.custody.lost()
+	ticked = o.tick != nil && r.Offset >= o.Position.Published && !o.custody.lost()
 	if o.tick != nil {
 		o.Position.Tick = r.Offset
 	}
 	if ticked {
-		if err := o.runTick(ctx, *o.tick); err != nil {
-			return err
+		if err := run(ctx, *o.tick); err != nil {
+			return false, err
 		}
 	} else if results, _ := o.Marked(); results && o.pace.oldestFact.IsZero() {
 		o.pace.oldestFact = r.Timestamp.Time()
@@ -184,18 +211,10 @@ func (o *Owner) Apply(ctx context.Context, r Record) error {
 		o.custody.gap = 0
 		o.keep()
 	}
-	if err := o.restoreIfDue(ctx); err != nil {
-		return err
+	if err = o.restoreIfDue(ctx); err == nil && (ticked || o.Full()) {
+		err = o.save()
 	}
-	if ticked || o.Full() {
-		if err := o.save(); err != nil {
-			return err
-		}
-	}
-	if ticked {
-		o.commit()
-	}
-	return nil
+	return ticked, err
 }
 
 // Passed moves the position on to next, over offsets that hold no record, such as a transaction's marker.
@@ -300,9 +319,11 @@ func (o *Owner) save() error {
 func (o *Owner) commit() {
 	if results, categories := o.Marked(); !results && !categories && !o.custody.pending() && o.Position.Next > o.committed {
 		o.committed = o.Position.Next
-		o.log.Commit(o.committed)
+		o.log.Commit(Commit{o.committed, o.checksum()})
 	}
 }
+
+func (o *Owner) checksum() string { return strconv.FormatUint(o.Checksum(), 16) }
 
 func (o *Owner) count(report pipeline.Report) {
 	for name, n := range report.Computed {

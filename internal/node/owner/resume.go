@@ -36,7 +36,6 @@ func (o *Owner) Resume(ctx context.Context, state State) error {
 	}
 	o.Position.Published = max(o.Position.Published, o.committed)
 	o.began, o.saved, o.end, o.endAtStart = o.Position.Next, o.Position.Next, end, end
-	o.decoder.Known = o.Known
 	if err := o.auditIfDue(ctx); err != nil {
 		return err
 	}
@@ -51,13 +50,25 @@ func (o *Owner) Suspend() {
 
 func (o *Owner) open() (err error) {
 	config := pipeline.Config{Partition: o.partition, Partitions: o.Partitions, CacheBytes: o.CacheBytes}
-	if o.Pipeline, err = pipeline.Open(o.state, config); err != nil {
+	open := pipeline.Open
+	if o.Warm != nil {
+		open, o.Warm = o.Warm.Reopen, nil
+	}
+	if o.Pipeline, err = open(o.state, config); err != nil {
 		return err
 	}
+	o.decoder.Known = o.Known
 	// A state with no custody is empty, or from the first release, which never checked its results.
 	o.custody = custody{owed: true, recompute: o.Position.Next > 0}
 	_, err = o.state.Get(custodyKey, o.custody.read)
 	return err
+}
+
+func (o *Owner) discard() error {
+	if err := o.state.Clear(); err != nil {
+		return fmt.Errorf("discarding the stored state: %w", err)
+	}
+	return o.open()
 }
 
 // matches reports whether the journal, which ends at end, holds the last record that was applied.
@@ -106,10 +117,7 @@ func (o *Owner) confirmLoss(ctx context.Context) (end int64, err error) {
 		if issued = max(issued, o.Position.Next); o.committed > 0 {
 			published = o.committed
 		}
-		if err := o.state.Clear(); err != nil {
-			return 0, fmt.Errorf("discarding the stored state: %w", err)
-		}
-		if err := o.open(); err != nil {
+		if err := o.discard(); err != nil {
 			return 0, err
 		}
 		o.Position.Published = published

@@ -403,6 +403,17 @@ components:
               since: {type: string, format: date-time}
         warnings: {type: array, items: {type: string}, description: "What an operator should mend, in English."}
         partitions: {type: array, items: {$ref: "#/components/schemas/Progress"}, description: "Those of this node."}
+        standbys:
+          type: array
+          description: "The partitions that this node follows, with --standbys."
+          items:
+            type: object
+            required: [partition, position, committed, ready]
+            properties:
+              partition: {type: integer}
+              position: {type: integer}
+              committed: {type: integer, description: "The owner's last commit."}
+              ready: {type: boolean, description: "It has reached that commit with the owner's results, so it can take over at once."}
     Progress:
       type: object
       required: [partition, position, end, restored]
