@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -57,17 +58,64 @@ func DickeyFuller(series []float64) (UnitRoot, error) {
 	floats.Scale(1/sigma, y)
 
 	maxLag := min(int(math.Ceil(12*math.Pow(float64(n)/100, 0.25))), n/2-2)
-	best, bestAIC := 0, math.Inf(1)
-	for lag := 0; lag <= maxLag; lag++ {
-		if f, ok := fitLag(y, lag, maxLag+1); ok && f.aic < bestAIC {
-			best, bestAIC = lag, f.aic
-		}
+	best, certain := clearLag(y, maxLag)
+	if !certain {
+		best = bestLag(y, maxLag)
 	}
 	f, ok := fitLag(y, best, best+1)
 	if !ok || f.exact {
 		return UnitRoot{}, ErrDegenerate
 	}
 	return UnitRoot{Statistic: f.t, Lag: best, P: macKinnonP(f.t)}, nil
+}
+
+// bestLag returns the lag with the least AIC.
+func bestLag(y []float64, maxLag int) (best int) {
+	bestAIC := math.Inf(1)
+	for lag := 0; lag <= maxLag; lag++ {
+		if f, ok := fitLag(y, lag, maxLag+1); ok && f.aic < bestAIC {
+			best, bestAIC = lag, f.aic
+		}
+	}
+	return best
+}
+
+// clearLag is a quick bestLag. Each lag adds one term to the one before, so one QR factorisation gives the residuals
+// of them all. It reports false if rounding could decide: the terms are nearly collinear, or two lags nearly tie.
+func clearLag(y []float64, maxLag int) (best int, certain bool) {
+	const margin = 1e-3
+	rows, terms := len(y)-maxLag-1, maxLag+2
+	x := mat.NewDense(rows, terms+1, nil) // the last column is the change
+	for i := range rows {
+		x.Set(i, terms, regressors(x.RawRowView(i)[:terms], y, maxLag+1+i))
+	}
+	lapack64.Geqrf(x.RawMatrix(), make([]float64, min(rows, terms+1)), make([]float64, terms+1), terms+1)
+	if rows <= terms {
+		return 0, false
+	}
+	for i := range terms + 1 {
+		if math.Abs(x.At(i, i)) < margin {
+			return 0, false
+		}
+	}
+	least, second, squares := math.Inf(1), math.Inf(1), 0.0
+	for lag := maxLag; lag >= 0; lag-- {
+		squares += x.At(lag+2, terms) * x.At(lag+2, terms)
+		aic := float64(rows)*math.Log(squares) + 2*float64(lag+2)
+		if second = min(second, max(least, aic)); aic < least {
+			best, least = lag, aic
+		}
+	}
+	return best, second-least > margin
+}
+
+// regressors fills row with the terms of observation t, and returns the change that they explain.
+func regressors(row, y []float64, t int) (change float64) {
+	row[0], row[1] = y[t-1], 1
+	for j := 1; j < len(row)-1; j++ {
+		row[1+j] = y[t-j] - y[t-j-1]
+	}
+	return y[t] - y[t-1]
 }
 
 type fit struct {
@@ -82,12 +130,7 @@ func fitLag(y []float64, lag, first int) (fit, bool) {
 	rows, terms := len(y)-first, lag+2
 	x, change := mat.NewDense(rows, terms, nil), mat.NewVecDense(rows, nil)
 	for i := range rows {
-		t, row := first+i, x.RawRowView(i)
-		change.SetVec(i, y[t]-y[t-1])
-		row[0], row[1] = y[t-1], 1
-		for j := 1; j <= lag; j++ {
-			row[1+j] = y[t-j] - y[t-j-1]
-		}
+		change.SetVec(i, regressors(x.RawRowView(i), y, first+i))
 	}
 	var svd mat.SVD
 	if !svd.Factorize(x, mat.SVDThin) || svd.Rank(negligible) < terms {
