@@ -1,6 +1,7 @@
 package event
 
 import (
+	"math"
 	"reflect"
 
 	"lineabase/internal/avro"
@@ -48,6 +49,9 @@ func (s *Settlement) cancelled() bool { return s.Cancelled }
 func (s *Settlement) Days() market.Span { return oneDay(s.Date) }
 
 func (s *Settlement) check() error {
+	if s.Hours.Total() < math.MaxInt32 { // no hour is negative, so none can be an error code
+		return nil
+	}
 	for hour, wh := range &s.Hours {
 		if IsErrorCode(wh) {
 			return checkErrorCode(wh, hour)

@@ -41,8 +41,8 @@ type Hours [24]Wh
 // Total returns the day's energy.
 func (h *Hours) Total() Wh {
 	var total Wh
-	for _, wh := range h {
-		total += wh
+	for i := 0; i < len(h); i += 4 {
+		total += h[i] + h[i+1] + h[i+2] + h[i+3]
 	}
 	return total
 }

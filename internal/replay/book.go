@@ -92,13 +92,15 @@ type Book struct {
 
 // ledger is one frontier, and where the records of its days are.
 type ledger struct {
-	next  *ledger // the one that came after it last time
-	slots window.Sparse[slot]
+	next   *ledger // the one that came after it last time
+	fresh  freshDays
+	newest market.Date // the latest day that has a record, or is open or fresh
 	// open is the day that readings last came for, kept decoded so that its
 	// next hour costs a few instructions. openDate is zero when there is none.
 	openDate market.Date
 	open     *window.Record
 	window.Frontier
+	slots window.Sparse[slot]
 }
 
 // NewBook returns an empty book.
@@ -116,7 +118,7 @@ func (b *Book) Empty() bool { return len(b.ledgers) == 0 }
 // Add merges an event that has passed event.Check, unless the filter leaves it
 // out. It keeps no reference to e.
 func (b *Book) Add(e event.Event) error {
-	if !b.filter.Admits(e) {
+	if b.filter != (Filter{}) && !b.filter.Admits(e) {
 		b.leftOut++
 		return nil
 	}
@@ -180,14 +182,18 @@ func (b *Book) addReading(l *ledger, r *event.Reading) error {
 		if err := b.load(l, r.Date, l.open); err != nil {
 			return err
 		}
-		l.openDate = r.Date
+		l.openDate, l.newest = r.Date, max(l.newest, r.Date)
 	}
 	l.open.Add(r)
 	return nil
 }
 
 func (b *Book) addSettlement(l *ledger, s *event.Settlement) error {
-	if l.openDate == s.Date {
+	if s.Date > l.newest && !s.Cancelled {
+		b.addFresh(l, s)
+		return nil
+	}
+	if l.flush(); l.openDate == s.Date {
 		b.closeDay(l)
 	}
 	if err := b.load(l, s.Date, &b.scratch); err != nil {
@@ -200,7 +206,7 @@ func (b *Book) addSettlement(l *ledger, s *event.Settlement) error {
 }
 
 func (b *Book) closeDay(l *ledger) {
-	if l.openDate != 0 {
+	if l.flush(); l.openDate != 0 {
 		b.store(l, l.openDate, l.open)
 		l.openDate = 0
 	}
@@ -212,7 +218,13 @@ func (b *Book) load(l *ledger, date market.Date, into *window.Record) error {
 		into.Reset()
 		return nil
 	}
-	if err := into.Decode(b.arena.get(s)); err != nil {
+	var err error
+	if s&loneSettlement != 0 {
+		err = readLone(b.arena.get(s), into)
+	} else {
+		err = into.Decode(b.arena.get(s))
+	}
+	if err != nil {
 		return fmt.Errorf("replay: %s on %s: %w", l.Code, date, err)
 	}
 	return nil
@@ -223,6 +235,7 @@ func (b *Book) store(l *ledger, date market.Date, r *window.Record) {
 	place := l.slots.Ref(date)
 	*place = b.arena.replace(*place, b.encoded)
 	l.Days.Put(date, r)
+	l.newest = max(l.newest, date)
 }
 
 // hourSource is the window.HourSource and window.RecordSource of a book with no open day.
@@ -233,6 +246,7 @@ func (b hourSource) Hours(frontier string, span market.Span, visit func(market.D
 	if l == nil {
 		return nil
 	}
+	b.warm(l, span)
 	var hours market.Hours
 	for date := range l.Days.StartedDays(span) {
 		b.hours(l, date, &hours)
@@ -246,6 +260,7 @@ func (b hourSource) Records(frontier string, span market.Span, visit func(market
 	if l == nil {
 		return nil
 	}
+	b.warm(l, span)
 	var record window.Record
 	for date := range l.Days.RecordedDays(span) {
 		if err := b.load(l, date, &record); err != nil {
@@ -256,10 +271,16 @@ func (b hourSource) Records(frontier string, span market.Span, visit func(market
 	return nil
 }
 
+func (b *Book) warm(l *ledger, span market.Span) {
+	for _, slots := range l.slots.Runs(span) {
+		b.arena.warm(slots)
+	}
+}
+
 // hours reads the hours of a day, if it has a record.
 func (b *Book) hours(l *ledger, date market.Date, into *market.Hours) {
 	if s := l.slots.At(date); s != 0 {
-		in := wire.NewReader(b.arena.get(s))
+		in := wire.NewReader(b.arena.from(s))
 		window.ReadHours(&in, into)
 	}
 }

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"testing"
@@ -88,6 +89,49 @@ func TestBookEqualsAMapOfRecords(t *testing.T) {
 	}
 	if perDay := book.arena.end / days; perDay > 1000 {
 		t.Errorf("75 rewrites of each day left %d bytes a day: freed room is not reused", perDay)
+	}
+}
+
+// Days that come in order take a short cut, which any other event about them must undo.
+func TestDaysInOrderEqualAMapOfRecords(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	book, plain := NewBook(Filter{}), map[market.Date]*window.Record{}
+	for newest := july31 - 6000; newest < july31; {
+		date := newest - market.Date(random.IntN(20))
+		if random.IntN(10) > 0 {
+			newest += market.Date(1 + random.IntN(100)/98*random.IntN(90))
+			date = newest
+		}
+		if plain[date] == nil {
+			plain[date] = new(window.Record)
+		}
+		s := flatDay("A", date, market.Version(random.IntN(4)), market.Wh(random.Int64N(1<<random.IntN(24))))
+		s.IssuedAt, s.Hours[random.IntN(24)], s.Cancelled = market.Instant(random.Int64N(1<<random.IntN(42))), 7, random.IntN(30) == 0
+		var e event.Event = s
+		if random.IntN(30) == 0 {
+			r := &event.Reading{Header: s.Header, Date: date, Hour: random.IntN(24), Wh: s.Hours[0]}
+			e = r
+			plain[date].Add(r)
+		} else {
+			plain[date].AddSettlement(s)
+		}
+		if err := book.Add(e); err != nil {
+			t.Fatal(err)
+		}
+		if random.IntN(200) == 0 {
+			book.Frontiers()
+		}
+	}
+	f, days := book.Frontiers()[0], 0
+	err := hourSource{book}.Records("A", market.Always, func(date market.Date, r *window.Record) {
+		days++
+		wantDay, wantComplete := plain[date].Day()
+		if day, complete := f.Days.At(date); day != wantDay || complete != wantComplete || !bytes.Equal(r.Append(nil), plain[date].Append(nil)) {
+			t.Fatalf("%s: got %v %v %+v, want %v %v %+v", date, day, complete, r, wantDay, wantComplete, plain[date])
+		}
+	})
+	if err != nil || days != len(plain) {
+		t.Errorf("the book has %d days, want %d; error %v", days, len(plain), err)
 	}
 }
 

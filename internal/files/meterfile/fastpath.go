@@ -102,6 +102,9 @@ func (t *table) eachRecord(visit func(*record) error, afterBlock func()) error {
 		if <-b.parsed; err != nil {
 			continue // every batch must come back, for the next table
 		}
+		if t.wide() {
+			warm(b.records)
+		}
 		for i := 0; i < len(b.records) && err == nil; i++ {
 			err = visit(&b.records[i])
 		}
@@ -117,6 +120,19 @@ func (t *table) eachRecord(visit func(*record) error, afterBlock func()) error {
 		return placed{readErr}
 	}
 	return err
+}
+
+// warm reads what is kept about each record's frontier. Rows of days often go round
+// more frontiers than the processor's cache holds, and this way it waits for many at once.
+//
+//go:noinline
+func warm(records []record) (sum int) {
+	for i := range records {
+		if c := records[i].code; c != nil && c.page.page != nil {
+			sum += len(c.name) + c.track.source + int(c.page.page[uint32(records[i].date)%24])
+		}
+	}
+	return sum
 }
 
 func (p *parser) parseBlock(b *batch) {
@@ -194,7 +210,10 @@ func (p *parser) parsePlain(line []byte, r *record) bool {
 	*r = record{hours: r.hours}
 	for column := 0; column < len(p.roles); column++ {
 		if hour := p.hourAt[column]; hour >= 0 && p.hoursInOrder && p.unit == kWh && at < len(line) {
-			count, length := scanKWh(line[at:], r.hours[hour:23], mark, delimiter)
+			if p.figures == nil || p.figures.mark != mark {
+				p.figures = newFigureShapes(mark, delimiter)
+			}
+			count, length := p.figures.scanKWh(line[at:], r.hours[hour:23])
 			r.present |= (1<<count - 1) << hour
 			column, at = column+count, at+length
 		}

@@ -102,9 +102,11 @@ func FuzzRead(f *testing.F) {
 
 func FuzzScanKWh(f *testing.F) {
 	f.Add("1.5,22,0.125,1234567,.5,7.,,1.2345,9,9,9,9")
+	f.Add("1.250,2.500,3.750,12.500,13.500,1.2x0,1.250,1.250")
+	f.Add("12,34,56,7.,8.,.125,.250,1234567,7654321,12345678,9,9,9,9")
 	f.Fuzz(func(t *testing.T, text string) {
 		var hours market.Hours
-		count, length := scanKWh([]byte(text), hours[:], '.', ',')
+		count, length := newFigureShapes('.', ',').scanKWh([]byte(text), hours[:])
 		cells := strings.Split(text[:length], ",")
 		same(t, "cells", count+1, len(cells))
 		for i, cell := range cells[:count] {

@@ -105,8 +105,9 @@ func (l *ledger) page(key uint64) *page {
 // compareDay is table.compare for a whole day.
 func (t *table) compareDay(r *record, hours *market.Hours) bool {
 	var digest uint64
-	for _, wh := range hours {
-		digest = digest*0x9e3779b97f4a7c15 + uint64(wh)
+	for h := 0; h < len(hours); h += 4 { // four products at a time, which do not wait for each other
+		digest = digest*0x9e3779b97f4a7c15 + (uint64(hours[h])*0xa0761d6478bd642f + uint64(hours[h+1])*0xe7037ed1a0b428db +
+			uint64(hours[h+2])*0x8ebc6af09c88c6e3 + uint64(hours[h+3]))
 	}
 	l := &t.run.ledger
 	if r.version != market.Meter || l.meterDays >= daysByHour {

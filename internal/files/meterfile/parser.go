@@ -65,6 +65,8 @@ type parser struct {
 	row    tabular.Row      // empty on the fast path
 	joined []byte
 
+	figures *figureShapes // for the decimal mark as last known
+
 	codes     *memo[*code]
 	stamps    [maxRoles]memo[tabular.Stamp]
 	clocks    memo[clock]
