@@ -62,6 +62,10 @@ func (d *fastDecoder) jsonValue(r role, b []byte, i int) int {
 		return failed
 	case r == ignored, c == 'n', r == isMeter && c != '"', r == isCancelled && c == 'f':
 		return s.skip(b, i, maxDepth)
+	case r == isStart && f.lastStart.isAt(b, i):
+		i = f.repeatTime(r, &f.lastStart, i)
+	case r == isIssued && f.lastIssued.isAt(b, i):
+		i = f.repeatTime(r, &f.lastIssued, i)
 	case c == '"':
 		text, end := s.text(b, i)
 		if i = end; end == failed || !f.setText(r, text) {
@@ -78,6 +82,20 @@ func (d *fastDecoder) jsonValue(r role, b []byte, i int) int {
 	}
 	f.given |= r
 	return i
+}
+
+// isAt reports whether the string at i is the same text again. A valid time has nothing that JSON escapes.
+func (t *parsedTime) isAt(b []byte, i int) bool {
+	end := i + 1 + len(t.text)
+	return t.valid && at(b, i) == '"' && at(b, end) == '"' && string(b[i+1:end]) == string(t.text)
+}
+
+// repeatTime takes a time that isAt has found at i, and returns its end.
+func (d *draft) repeatTime(r role, t *parsedTime, i int) int {
+	if !d.setTime(r, t.at, t.exact) {
+		return failed
+	}
+	return i + len(t.text) + 2
 }
 
 func readJSONHours(b []byte, i int, hours *market.Hours) int {
