@@ -33,7 +33,7 @@ func (s *stream) liveSunday(p *workload, earlierPeak float64) {
 	before := s.journalBytes()
 	latency("The same, in a steady flow", s.live(p, each, 2*each, sunday, arrivals))
 	lastHour := (s.journalBytes() - before) / float64(each)
-	memory("Peak memory over all of the above", max(earlierPeak, s.peak()))
+	memory("Peak memory from the load to here", max(earlierPeak, s.peak()))
 
 	stopAsking := s.ask("/v1/overview", "/v1/sites?q=77", "/v1/alerts", "/v1/sites?format=csv")
 	seconds := s.live(p, 2*each, 3*each, sunday, arrivals)

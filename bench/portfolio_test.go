@@ -16,12 +16,12 @@ func BenchmarkPortfolio(b *testing.B) {
 	heading(b, "%d frontiers × %d days in one category, on one node", len(p.codes), p.history.Len())
 	s.send(p.descriptions, p.settlements(p.history))
 	note("sent")
-	peer, peerName := withoutAnomalies(b, "portfolio"), "this build with anomalies off"
+	peer, peerName := withoutAnomalies(b, "portfolio"), "anomalies off"
 	if *against != "" {
 		peer, peerName = other("portfolio"), "the other build"
 	}
 	peerMidnight, peerPeak := s.trial(p, peer)
-	note("%s has run", peerName)
+	note("the run with %s is over", peerName)
 
 	small, tenth := newWorkload(len(p.codes)/10, p.history.Len(), 1), newStream(b)
 	tenth.send(small.descriptions, small.settlements(small.history))
@@ -29,7 +29,7 @@ func BenchmarkPortfolio(b *testing.B) {
 	ratio("Time to load, against a tenth of the frontiers", atMost(12, "×"), sample{s.load(this("portfolio"))}, sample{tenthLoad}, "s")
 	p.intervals = true
 	midnight := s.midnight(p, lastDay+1)
-	row("The day's last hour of all frontiers, until every result is published", atMost(10, " s"), midnight, "**%s s**; %s s for %s", digits(midnight), digits(peerMidnight), peerName)
+	row("The day's last hour of all frontiers, until every result is published", atMost(10, " s"), midnight, "**%s s**; %s s with %s", digits(midnight), digits(peerMidnight), peerName)
 	peak := s.peak()
 	ratio("Peak memory until then, against "+peerName, atMost(1.15, "×"), sample{peak}, sample{peerPeak}, "MB")
 	tenth.midnight(small, lastDay+1)

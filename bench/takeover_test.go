@@ -5,12 +5,14 @@ package bench
 import (
 	"fmt"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
 	"lineabase/internal/journal"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/market"
+	"lineabase/internal/node/owner"
 	"lineabase/internal/testenv/rig"
 )
 
@@ -33,7 +35,11 @@ func BenchmarkTakeover(b *testing.B) {
 	for round := range *rounds {
 		victim = s.join(this(fmt.Sprint("takeover-", round+1), "--standbys", "1"))
 		s.cost(p.readings(oneDay(lastDay+1+market.Date(round)), 0, 23))
-		s.idle(s.node) // it has then followed the other's partitions to their end
+		s.until(time.Now(), 100*time.Millisecond, func() bool {
+			followed := s.node.Status().Standbys
+			return len(followed) > 0 && !slices.ContainsFunc(followed, func(f owner.Following) bool { return !f.Ready || f.Position < f.Committed })
+		})
+		s.idle(s.node)
 		s.idle(victim)
 		standby.add(s.takeOver(p, victim))
 	}
