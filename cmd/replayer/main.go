@@ -31,7 +31,7 @@ Exit codes: 0 done, 1 input refused or work failed, 2 wrong usage.`,
   replayer baseline examples/xm-folder
   replayer diff examples/xm-folder --from TX2 --to TXF --out changes.xlsx`,
 	}
-	root.AddCommand(checkCommand(), baselineCommand(), deviationsCommand(), reductionsCommand(), anomaliesCommand(), diffCommand(), backtestCommand(), publishCommand(), tailCommand(), resultsCommand(), serveCommand())
+	root.AddCommand(checkCommand(), baselineCommand(), deviationsCommand(), reductionsCommand(), anomaliesCommand(), diffCommand(), evidenceCommand(), backtestCommand(), publishCommand(), tailCommand(), resultsCommand(), serveCommand())
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 
 	"lineabase/internal/demo"
@@ -92,15 +91,9 @@ func TestSearchASiteAndItsPast(t *testing.T) {
 	b.sees("main", "Through 15 Mar 2026")
 	b.do(chromedp.Reload()) // the address alone brings the view back
 	b.sees("main", "Through 15 Mar 2026")
-	folder := t.TempDir()
-	if _, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}); err != nil {
-		t.Fatal(err)
+	if text := b.download("[data-format=csv]", "site-planta-norte-2026-03-15.csv"); !strings.Contains(text, "PLANTA-NORTE,xm2023") {
+		t.Errorf("the download:\n%s", text)
 	}
-	b.press("[data-format=csv]")
-	rig.Eventually(t, "the download has arrived", func() bool {
-		text, _ := os.ReadFile(filepath.Join(folder, "site-planta-norte-2026-03-15.csv"))
-		return strings.Contains(string(text), "PLANTA-NORTE,xm2023")
-	})
 	b.choose("method", "creg2010")
 	b.sees("#sample", "105-day")
 

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 
 	"lineabase/internal/testenv"
@@ -183,4 +184,20 @@ func (b *tab) lacks(selector, text string) {
 	if evaluate[bool](b, says(selector, text)) {
 		b.t.Errorf("%s says %q", selector, text)
 	}
+}
+
+// download presses a button, and returns the text of the file that it saves under a name.
+func (b *tab) download(selector, name string) string {
+	b.t.Helper()
+	folder := b.t.TempDir()
+	if _, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}); err != nil {
+		b.t.Fatal(err)
+	}
+	b.press(selector)
+	var text []byte
+	rig.Eventually(b.t, name+" has arrived", func() bool {
+		text, _ = os.ReadFile(filepath.Join(folder, name))
+		return len(text) > 0
+	})
+	return string(text)
 }

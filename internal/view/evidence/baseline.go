@@ -19,7 +19,7 @@ func (w writer) baselinePage() page {
 		{"code", w.pick("Predio", "Site"), w.Code},
 		{"period", w.pick("Muestra", "Sample"), w.span(sample.From, sample.To)},
 		{"method", w.pick("Método", "Method"), string(b.Method)},
-		{"frontiers", w.sprintf("Fronteras (%d)", "Frontiers (%d)", len(b.Frontiers)), w.list(b.Frontiers, ", ", 600)},
+		{"frontiers", w.sprintf("Fronteras (%d)", "Frontiers (%d)", len(b.Frontiers)), w.list(b.Frontiers, ", ", 1000)},
 	}}
 	p.Tone, p.Finding = w.baselineFinding()
 	p.Warnings = append(w.doubts(b.Through, b.Stale, b.WaitingFor, b.Suspect), w.alternatives()...)
@@ -41,7 +41,7 @@ func (w writer) baselineFinding() (tone, line) {
 	case b.Status != baseline.OK:
 		gaps := make([]string, len(b.Missing))
 		for i, gap := range b.Missing {
-			gaps[i] = clip(gap.Frontier, 40) + " " + w.span(gap.From, gap.To)
+			gaps[i] = w.prefix(gap.Frontier) + w.span(gap.From, gap.To)
 		}
 		return doubtful, line{"", w.pick("Datos insuficientes: no hay línea base", "Insufficient data: there is no baseline"), w.sprintf(
 			"El método exige todos los días de la muestra completos, y faltan estos: %s.", "The method needs every day of the sample complete, and these are missing: %s.", w.list(gaps, "; ", 400))}

@@ -1,6 +1,6 @@
 // Package evidence makes one customer's file: a verdict or a baseline, with all that a reader needs to redo it by hand.
 //
-// OfFrontier and OfSite gather a Case from the portfolio, and Write lays it out as one HTML page with no script and no outside
+// Of gathers a Case from the portfolio, and Write lays it out as one HTML page with no script and no outside
 // resource. The page must print on two sheets, so each list and each text of the user's has a limit, and says when it is cut.
 // Its sentences are written in both languages side by side, as those of the verdicts are.
 package evidence
@@ -13,7 +13,6 @@ import (
 	"lineabase/internal/config"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
-	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
@@ -50,8 +49,16 @@ type Day struct {
 // NoResult is the error for a customer who has no verdict or baseline for the date asked for.
 type NoResult struct{ error }
 
-// OfFrontier gathers a frontier's verdict of a month. With no month it is the rolling verdict through a day, by default the newest complete one.
-func OfFrontier(s *portfolio.Subject, month market.Month, through market.Date) (Case, error) {
+// Of gathers a frontier's verdict of a month or, with no month, its rolling verdict or a site's baseline through a day. That day
+// is by default the newest complete one. A site's method must be regulatory.
+func Of(s *portfolio.Subject, month market.Month, through market.Date) (Case, error) {
+	if s.Scope == portfolio.OfSite {
+		return ofSite(s, through)
+	}
+	return ofFrontier(s, month, through)
+}
+
+func ofFrontier(s *portfolio.Subject, month market.Month, through market.Date) (Case, error) {
 	slot := portfolio.Current
 	if month != 0 {
 		slot = portfolio.Slot(month)
@@ -63,7 +70,7 @@ func OfFrontier(s *portfolio.Subject, month market.Month, through market.Date) (
 	f := s.Frontier
 	if _, hasDays := f.Days.Newest(); v == nil && !hasDays && month == 0 && through == 0 {
 		return Case{}, NoResult{fmt.Errorf("the frontier %s has no complete day, so it has no rolling verdict; ask for a month", s.Code)}
-	} else if v == nil || s.Code == anomaly.Everyone {
+	} else if v == nil {
 		return Case{}, NoResult{fmt.Errorf("the frontier %s is retired by then, so it has no verdict; ask for an earlier month", s.Code)}
 	}
 	d, period := f.DescriptionOn(v.Through), market.Span{From: v.Period.From, To: v.Period.To}
@@ -90,8 +97,7 @@ func OfFrontier(s *portfolio.Subject, month market.Month, through market.Date) (
 	return c, err
 }
 
-// OfSite gathers a site's baseline through a day, by default its newest complete one. The method must be regulatory.
-func OfSite(s *portfolio.Subject, through market.Date) (Case, error) {
+func ofSite(s *portfolio.Subject, through market.Date) (Case, error) {
 	b, err := portfolio.Baselines.Compute(s, portfolio.Current, through)
 	switch {
 	case err != nil:

@@ -47,9 +47,9 @@ func (w writer) baselineRegulation() section {
 type choices struct{ section }
 
 func (w writer) newChoices() *choices {
-	c := &choices{section{ID: "choices", Small: true, Title: w.pick("Decisiones de lineabase donde la norma calla o se contradice", "lineabase's Choices, where the regulation is silent or contradicts itself")}}
+	c := &choices{section{ID: "choices", Small: true, Title: w.pick("Decisiones de lineabase donde las fuentes callan o se contradicen", "lineabase's Choices, where the sources are silent or contradict themselves")}}
 	c.add(len(w.Days) > 0, w.pick(
-		"Cada hora se redondea a un Wh entero. Una liquidación da el día entero; dentro de una versión vale la emitida de última y, si empatan, la de más energía.",
+		"Cada hora se redondea a un Wh entero. Una liquidación da el día entero; dentro de una versión vale la última emitida y, si empatan, la de más energía.",
 		"Each hour is rounded to a whole Wh. A settlement states a whole day; within one version the last issued counts and, in a tie, the one with more energy."))
 	return c
 }
@@ -81,7 +81,7 @@ func (w writer) verdictChoices() section {
 		w.pick("σ es la desviación estándar muestral.", "σ is the sample standard deviation.")))
 	c.add(!w.rolling() && w.BillingDay > 1, w.pick("El periodo de facturación pertenece al mes de su día central, y los periodos de la banda siguen el mismo ciclo.",
 		"A billing period belongs to the month of its middle day, and the band's periods follow the same cycle."))
-	c.add(bills, w.pick("Una factura pertenece al mes de su día central. La banda usa 12 facturas mensuales, 6 bimestrales o 4 trimestrales. De dos que se traslapan vale la emitida de última.",
+	c.add(bills, w.pick("Una factura pertenece al mes de su día central. La banda usa 12 facturas mensuales, 6 bimestrales o 4 trimestrales. De dos que se traslapan vale la última emitida.",
 		"A bill belongs to the month of its middle day. The band uses 12 monthly, 6 bimonthly or 4 quarterly bills. Of two that overlap, the last issued counts."))
 	c.add(len(v.BilledPeriods) > 0, w.pick("Un periodo sin telemedida suficiente toma su factura.", "A period with too little telemetry takes its bill."))
 	c.add(w.rolling(), w.pick("El umbral, y su confirmación con las medianas ordinarias, son propios de lineabase. Para las causas, el mes es el de 15 días antes del final.",

@@ -69,6 +69,22 @@ type page struct {
 	Sections []section
 }
 
+// Dense reports whether the page needs smaller print to fit on two sheets. What varies from one page to another is the user's texts and the warnings.
+func (p page) Dense() bool {
+	const fits = 1400 // characters
+	lines := slices.Concat(p.Facts, p.Warnings, []line{p.Finding, {Text: p.Customer}})
+	for _, s := range p.Sections {
+		if s.ID == "reasons" || s.ID == "work" || s.ID == "versions" {
+			lines = append(lines, s.Lines...)
+		}
+	}
+	n := 0
+	for _, l := range lines {
+		n += utf8.RuneCountInString(l.Lead + l.Text)
+	}
+	return n > fits
+}
+
 // tone is the colour of a finding. The words say the same.
 type tone string
 
@@ -162,9 +178,9 @@ func (w writer) origin(o Origin) section {
 	}
 	return section{ID: "origin", Title: w.pick("Este documento", "This file"), Small: true, Lines: []line{
 		{"made", w.pick("Fecha y programa:", "Date and program:"), w.sprintf("%s, hora de Colombia; lineabase %s.", "%s, Colombian time; lineabase %s.", w.moment(o.Made), o.Program)},
-		{"data", w.pick("Datos:", "Data:"), source + "."},
-		{"", "", w.pick("Las cifras se imprimen redondeadas, así que al rehacer un cálculo puede variar el último decimal. «…» marca un texto abreviado.",
-			"Figures are rounded for printing, so a sum done again may differ in its last decimal. “…” marks a shortened text.")},
+		{"data", w.pick("Origen de los datos:", "Source of the data:"), source + "."},
+		{"", "", w.pick("La coma separa los decimales. Las cifras se imprimen redondeadas, así que al rehacer un cálculo puede variar el último decimal. «…» marca un texto abreviado.",
+			"The point is the decimal mark. Figures are rounded for printing, so a sum done again may differ in its last decimal. “…” marks a shortened text.")},
 	}}
 }
 
@@ -210,13 +226,25 @@ func byVersion(days []Day) [][]Day {
 	return runsOf(sorted, func(i int) bool { return sorted[i].Version != sorted[i-1].Version })
 }
 
+// prefix names a frontier before its days, unless it is the customer itself.
+func (w writer) prefix(frontier string) string {
+	if frontier == w.Code {
+		return ""
+	}
+	return clip(frontier, 40) + " "
+}
+
 // doubts returns the warnings that verdicts and baselines share.
 func (w writer) doubts(through market.Date, stale bool, waitingFor []string, wild []window.WildDay) (lines []line) {
 	suspect := make([]string, len(wild))
 	for i, day := range wild {
-		suspect[i] = clip(day.Frontier, 40) + " " + w.date(day.Date)
+		suspect[i] = w.prefix(day.Frontier) + w.date(day.Date)
 	}
 	if stale {
+		waitingFor = slices.Clone(waitingFor)
+		for i, code := range waitingFor {
+			waitingFor[i] = clip(code, 40)
+		}
 		lines = append(lines, line{"stale", w.pick("Resultado desactualizado.", "This result is stale."),
 			w.sprintf("Llega hasta el %s, y el resto de las fronteras ya va más adelante. Espera datos de %s.",
 				"It ends on %s, and the rest of the portfolio has moved on. It waits for %s.", w.date(through), w.list(waitingFor, ", ", 130))})

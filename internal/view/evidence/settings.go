@@ -45,8 +45,13 @@ func (w writer) calendarOf(s deviation.Settings) string {
 			months[row.Direction] = append(months[row.Direction], row.Months...)
 		}
 	}
-	of := func(d deviation.Direction) []int { return slices.Compact(slices.Sorted(slices.Values(months[d]))) }
-	return w.sprintf("para su categoría, aumentos en los meses %v y disminuciones en %v", "for its category, increases in months %v and decreases in %v", of(deviation.Increase), of(deviation.Decrease))
+	of := func(d deviation.Direction) string {
+		if len(months[d]) == 0 {
+			return w.pick("en ningún mes", "in no month")
+		}
+		return w.sprintf("en los meses %v", "in months %v", slices.Compact(slices.Sorted(slices.Values(months[d]))))
+	}
+	return w.sprintf("para su categoría, aumentos %s y disminuciones %s", "for its category, increases %s and decreases %s", of(deviation.Increase), of(deviation.Decrease))
 }
 
 func (w writer) baselineSettings() section {

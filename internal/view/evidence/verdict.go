@@ -33,9 +33,7 @@ func (w writer) verdictPage() page {
 	if v.Quartiles != nil && (w.rolling() || v.IsAlert()) {
 		p.Sections = append(p.Sections, w.medians())
 	}
-	p.Sections = append(p.Sections, w.reasons(v.Steps))
-	p.Sections = append(p.Sections, w.fieldWork()...)
-	p.Sections = append(p.Sections, w.versions(), w.verdictRegulation(), w.verdictChoices(), w.verdictSettings())
+	p.Sections = slices.Concat([]section{w.reasons(v.Steps)}, w.fieldWork(), p.Sections, []section{w.versions(), w.verdictRegulation(), w.verdictChoices(), w.verdictSettings()})
 	return p
 }
 

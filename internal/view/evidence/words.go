@@ -39,7 +39,9 @@ func (w words) pick(es, en string) string {
 	return en
 }
 
-func (w words) sprintf(es, en string, args ...any) string { return fmt.Sprintf(w.pick(es, en), args...) }
+func (w words) sprintf(es, en string, args ...any) string {
+	return fmt.Sprintf(w.pick(es, en), args...)
+}
 
 // number writes 1.234,5 or 1,234.5.
 func (w words) number(x float64, decimals int) string {

@@ -225,7 +225,7 @@ func (f *Folder) Files() *web.Files {
 	slices.Sort(versions)
 	warnings := s.report.Warnings()
 	return &web.Files{
-		Paths: f.config.Paths, Count: len(s.files), ReadAt: s.readAt, Versions: slices.Compact(versions),
+		Paths: f.config.Paths, Count: len(s.files), ReadAt: s.readAt, Versions: slices.Compact(versions), Limits: f.config.Filter,
 		Problem: f.problem, Warnings: append([]string{}, warnings[:min(len(warnings), maxWarnings)]...),
 	}
 }

@@ -88,6 +88,7 @@ var questions = map[string]answerer{
 	askOverview.name: askOverview, askRestatements.name: askRestatements, askSites.name: askSites, askAlerts.name: askAlerts,
 	askBaseline.name: askBaseline, askSite.name: askSite, askFrontier.name: askFrontier, askResults.name: askResults,
 	askHours.name: askHours, askReviews.name: askReviews, askAnomalies.name: askAnomalies, askCategoryName.name: askCategoryName,
+	askEvidence.name: askEvidence,
 }
 
 var errJoining = Fail(ErrUnavailable, "this node is not in the consumer group: it is starting, rebalancing, or cannot reach Kafka")

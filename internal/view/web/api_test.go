@@ -32,7 +32,7 @@ func TestPortfolio(t *testing.T) {
 	s.catchUp()
 	for name, test := range map[string]func(*testing.T, *served){
 		"responses match OpenAPI": responsesMatchOpenAPI, "results are those of the topics": resultsAreThoseOfTheTopics,
-		"overview": overviewCounts, "filters": filters, "evidence": evidence, "downloads": downloads,
+		"overview": overviewCounts, "filters": filters, "evidence": verdictsHaveTheirFigures, "downloads": downloads,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, s) })
 	}
@@ -115,7 +115,7 @@ func filters(t *testing.T, s *served) {
 	}
 }
 
-func evidence(t *testing.T, s *served) {
+func verdictsHaveTheirFigures(t *testing.T, s *served) {
 	f := fetch[query.Frontier](t, s, "/v1/frontiers/frt10010?month=2026-05&lang=en")
 	v, last := f.Verdicts[1], f.Days[len(f.Days)-1]
 	if len(f.Days) != 210 || v.ID != "Frt10010/monthly/2026-05" || !strings.HasPrefix(v.Sentence, "Consumption for May 2026") {

@@ -42,6 +42,8 @@ type Files struct {
 	// Problem says why the newest files are not shown: one is still being written, or was refused.
 	Problem  string   `json:"problem,omitempty"`
 	Warnings []string `json:"warnings"`
+
+	Limits replay.Filter `json:"-"` // what is left out of them
 }
 
 // Publication is one revision of a result, and when it was published.

@@ -41,13 +41,16 @@ func (s *Server) evidence(scope portfolio.Scope) func(context.Context, *request)
 		}
 		var page bytes.Buffer
 		err = evidence.Write(&page, c, o)
-		return answer{name: c.Code + " " + c.Period(), page: page.Bytes()}, err
+		return answer{value: document(page.Bytes()), name: c.Code + " " + c.Period()}, err
 	}
 }
 
-// sendPage shows an evidence file to a browser that follows a link, and names it for one that saves it.
-func sendPage(w http.ResponseWriter, a answer) {
+// document is an answer's value that is an HTML page, and not JSON.
+type document []byte
+
+// send shows the page to a browser that follows a link, and names it for one that saves it.
+func (d document) send(w http.ResponseWriter, name string) {
 	w.Header().Set("Content-Security-Policy", evidencePolicy)
-	w.Header().Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": fileName(a.name, "html")}))
-	send(w, http.StatusOK, mime.FormatMediaType("text/html", map[string]string{"charset": "utf-8"}), a.page)
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": fileName(name, "html")}))
+	send(w, http.StatusOK, mime.FormatMediaType("text/html", map[string]string{"charset": "utf-8"}), d)
 }

@@ -182,6 +182,28 @@ paths:
             text/csv: {}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         default: {$ref: "#/components/responses/Error"}
+  /v1/frontiers/{frontier}/evidence:
+    get:
+      summary: A verdict as one customer's file, to print or send
+      parameters:
+        - {name: frontier, in: path, required: true, schema: {type: string}}
+        - {name: month, in: query, description: "The month of the verdict. Without it, the rolling verdict.", schema: {$ref: "#/components/schemas/Month"}}
+        - $ref: "#/components/parameters/through"
+        - $ref: "#/components/parameters/evidenceLang"
+      responses:
+        "200": {$ref: "#/components/responses/Evidence"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/sites/{site}/evidence:
+    get:
+      summary: A baseline as one customer's file, to print or send
+      parameters:
+        - $ref: "#/components/parameters/site"
+        - $ref: "#/components/parameters/through"
+        - {name: method, in: query, description: "Default: the one that the stream publishes.", schema: {type: string, enum: [xm2023, creg2010]}}
+        - $ref: "#/components/parameters/evidenceLang"
+      responses:
+        "200": {$ref: "#/components/responses/Evidence"}
+        default: {$ref: "#/components/responses/Error"}
   /v1/results/{topic}/{code}:
     get:
       summary: The results that stand on one output topic for a site or a frontier
@@ -342,6 +364,7 @@ components:
     review: {name: review, in: query, description: The state of the review. A result with none counts as open., schema: {type: string, enum: [open, assigned, closed]}}
     sort: {name: sort, in: query, description: size puts the largest size_kwh first., schema: {type: string, enum: [size]}}
     lang: {name: lang, in: query, description: "The language of verdicts' sentences. Default: as published.", schema: {type: string, enum: [es, en]}}
+    evidenceLang: {name: lang, in: query, description: The language of the file., schema: {type: string, enum: [es, en], default: en}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
     after: {name: after, in: query, description: A page's next., schema: {type: string}}
     before: {name: before, in: query, description: A page's previous., schema: {type: string}}
@@ -352,6 +375,7 @@ components:
       schema: {type: string, enum: [json, csv, xlsx], default: json}
 
   responses:
+    Evidence: {description: One HTML page with no script and no outside resource., content: {text/html: {}}}
     Text: {description: Plain text., content: {text/plain: {schema: {type: string}}}}
     Error:
       description: >-

@@ -79,6 +79,8 @@ func responsesMatchOpenAPI(t *testing.T, s *served) {
 		"/v1/peer/overview?partitions=0,2&arguments=" + url.QueryEscape("{}"): 0,
 		"/v1/about": 0, "/v1/sites/planta-norte/hours": 0, "/v1/frontiers/Frt10016/hours?from=2026-05-10&to=2026-05-31": 0,
 		"/v1/history?id=Frt10010/monthly/2026-05": 0, "/v1/diff?from=TX2": http.StatusNotFound,
+		"/v1/frontiers/Frt10010/evidence?month=2026-05": 0, "/v1/frontiers/Frt10040/evidence": http.StatusNotFound, "/v1/sites/planta-norte/evidence?lang=es": 0,
+		"/v1/frontiers/Frt10010/evidence?month=2026-05&through=2026-05-01": http.StatusBadRequest, "/v1/frontiers/*/evidence": http.StatusNotFound,
 		"/v1/reviews": http.StatusForbidden, "/v1/notes": http.StatusForbidden,
 		"/v1/results/reductions/planta-norte": 0, "/v1/results/none/planta-norte": http.StatusNotFound, "/v1/results/alerts/none": http.StatusNotFound,
 		"/v1/sites/Frt10040":          0,

@@ -56,6 +56,10 @@ func (s *Server) endpoint(g gate, timeout time.Duration, handle func(context.Con
 		defer cancel()
 		var body bytes.Buffer
 		a, err := handle(ctx, req)
+		if page, ok := a.value.(document); ok && err == nil {
+			page.send(w, a.name)
+			return
+		}
 		switch {
 		case err != nil:
 		case req.isDownload():

@@ -76,6 +76,8 @@ func (s *Server) routes() map[string]http.Handler {
 	routes["/v1/about"] = s.endpoint(status, queryTimeout, s.about)
 	routes["/v1/sites/{site}/hours"] = s.endpoint(users, queryTimeout, s.hours(portfolio.OfSite))
 	routes["/v1/frontiers/{frontier}/hours"] = s.endpoint(users, queryTimeout, s.hours(portfolio.OfFrontier))
+	routes["/v1/sites/{site}/evidence"] = s.endpoint(users, queryTimeout, s.evidence(portfolio.OfSite))
+	routes["/v1/frontiers/{frontier}/evidence"] = s.endpoint(users, queryTimeout, s.evidence(portfolio.OfFrontier))
 	routes["/v1/history"] = s.endpoint(users, queryTimeout, s.history)
 	routes["/v1/diff"] = s.endpoint(s.downloads, downloadTimeout, s.diff)
 	for path, kind := range writable {

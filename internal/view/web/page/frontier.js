@@ -3,7 +3,7 @@ import { anomalies, chosenAnomaly, failures, hoursAround, openAnomalies } from '
 import { get, segment } from './api.js';
 import { h } from './dom.js';
 import { bandChart, boxChart, daysChart, earlier, stretchNames } from './frontier-charts.js';
-import { badge, banner, card, choice, downloads, empty, figure, heading, inKWh, informal, joined, more, share, siteLink, table } from './parts.js';
+import { badge, banner, card, choice, downloads, empty, evidenceButton, figure, heading, inKWh, informal, joined, more, share, siteLink, table } from './parts.js';
 import { historyOf, notes, review } from './review.js';
 import { amended, hoursHref, verdictHref } from './route.js';
 import { billingSpan, direction, periodName, verdictState } from './tables.js';
@@ -150,7 +150,9 @@ function render({ f, history, hours }, p) {
   return [
     heading(t('Frontera', 'Frontier'), [f.frontier, f.name && h('span.name', null, ` ${f.name}`)],
       [t('Predio ', 'Site '), siteLink(f.site), f.category && ` · ${categoryName(f.category, f.category_name)}`, f.seasonal && t(' · declarada estacional', ' · declared seasonal')],
-      h('a.button', { href: hoursHref('frontier', f.frontier) }, t('Horas medidas', 'Measured hours')), share(), downloads(`frontiers/${segment(f.frontier)}`, question(p))),
+      h('a.button', { href: hoursHref('frontier', f.frontier) }, t('Horas medidas', 'Measured hours')), share(),
+      chosen && evidenceButton(`frontiers/${segment(f.frontier)}`, chosen.kind === 'monthly' ? { month: chosen.month } : { through: chosen.through }),
+      downloads(`frontiers/${segment(f.frontier)}`, question(p))),
     f.retired_from && banner('retired', [h('strong', null, t(`Retirada desde el ${date(f.retired_from)}. `, `Retired from ${date(f.retired_from)}. `)),
       t('Ya no tiene alerta temprana ni línea base propia. Sus veredictos mensuales siguen vigentes.', 'It no longer has an early warning or a baseline of its own. Its monthly verdicts stand.')]),
     p.anomaly ? meter : openAnomalies(f),

@@ -2,7 +2,7 @@
 import { download } from './api.js';
 import { h } from './dom.js';
 import { amend, amended, href } from './route.js';
-import { energy, number, t, word } from './words.js';
+import { energy, language, number, t, word } from './words.js';
 
 export const heading = (kind, title, facts, ...actions) => h('div.heading', { 'data-key': 'heading' },
   h('div', null, kind && h('p.kind', null, kind), h('h1', { tabindex: -1 }, title), facts && h('p.facts', null, facts)),
@@ -63,21 +63,28 @@ export function toast(text) {
   toastTimer = setTimeout(() => { box.textContent = ''; }, 6000);
 }
 
-export function downloads(path, parameters) {
-  const button = (format, label) => h('button', {
-    type: 'button', 'data-format': format, 'aria-label': t(`Descargar ${label}`, `Download ${label}`),
+function downloadButton(label, path, parameters, properties) {
+  return h('button', {
+    type: 'button', 'aria-label': t(`Descargar ${label}`, `Download ${label}`), ...properties,
     async onclick() {
       toast(t('Preparando la descarga…', 'Preparing the download…'));
       try {
-        await download(path, { ...parameters, format });
+        await download(path, parameters);
         toast('');
       } catch (failure) {
         toast(`${t('No se pudo descargar.', 'The download failed.')} ${failure.message}`);
       }
     },
   }, h('span', { 'aria-hidden': 'true' }, '↓ '), label);
-  return h('div.actions', null, button('csv', 'CSV'), button('xlsx', 'Excel'));
 }
+
+export const downloads = (path, parameters) => h('div.actions', null,
+  [['csv', 'CSV'], ['xlsx', 'Excel']].map(([format, label]) => downloadButton(label, path, { ...parameters, format }, { 'data-format': format })));
+
+/** Saves the result shown as one customer's file. */
+export const evidenceButton = (path, parameters) => downloadButton(t('Evidencia', 'Evidence'), `${path}/evidence`, { ...parameters, lang: language }, {
+  id: 'evidence-file', title: t('Un documento de una o dos páginas, para imprimir o enviar', 'A file of one or two pages, to print or send'),
+});
 
 export const share = () => h('button', {
   type: 'button',

@@ -2,7 +2,7 @@
 import { get, segment } from './api.js';
 import { icon, swatch } from './chart.js';
 import { h } from './dom.js';
-import { badge, banner, card, choice, dayField, downloads, empty, figure, frontierLink, heading, inKWh, informal, joined, more, share, table } from './parts.js';
+import { badge, banner, card, choice, dayField, downloads, empty, evidenceButton, figure, frontierLink, heading, inKWh, informal, joined, more, share, table } from './parts.js';
 import { amended, hoursHref } from './route.js';
 import { profileChart, profiled, sampleChart, sampleLegend, shapesOf } from './site-charts.js';
 import { basis, gaps, why } from './tables.js';
@@ -168,6 +168,7 @@ export const site = {
       s.frontiers.length === 1 ? t('Frontera ', 'Frontier ') : t('Fronteras ', 'Frontiers '), joined(s.frontiers.map(frontierLink)),
       s.baseline?.revision > 0 && t(` · revisión publicada\u00a0${number(s.baseline.revision)}`, ` · published revision\u00a0${number(s.baseline.revision)}`),
     ], h('a.button', { href: hoursHref('site', s.site) }, t('Horas medidas', 'Measured hours')), share(),
+    s.baseline && evidenceButton(`sites/${segment(s.site)}`, { through: s.baseline.through, method: s.baseline.method }),
     downloads(`sites/${segment(s.site)}`, { ...question(p), through: s.baseline?.through })),
     membership(s),
     s.baseline
