@@ -11,7 +11,7 @@ import { remembered } from './memory.js';
 import { outage } from './outage.js';
 import { overview } from './overview.js';
 import { current } from './route.js';
-import { failed, fileProblem, footer, header, loading, stale, tokenForm } from './shell.js';
+import { failed, fileProblem, footer, header, loading, printed, stale, tokenForm } from './shell.js';
 import { site } from './site.js';
 import { language, setLanguage } from './words.js';
 
@@ -40,7 +40,7 @@ function content() {
   if (locked()) return tokenForm(setToken);
   if (!shown) return failure ? failed(failure, route.parameters.code, () => load()) : loading();
   try {
-    return [failure && stale(failure), fileProblem(), view().render(shown.data, shown.parameters, status)];
+    return [printed(), failure && stale(failure), fileProblem(), view().render(shown.data, shown.parameters, status)];
   } catch (error) { // as when a page left open meets a newer release's answers
     reportError(error);
     return failed(error, null, () => location.reload());
@@ -120,6 +120,7 @@ window.addEventListener('hashchange', () => {
   load({ focus: moved });
 });
 window.addEventListener('repaint', paint);
+window.addEventListener('beforeprint', paint);
 window.addEventListener('written', () => load({ refresh: true }));
 window.addEventListener('resize', () => drawCharts(main));
 

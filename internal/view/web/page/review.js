@@ -4,7 +4,7 @@ import { h } from './dom.js';
 import { remembered } from './memory.js';
 import { badge, banner, card, empty, field, more, table, toast } from './parts.js';
 import { periodName, reviewBadge, verdictState } from './tables.js';
-import { date, kwh, moment, t, terms, word } from './words.js';
+import { count, date, kwh, moment, t, terms, word } from './words.js';
 
 const stands = (result) => ['significant', 'explained', 'open', 'ended'].includes(result.status);
 
@@ -71,6 +71,8 @@ function reviewForm({ id, review }) {
 
 const said = (review) => [[review.outcome, review.by].filter(Boolean).join(' · '), review.text && h('span.note', null, review.text)];
 
+const size = (result) => (result.frontiers ? count(result.frontiers, 'frontera|fronteras', 'frontier|frontiers') : `${t('Tamaño', 'Size')}: ${kwh(result.size_kwh)}`);
+
 /** Publications and reviews, newest first. A publication that only carries a review is left out. */
 function events({ publications, reviews }) {
   const gist = (result) => JSON.stringify([result?.status, result?.reason, result?.size_kwh, result?.through]);
@@ -78,7 +80,7 @@ function events({ publications, reviews }) {
     at,
     what: badge(stands(result) ? verdictState(result) : 'withdrawn'),
     detail: [
-      stands(result) ? `${t('Tamaño', 'Size')}: ${kwh(result.size_kwh)}`
+      stands(result) ? size(result)
         : result.status === 'withdrawn' ? t('Datos posteriores la descartaron', 'Later data ruled it out') : `${t('Pasó a', 'It became')}: ${word('status', result.status)}`,
       result.reason && ` · ${word('reason', result.reason)}`, result.kind === 'rolling' && ` · ${periodName(result)}`,
       result.revision > 0 && h('span.note', null, t(`Revisión publicada ${result.revision}`, `Published revision ${result.revision}`)),

@@ -43,6 +43,10 @@ export const footer = ({ paused, togglePause, setToken }) => [
   remembered.get('token') && h('button', { type: 'button', onclick: () => setToken('') }, t('Olvidar el token', 'Forget the token')),
 ];
 
+/** Takes the place of the header on paper. */
+export const printed = () => h('p.note.printed', { 'data-key': 'printed' },
+  t(`lineabase · impreso el ${moment(new Date().toISOString())}, hora de Colombia`, `lineabase · printed on ${moment(new Date().toISOString())}, Colombian time`));
+
 export const loading = () => h('p.loading', { 'data-key': 'loading', role: 'status' }, t('Cargando…', 'Loading…'));
 
 function cause(failure) {
