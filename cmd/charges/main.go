@@ -14,7 +14,6 @@ import (
 	"lineabase/internal/cli"
 	"lineabase/internal/method/charge"
 	"lineabase/internal/method/charge/input"
-	"lineabase/internal/safe"
 )
 
 func main() { os.Exit(cli.Run(newRoot())) }
@@ -64,7 +63,7 @@ Exit codes: 0 done, 1 input refused or a group has no charge, 2 wrong usage.`,
 func (o *options) run(cmd *cobra.Command, paths []string) error {
 	warn := func(warnings []string) {
 		for _, w := range warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), safe.Printable("warning: "+w))
+			cli.Say(cmd, cmd.ErrOrStderr(), "warning: %s", w)
 		}
 	}
 	data, err := input.Read(cmd.Context(), paths, o.decimal)

@@ -46,7 +46,7 @@ func (o *options) addFlags(flags *pflag.FlagSet) {
 	o.output.AddFlags(flags)
 	format := flags.Lookup("format")
 	format.Value = formatFlag{&o.output.Format}
-	format.Usage = strings.Replace(format.Usage, "csv,", "csv, html,", 1)
+	format.Usage = "table, csv, html, json (one object a line) or xlsx (default: by the extension of --out, else table)"
 }
 
 // prepare refuses wrong usage before any work.
@@ -73,7 +73,9 @@ func (o *options) prepare(stdout io.Writer, paths []string) error {
 
 func (o *options) write(cmd *cobra.Command, results []charge.Result, data *input.Data) error {
 	if o.output.Format == html {
-		page := func(w io.Writer) error { return render.HTML(w, results, data.Sources, data.Warnings) }
+		page := func(w io.Writer) error {
+			return render.HTML(w, cli.Language(cmd), results, data.Sources, data.Warnings)
+		}
 		if o.output.Path == "" {
 			return page(cmd.OutOrStdout())
 		}
@@ -91,7 +93,9 @@ func (o *options) write(cmd *cobra.Command, results []charge.Result, data *input
 	default:
 		tables = []string{"charges", "tests"}
 	}
-	return o.output.Write(cmd.Context(), cmd.OutOrStdout(), render.Report(results, tables))
+	r := render.Report(results, tables)
+	r.Language = cli.Language(cmd)
+	return o.output.Write(cmd.Context(), cmd.OutOrStdout(), r)
 }
 
 // formatFlag adds html to the usual formats.

@@ -40,6 +40,7 @@ the feed going for the web page until Ctrl-C. Its data is temporary.`,
 			}
 			return flags.run(cmd.Context(), func(ctx context.Context, n *node.Node) error {
 				show.Out, show.URL, show.Broker = cmd.OutOrStdout(), flags.node.URL, flags.cluster.Brokers[0]
+				show.Language = cli.Language(cmd)
 				return show.Run(ctx, n)
 			})
 		},

@@ -79,7 +79,7 @@ func runMigration(cmd *cobra.Command, m *migrate.Migration) error {
 	m.Progress = func(stage string, done, total int64) {
 		if done == total || time.Since(toldAt) > 2*time.Second {
 			toldAt = time.Now()
-			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %d%% (%d of %d records)\n", stage, 100*done/total, done, total)
+			cli.Say(cmd, cmd.ErrOrStderr(), "%s: %d%% (%d of %d records)", stage, 100*done/total, done, total)
 		}
 	}
 	s, err := m.Run(cmd.Context())
@@ -87,9 +87,9 @@ func runMigration(cmd *cobra.Command, m *migrate.Migration) error {
 		return err
 	}
 	if s.Resumed {
-		fmt.Fprintln(cmd.OutOrStdout(), "Resumed an earlier run.")
+		cli.Say(cmd, cmd.OutOrStdout(), "Resumed an earlier run.")
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "Copied %d events to %s, which has %d partitions, and left out %d events of erased frontiers.\nAll %d results are equal to the source's.\n",
-		s.Copied, m.To.Topic(cluster.Journal), s.Partitions, s.Erased, s.Results)
+	_, err = fmt.Fprint(cmd.OutOrStdout(), cli.Language(cmd).Text(fmt.Sprintf("Copied %d events to %s, which has %d partitions, and left out %d events of erased frontiers.\nAll %d results are equal to the source's.\n",
+		s.Copied, m.To.Topic(cluster.Journal), s.Partitions, s.Erased, s.Results)))
 	return err
 }

@@ -96,7 +96,7 @@ func (c *calculation) note(about string, things ...string) {
 }
 
 func write(cmd *cobra.Command, output *report.Output, r report.Report) error {
-	if output.Path == "" {
+	if r.Language = cli.Language(cmd); output.Path == "" {
 		return output.Write(cmd.Context(), cmd.OutOrStdout(), r)
 	}
 	return withProgress(cmd, "Writing", func(func(done, total int64)) error { return output.Write(cmd.Context(), cmd.OutOrStdout(), r) })

@@ -6,6 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"lineabase/internal/cli"
 )
 
 const (
@@ -33,9 +35,10 @@ func groupedUsage(cmd *cobra.Command) error {
 		}
 		groups[heading].AddFlag(f)
 	})
-	text := fmt.Sprintf("Usage:\n  %s\n\nExamples:\n%s\n", cmd.UseLine(), cmd.Example)
+	language := cli.Language(cmd)
+	text := fmt.Sprintf("%s:\n  %s\n\n%s:\n%s\n", language.Text("Usage"), cli.UseLine(cmd), language.Text("Examples"), cmd.Example)
 	for _, heading := range headings {
-		text += fmt.Sprintf("\n%s:\n%s", heading, groups[heading].FlagUsagesWrapped(helpWidth))
+		text += fmt.Sprintf("\n%s:\n%s", language.Text(heading), groups[heading].FlagUsagesWrapped(helpWidth))
 	}
 	_, err := fmt.Fprint(cmd.OutOrStderr(), text)
 	return err

@@ -4,13 +4,11 @@
 package main
 
 import (
-	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/safe"
 	"lineabase/internal/view/report"
 )
 
@@ -40,7 +38,7 @@ Exit codes: 0 done, 1 input refused or work failed, 2 wrong usage.`,
 
 // say writes a line to standard error.
 func say(cmd *cobra.Command, format string, args ...any) {
-	fmt.Fprintln(cmd.ErrOrStderr(), safe.Printable(cli.Language(cmd).Text(fmt.Sprintf(format, args...))))
+	cli.Say(cmd, cmd.ErrOrStderr(), format, args...)
 }
 
 // withProgress runs one stage of work under a progress display.

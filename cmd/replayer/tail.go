@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lineabase/internal/cli"
 	"lineabase/internal/kafka/feed"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/safe"
@@ -37,6 +38,7 @@ It joins no consumer group.`,
 				return err
 			}
 			defer client.Close()
+			options.Language = cli.Language(cmd)
 			out := bufio.NewWriter(cmd.OutOrStdout())
 			err = feed.Tail(cmd.Context(), client, args[0], options, func(line []byte) error {
 				if _, err := out.Write(append(safe.AppendJSON(out.AvailableBuffer(), line), '\n')); err != nil || !options.Follow {

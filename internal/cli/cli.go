@@ -42,6 +42,7 @@ func Run(root *cobra.Command) int {
 	noteStart(root, &began)
 	cmd, err := root, addLanguage(root, os.Args[1:])
 	if err == nil {
+		translateHelp(root)
 		cmd, err = root.ExecuteContextC(ctx)
 	}
 	if err == nil && !cmd.Runnable() && !asked(cmd, "help") && !asked(cmd, "version") {

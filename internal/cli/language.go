@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"fmt"
+	"io"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lineabase/internal/lang"
+	"lineabase/internal/safe"
 )
 
 const (
@@ -47,4 +50,9 @@ func addLanguage(root *cobra.Command, args []string) error {
 	root.PersistentFlags().Var(&language, languageFlag, "the language of tables, help and messages; JSON and CSV never change (default en)")
 	root.PersistentFlags().Lookup(languageFlag).DefValue = ""
 	return err
+}
+
+// Say writes a message and a line's end in the command's language. The user's text in it cannot command a terminal.
+func Say(cmd *cobra.Command, w io.Writer, format string, args ...any) {
+	fmt.Fprintln(w, safe.Printable(Language(cmd).Text(fmt.Sprintf(format, args...))))
 }

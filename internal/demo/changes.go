@@ -68,7 +68,7 @@ func (p *Portfolio) readings(c customer, date market.Date, hour int) (events []e
 
 // showChanges sends the Mistake and then the Changes, and prints the baselines that the Changes alter.
 func (s *Show) showChanges(ctx context.Context, p *Portfolio) error {
-	fmt.Fprintf(s.Out, "\n== 3. The portfolio changes: a move, a cancellation, a quarter-hour meter and a retirement\n\n")
+	s.printf("\n== 3. The portfolio changes: a move, a cancellation, a quarter-hour meter and a retirement\n\n")
 	before, err := s.resultsOf(ctx, p.Mistake())
 	if err != nil {
 		return err
@@ -88,9 +88,9 @@ func (s *Show) showChanges(ctx context.Context, p *Portfolio) error {
 		}
 		return c
 	})
-	return report.Write(ctx, s.Out, report.Text, report.Report{Tables: []report.Table{{
+	return report.Write(ctx, s.Out, report.Text, report.Report{Language: s.Language, Tables: []report.Table{{
 		Name:    "Weekday baselines (kWh) that changed; earlier reductions stand",
-		Columns: []report.Column{{Name: "site"}, {Name: "why"}, {Name: "before"}, {Name: "after"}},
+		Columns: []report.Column{{Name: "site"}, {Name: "why", Holds: report.Messages}, {Name: "before", Holds: report.Figures}, {Name: "after", Holds: report.Figures}},
 		Rows:    report.Rows(changes, func(c *change, add func(...any)) { add(c.id, c.what, c.before, c.after) }),
 	}}})
 }

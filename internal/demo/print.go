@@ -1,17 +1,23 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/view/report"
 )
+
+func (s *Show) printf(format string, args ...any) {
+	fmt.Fprint(s.Out, s.Language.Text(fmt.Sprintf(format, args...)))
+}
 
 func (s *Show) printResults(ctx context.Context, r results) error {
 	featured := []string{plant, "Frt10003", failingMeter, wrongConstant, silent, "Frt10017", "Frt10028"}
@@ -24,8 +30,8 @@ func (s *Show) printResults(ctx context.Context, r results) error {
 	sites := len(slices.DeleteFunc(slices.Clone(r.baselines), func(b baseline.Result) bool { return b.Status == baseline.StatusWithdrawn }))
 	baselines := report.Table{
 		Name: fmt.Sprintf("Baselines (xm2023, kWh a day): %d of %d sites", len(shown), sites),
-		Columns: []report.Column{{Name: "site"}, {Name: "status"}, {Name: "weekday", Decimals: 1}, {Name: "saturday", Decimals: 1},
-			{Name: "sunday", Decimals: 1}, {Name: "holiday", Decimals: 1}, {Name: "note"}},
+		Columns: []report.Column{{Name: "site"}, {Name: "status", Holds: report.Terms}, {Name: "weekday", Decimals: 1}, {Name: "saturday", Decimals: 1},
+			{Name: "sunday", Decimals: 1}, {Name: "holiday", Decimals: 1}, {Name: "note", Holds: report.Messages}},
 		Rows: report.Rows(shown, func(b *baseline.Result, add func(...any)) {
 			note := ""
 			if len(b.Missing) > 0 {
@@ -46,19 +52,20 @@ func (s *Show) printResults(ctx context.Context, r results) error {
 			}
 		}),
 	}
-	if err := report.Write(ctx, s.Out, report.Text, report.Report{Tables: []report.Table{baselines, reductions}}); err != nil {
+	if err := report.Write(ctx, s.Out, report.Text, report.Report{Language: s.Language, Tables: []report.Table{baselines, reductions}}); err != nil {
 		return err
 	}
-	fmt.Fprintln(s.Out, "\nAlerts")
+	language := deviation.Language(cmp.Or(s.Language, lang.English))
+	s.printf("\nAlerts\n")
 	for _, v := range r.alerts {
 		if v.IsAlert() && v.Kind == deviation.Monthly {
-			fmt.Fprintf(s.Out, "%s  %s\n    %s\n", v.ID, v.Status, v.SentenceIn(deviation.English))
+			fmt.Fprintf(s.Out, "%s  %s\n    %s\n", v.ID, s.Language.Term(string(v.Status)), v.SentenceIn(language))
 		}
 	}
-	fmt.Fprintln(s.Out, "\nMeter anomalies")
+	s.printf("\nMeter anomalies\n")
 	for _, a := range r.anomalies {
 		if a.Status != anomaly.Withdrawn {
-			fmt.Fprintf(s.Out, "%s  %s\n    %s\n", a.ID, a.Status, a.SentenceIn(deviation.English))
+			fmt.Fprintf(s.Out, "%s  %s\n    %s\n", a.ID, s.Language.Term(string(a.Status)), a.SentenceIn(language))
 		}
 	}
 	return nil
@@ -91,14 +98,17 @@ func (s *Show) printChanges(ctx context.Context, before, after results) error {
 		changed(before.alerts, after.alerts, func(v *deviation.Verdict) change {
 			status := string(v.Status)
 			if !v.IsAlert() {
-				status += " (withdrawn)"
+				status = fmt.Sprintf("%s (withdrawn)", status)
 			}
 			return change{kind: "alert", id: v.ID, what: "status", after: status}
 		}))
-	return report.Write(ctx, s.Out, report.Text, report.Report{Tables: []report.Table{{
-		Name:    "What the restatement changed",
-		Columns: []report.Column{{Name: "result"}, {Name: "id"}, {Name: "figure"}, {Name: "before"}, {Name: "after"}},
-		Rows:    report.Rows(changes, func(c *change, add func(...any)) { add(c.kind, c.id, c.what, c.before, c.after) }),
+	return report.Write(ctx, s.Out, report.Text, report.Report{Language: s.Language, Tables: []report.Table{{
+		Name: "What the restatement changed",
+		Columns: []report.Column{
+			{Name: "result", Holds: report.Terms}, {Name: "id"}, {Name: "figure", Holds: report.Messages},
+			{Name: "before", Holds: report.Figures}, {Name: "after", Holds: report.Figures},
+		},
+		Rows: report.Rows(changes, func(c *change, add func(...any)) { add(c.kind, c.id, c.what, c.before, c.after) }),
 	}}})
 }
 

@@ -12,6 +12,7 @@ import (
 	"lineabase/internal/event"
 	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/feed"
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 	"lineabase/internal/method/anomaly"
 	"lineabase/internal/method/baseline"
@@ -23,6 +24,7 @@ import (
 // Show feeds the portfolio to a running node through its topics, and prints what it reads back from them.
 type Show struct {
 	Out         io.Writer
+	Language    lang.Language
 	URL, Broker string
 	Once        bool          // stop before the live feed
 	HourEvery   time.Duration // the pace of the live feed
@@ -50,8 +52,8 @@ func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
 	}
 	p := NewPortfolio(market.DateOf(time.Now()))
 	history := p.History()
-	fmt.Fprintf(s.Out, "lineabase demo: a generated portfolio of %d frontiers, fed through the embedded broker at %s.\n", len(p.customers)+1, s.Broker)
-	fmt.Fprintf(s.Out, "\n== 1. History: %d events, through %s\n\n", len(history), p.Last)
+	s.printf("lineabase demo: a generated portfolio of %d frontiers, fed through the embedded broker at %s.\n", len(p.customers)+1, s.Broker)
+	s.printf("\n== 1. History: %d events, through %s\n\n", len(history), p.Last)
 	before, err := s.resultsOf(ctx, history)
 	if err != nil {
 		return err
@@ -60,7 +62,7 @@ func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
 		return err
 	}
 	restatement := p.Restatement()
-	fmt.Fprintf(s.Out, "\n== 2. Reliquidation: TXF restates %s in %d settlements; two frontiers' figures differ\n\n", p.Last.Month(), len(restatement))
+	s.printf("\n== 2. Reliquidation: TXF restates %s in %d settlements; two frontiers' figures differ\n\n", p.Last.Month(), len(restatement))
 	after, err := s.resultsOf(ctx, restatement)
 	if err != nil {
 		return err
@@ -71,8 +73,8 @@ func (s *Show) Run(ctx context.Context, n *node.Node) (err error) {
 	if err := s.showChanges(ctx, p); err != nil || s.Once {
 		return err
 	}
-	fmt.Fprintf(s.Out, "\n== 4. Live: an hour of readings every %s. Ctrl-C stops it.\n\nOpen %s\n", s.HourEvery, s.URL)
-	fmt.Fprintf(s.Out, "or run: replayer tail alerts --follow --brokers %s\n", s.Broker)
+	s.printf("\n== 4. Live: an hour of readings every %s. Ctrl-C stops it.\n\nOpen %s\n", s.HourEvery, s.URL)
+	s.printf("or run: replayer tail alerts --follow --brokers %s\n", s.Broker)
 	if err := s.sendMistake(ctx, p); err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ type entry struct {
 // catalogue is the entries, ready for use.
 type catalogue struct {
 	terms   map[string]string
+	affixed []*format         // the terms that are built on others, such as "settled_%s"
 	whole   map[string]string // the messages that have no values
 	formats [256][]*format    // by the first byte of their English
 	open    []*format         // those that start with a value
@@ -78,15 +79,18 @@ var joints = []string{"%w\n%w", "%s: %w", "%w; %w", "%w, %w"}
 func newCatalogue(entries []entry) (*catalogue, error) {
 	c := &catalogue{terms: map[string]string{}, whole: map[string]string{}}
 	for _, e := range entries {
-		if e.context == termContext {
-			c.terms[e.english] = e.spanish
-			continue
-		}
 		f, err := newFormat(e.english, e.spanish)
 		if err != nil {
 			return nil, fmt.Errorf("es.po: %q: %w", e.english, err)
 		}
-		c.add(f)
+		switch {
+		case e.context != termContext:
+			c.add(f)
+		case len(f.holes) > 0:
+			c.affixed = append(c.affixed, f)
+		default:
+			c.terms[e.english] = f.print(nil)
+		}
 	}
 	for _, joint := range joints {
 		f, _ := newFormat(joint, joint) // the same verbs on both sides
@@ -106,12 +110,18 @@ func (c *catalogue) add(f *format) {
 	}
 }
 
-func (c *catalogue) term(name string) string {
-	if translated, known := c.terms[name]; known {
-		return translated
+// term returns the name itself if it is not known.
+func (c *catalogue) term(name string) (translated string, known bool) {
+	if translated, known = c.terms[name]; known {
+		return translated, true
 	}
-	if first, rest, several := strings.Cut(name, ", "); several {
-		return c.term(first) + ", " + c.term(rest)
+	r := reader{catalogue: c}
+	for _, f := range c.affixed {
+		if rest, starts := strings.CutPrefix(name, f.literals[0]); starts {
+			if values, _, fits := r.fill(f, 0, rest); fits {
+				return f.print(values), true
+			}
+		}
 	}
-	return name
+	return name, false
 }

@@ -57,12 +57,13 @@ func (l Language) Texts(messages []string) []string {
 }
 
 // Term returns one of the product's own names in the language: a table's title, a column, or a value such as
-// "insufficient_data". It also takes several that are joined with commas. An unknown name stays as it is.
+// "insufficient_data". An unknown name stays as it is.
 func (l Language) Term(name string) string {
 	if l != Spanish {
 		return name
 	}
-	return spanish().term(name)
+	translated, _ := spanish().term(name)
+	return translated
 }
 
 // Number returns text with the language's decimal mark in its numbers, which must have no thousands marks.

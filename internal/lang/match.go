@@ -32,10 +32,9 @@ type reader struct {
 
 func (c *catalogue) translate(text string) string {
 	r := reader{catalogue: c, known: map[string]reading{}}
-	if whole := r.direct(text); whole.letters > 0 && !strings.Contains(text, "\n") {
-		return whole.spanish
-	}
-	return r.read(text).spanish
+	lines := strings.Trim(text, "\n")
+	before, after, _ := strings.Cut(text, lines)
+	return before + r.read(lines).spanish + after
 }
 
 // direct returns the reading of a message that has no values.
@@ -85,7 +84,7 @@ func (r *reader) fill(f *format, i int, text string) (values []string, best int,
 		if !follows || i == len(f.holes)-1 && rest != "" {
 			continue
 		}
-		if r.steps++; !h.takes(text[:end]) {
+		if r.steps++; !r.takes(h, text[:end]) {
 			continue
 		}
 		later, n, ok := r.fill(f, i+1, rest)
@@ -121,7 +120,7 @@ var (
 )
 
 // takes reports whether the hole's verbs could have printed the value.
-func (h hole) takes(value string) bool {
+func (r *reader) takes(h hole, value string) bool {
 	switch {
 	case h.english == 'd':
 		return wholeNumber.MatchString(value)
@@ -130,6 +129,9 @@ func (h hole) takes(value string) bool {
 		return err == nil && quoted == value || quotedList.MatchString(value)
 	case h.spanish == 'f':
 		return anyNumber.MatchString(value)
+	case h.spanish == 't':
+		_, known := r.term(value)
+		return known
 	case h.spanish == 'k':
 		return value != "" && !strings.ContainsAny(value, " \n")
 	}
@@ -143,7 +145,8 @@ func (r *reader) value(h hole, text string) reading {
 	case 'f':
 		return reading{spanish: Spanish.Number(text)}
 	case 't':
-		return reading{spanish: r.term(text)}
+		term, _ := r.term(text)
+		return reading{term, letters(text)}
 	}
 	return reading{text, ownLetters(text)}
 }

@@ -108,20 +108,20 @@ func (r Report) Warnings() []string {
 		exports, empty = exports+f.Exports.Count, empty+f.EmptyCells
 	}
 	if exports > 0 {
-		lines = append(lines, "skipped "+count(exports, "row")+" of exports (IMPO - EXPO is E)")
+		lines = append(lines, count(exports, "skipped %d row of exports (IMPO - EXPO is E)", "skipped %d rows of exports (IMPO - EXPO is E)"))
 	}
 	if empty > 0 {
-		lines = append(lines, count(empty, "empty cell")+" taken as missing, not as zero")
+		lines = append(lines, count(empty, "%d empty cell taken as missing, not as zero", "%d empty cells taken as missing, not as zero"))
 	}
 	for _, f := range r.Files {
 		lines = append(lines, f.remarks()...)
 	}
 	lines = slices.Concat(lines,
-		r.list(func(f *FileReport) Tally { return f.Changes }, shownExamples, "warning: %s", "change"),
-		r.list(func(f *FileReport) Tally { return f.BadRows }, maxExamples, "skipped bad row %s", "bad row"),
-		r.list(func(f *FileReport) Tally { return f.Partial }, shownExamples, "skipped as partial: %s", "partial period"),
+		r.list(func(f *FileReport) Tally { return f.Changes }, shownExamples, "warning: %s", "and %d more change", "and %d more changes"),
+		r.list(func(f *FileReport) Tally { return f.BadRows }, maxExamples, "skipped bad row %s", "and %d more bad row", "and %d more bad rows"),
+		r.list(func(f *FileReport) Tally { return f.Partial }, shownExamples, "skipped as partial: %s", "and %d more partial period", "and %d more partial periods"),
 		r.list(func(f *FileReport) Tally { return f.Conflicts }, shownExamples,
-			"conflict: %s is a duplicate with other values and the same issued_at; the larger stands", "conflict"))
+			"conflict: %s is a duplicate with other values and the same issued_at; the larger stands", "and %d more conflict", "and %d more conflicts"))
 	if len(r.NoLossFactor) > 0 {
 		lines = append(lines, "no loss factor, so used as stated on those days: "+strings.Join(r.NoLossFactor, ", "))
 	}
@@ -165,7 +165,7 @@ func (r Report) skipped() (lines []string) {
 	return lines
 }
 
-func (r Report) list(tally func(*FileReport) Tally, most int, format, noun string) (lines []string) {
+func (r Report) list(tally func(*FileReport) Tally, most int, format, oneMore, manyMore string) (lines []string) {
 	var total int64
 	for i := range r.Files {
 		t := tally(&r.Files[i])
@@ -175,14 +175,14 @@ func (r Report) list(tally func(*FileReport) Tally, most int, format, noun strin
 		}
 	}
 	if more := total - int64(len(lines)); more > 0 {
-		lines = append(lines, "and "+count(more, "more "+noun))
+		lines = append(lines, count(more, oneMore, manyMore))
 	}
 	return lines
 }
 
-func count(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
+func count(n int64, one, many string) string {
+	if n == 1 {
+		return fmt.Sprintf(one, n)
 	}
-	return fmt.Sprintf("%d %s", n, noun)
+	return fmt.Sprintf(many, n)
 }

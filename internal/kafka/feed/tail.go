@@ -16,6 +16,7 @@ import (
 
 	"lineabase/internal/avro"
 	"lineabase/internal/kafka/cluster"
+	"lineabase/internal/lang"
 	"lineabase/internal/portfolio"
 )
 
@@ -23,6 +24,8 @@ import (
 type TailOptions struct {
 	Follow bool // go on with new records until the context ends
 	Latest bool // only the highest revision of each key
+	// Language is that of the rejects' causes, which the topic holds in English.
+	Language lang.Language
 }
 
 // Tail calls emit with each record of a topic as one line of JSON, without the
@@ -40,7 +43,7 @@ func Tail(ctx context.Context, c *cluster.Client, topic string, o TailOptions, e
 	if err != nil {
 		return err
 	}
-	t := &tail{client: c, rejects: name == cluster.Rejects, input: slices.Contains(c.Inputs(), c.Topic(name)), emit: emit}
+	t := &tail{client: c, language: o.Language, rejects: name == cluster.Rejects, input: slices.Contains(c.Inputs(), c.Topic(name)), emit: emit}
 	if o.Latest {
 		t.revisions, t.held = map[string]int64{}, map[string][]byte{}
 	}
@@ -62,6 +65,7 @@ func Tail(ctx context.Context, c *cluster.Client, topic string, o TailOptions, e
 }
 
 type tail struct {
+	language  lang.Language
 	client    *cluster.Client
 	rejects   bool
 	input     bool // bad records are to be expected, and must not hide those after them
@@ -129,7 +133,9 @@ func (t *tail) visitor(ctx context.Context, p cluster.Partitioned) func(*cluster
 
 func (t *tail) text(ctx context.Context, r *cluster.Record) ([]byte, error) {
 	if t.rejects {
-		return json.Marshal(ReadReject(r))
+		reject := ReadReject(r)
+		reject.Cause = t.language.Text(reject.Cause)
+		return json.Marshal(reject)
 	}
 	if !avro.Framed(r.Value) {
 		return oneLine(r.Value)

@@ -10,7 +10,7 @@ import (
 	"lineabase/internal/method/deviation"
 )
 
-// The faults start on Tuesday 2025-09-09 at 14:00. September has no holiday. From then to the end of Thursday are
+// The faults start on Tuesday 9 September 2025 at 14:00. September has no holiday. From then to the end of Thursday are
 // 58 hours, in which the office uses 4×30 + 6×10 + 2×440 = 1,060 kWh.
 const first, thursday = "2025-05-01", "2025-09-11"
 
@@ -26,8 +26,8 @@ func TestEachFault(t *testing.T) {
 		sentence           string
 	}{
 		"silence": {unsent, never, "F/silent/2025-09-09T14 open 58h; ", 1060, 0,
-			"Since 2025-09-09 at 14:00, the frontier has reported nothing; the usual energy of those hours is 1,060 kWh."},
-		"gap":   {unsent, start + 5, "F/gap/2025-09-09T14 ended 5h; ", 130, 0, "For 5 hours from 2025-09-09 at 14:00, the readings are missing"},
+			"Since 9 September 2025 at 14:00, the frontier has reported nothing; the usual energy of those hours is 1,060 kWh."},
+		"gap":   {unsent, start + 5, "F/gap/2025-09-09T14 ended 5h; ", 130, 0, "For 5 hours from 9 September 2025 at 14:00, the readings are missing"},
 		"zeros": {constant(0), never, "F/zeros/2025-09-09T14 open 58h; ", 1060, 0, "has read zero"},
 		"spike": {times(office, 10), start + 1, "F/spike/2025-09-09T14 ended 1h; ", 30, 300, "300 kWh against the usual 30 kWh"},
 		"half":  {times(office, 0.5), never, "F/fall/2025-09-09T14 open 58h; ", 1060, 530, "50% less"},
@@ -41,7 +41,7 @@ func TestEachFault(t *testing.T) {
 			if a.ExpectedKWh != c.expected || a.MeasuredKWh != c.measured || market.Round(a.SizeKWh) != market.Round(max(c.expected-c.measured, c.measured-c.expected)) {
 				t.Errorf("expected %v, measured %v, size %v; want %v and %v", a.ExpectedKWh, a.MeasuredKWh, a.SizeKWh, c.expected, c.measured)
 			}
-			if es := a.SentenceIn(deviation.Spanish); !strings.Contains(a.Explanation, c.sentence) || !strings.Contains(es, "esde el 2025-09-09 a las 1") || strings.Contains(es, "%!") {
+			if es := a.SentenceIn(deviation.Spanish); !strings.Contains(a.Explanation, c.sentence) || !strings.Contains(es, "esde el 9 de septiembre de 2025 a las 1") || strings.Contains(es, "%!") {
 				t.Errorf("sentences: %s / %s", a.Explanation, es)
 			}
 		})

@@ -37,7 +37,7 @@ func (w words) number(x float64) string {
 func (w words) percent(x float64) string { return w.number(x) + w.pick(" %", "%") }
 
 func (w words) hour(h Hour) string {
-	return w.sprintf("el %s a las %02d:00", "%s at %02d:00", h.Date(), h.OfDay())
+	return w.sprintf("el %s a las %02d:00", "%s at %02d:00", deviation.Language(w).Date(h.Date()), h.OfDay())
 }
 
 func (w words) hours(n int) string {

@@ -15,6 +15,9 @@ import (
 // JarqueBeraWarning is the only warning that does not concern the charge.
 const JarqueBeraWarning = "Jarque–Bera is reliable only with over 100 values; it has no part in the charge"
 
+// NoAssets is the reason for which an inventory itself excludes an operator.
+const NoAssets = "no assets that count in this group"
+
 // Compute returns the charge for the sample's operators that are not excluded:
 //
 //	normal:     mean + ND·s

@@ -87,7 +87,7 @@ func TestNeverNaN(t *testing.T) {
 		if err := json.NewEncoder(&out).Encode(r); err != nil || (failure == nil) != (r.Charge != nil) {
 			t.Fatalf("%v: %v, %v", costs, err, failure)
 		}
-		if err := render.HTML(&out, []charge.Result{r, r}, nil, nil); err != nil || notFinite.Match(out.Bytes()) {
+		if err := render.HTML(&out, "", []charge.Result{r, r}, nil, nil); err != nil || notFinite.Match(out.Bytes()) {
 			t.Fatalf("%v: %v, %s", costs, err, notFinite.Find(out.Bytes()))
 		}
 	}

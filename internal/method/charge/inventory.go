@@ -117,7 +117,7 @@ func (s Settings) addMeanCost(sample *Sample, inventory Inventory) error {
 	o := Operator{Name: inventory.Operator, Breakdown: b, Excluded: cmp.Or(account.Excluded, inventory.Excluded)}
 	switch {
 	case !atLevel || yearly == 0:
-		o.Excluded = cmp.Or(o.Excluded, "no assets that count in this group")
+		o.Excluded = cmp.Or(o.Excluded, NoAssets)
 		if !atLevel && o.Excluded != cmp.Or(account.Excluded, inventory.Excluded) {
 			sample.warnf("%s is left out: it has useful energy, but no assets at level %d", o.Name, group.Level())
 		}

@@ -53,10 +53,10 @@ func (v Verdict) SentenceIn(l Language) string {
 	}
 	if n := len(v.Suspect); n == 1 {
 		text += l.sprintf("; atención: las cifras incluyen un día de consumo desmedido, el %s",
-			"; warning: the figures include a wild day, %s", l.date(v.Suspect[0].Date))
+			"; warning: the figures include a wild day, %s", l.Date(v.Suspect[0].Date))
 	} else if n > 1 {
 		text += l.sprintf("; atención: las cifras incluyen %d días de consumo desmedido, desde el %s",
-			"; warning: the figures include %d wild days, the first on %s", n, l.date(v.Suspect[0].Date))
+			"; warning: the figures include %d wild days, the first on %s", n, l.Date(v.Suspect[0].Date))
 	}
 	return sentence(text)
 }
@@ -69,7 +69,7 @@ func sentence(clause string) string {
 func (v *Verdict) subject(l Language) string {
 	switch {
 	case v.Kind == Rolling:
-		return l.sprintf("los 30 días hasta el %s", "the 30 days to %s", l.date(v.Through))
+		return l.sprintf("los 30 días hasta el %s", "the 30 days to %s", l.Date(v.Through))
 	case v.Bill != nil:
 		return l.pick("la factura ", "the bill ") + l.span(v.Period.From, v.Period.To)
 	case v.Period.From != v.Month.First():
@@ -160,7 +160,7 @@ func (v *Verdict) detail(l Language, step Step) string {
 		return l.sprintf("no hay una novedad que justifique %s en el periodo ni en los %s días anteriores",
 			"no field note accounts for %s in the period or the %s days before", v.movement(l), l.number(limit, 0))
 	}
-	return l.sprintf("hay una novedad de %s del %s", "a field note (%s) is dated %s", l.NoteName(v.Note.Kind), l.date(v.Note.Date))
+	return l.sprintf("hay una novedad de %s del %s", "a field note (%s) is dated %s", l.NoteName(v.Note.Kind), l.Date(v.Note.Date))
 }
 
 func (v *Verdict) movement(l Language) string {

@@ -63,12 +63,13 @@ func (l Language) month(m market.Month) string {
 	return l.sprintf("%s de %d", "%s %d", l.monthName(m), m.Year())
 }
 
-func (l Language) date(d market.Date) string {
+// Date writes a date in words: 9 de septiembre de 2025, or 9 September 2025.
+func (l Language) Date(d market.Date) string {
 	return l.sprintf("%d de %s", "%d %s", d.UTC().Day(), l.month(d.Month()))
 }
 
 func (l Language) span(from, to market.Date) string {
-	return l.sprintf("del %s al %s", "from %s to %s", l.date(from), l.date(to))
+	return l.sprintf("del %s al %s", "from %s to %s", l.Date(from), l.Date(to))
 }
 
 var spanishCategories = map[market.Category]string{

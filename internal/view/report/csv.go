@@ -27,10 +27,13 @@ func writeCSV(ctx context.Context, w io.Writer, tables []Table) error {
 	places := make([][]int, len(tables))
 	for i, t := range tables {
 		for _, column := range t.Columns {
-			if !slices.Contains(header, column.Name) {
-				header = append(header, column.Name)
+			place := -1
+			if !column.NoCSV {
+				if place = slices.Index(header, column.Name); place < 0 {
+					place, header = len(header), append(header, column.Name)
+				}
 			}
-			places[i] = append(places[i], slices.Index(header, column.Name))
+			places[i] = append(places[i], place)
 		}
 	}
 	out := csv.NewWriter(bufio.NewWriterSize(w, bufferBytes))
@@ -48,7 +51,9 @@ func writeCSV(ctx context.Context, w io.Writer, tables []Table) error {
 		}
 		err := t.scan(ctx, func(cells []any) error {
 			for j, cell := range cells {
-				record[places[i][j]] = csvField(cell)
+				if place := places[i][j]; place >= 0 {
+					record[place] = csvField(cell)
+				}
 			}
 			return out.Write(record)
 		})

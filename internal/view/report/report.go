@@ -17,6 +17,7 @@ import (
 	"strings"
 	"time"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 )
 
@@ -24,6 +25,8 @@ import (
 type Report struct {
 	Tables  []Table       // for the table, CSV and workbook formats
 	Objects iter.Seq[any] // for JSON, one a line; nil for none. They must not change once yielded.
+	// Language is that of the table and workbook formats. CSV and JSON are for programs, and ignore it.
+	Language lang.Language
 }
 
 // Table is the results of one kind: a section of text, or a workbook's sheet.
@@ -32,12 +35,14 @@ type Table struct {
 	Columns []Column
 	// Rows yields one cell for each column. It may be run more than once, and may
 	// reuse the slice. A cell is nil (empty), a number, a bool, a string, a
-	// market.Date, a time.Time, a fmt.Stringer, or a pointer to one of them.
+	// market.Date, a time.Time, a fmt.Stringer, a pointer to one of them, or a Worded.
 	Rows iter.Seq[[]any]
 	// Detail makes the table appear only in workbooks.
 	Detail bool
 	// List shows each row in the aligned format as lines of "column  value".
 	List bool
+
+	language lang.Language // set by in
 }
 
 // Column describes a table's column.
@@ -49,6 +54,8 @@ type Column struct {
 	Signed   bool // show + before a positive number: the column is a change
 	Detail   bool // left out of the aligned table, which has to fit a screen
 	Optional bool // left out of the aligned table when all its cells are empty
+	NoCSV    bool // left out of CSV, whose header is fixed
+	Holds    Content
 }
 
 // Objects returns the items as a Report's Objects.
@@ -136,13 +143,13 @@ func (f Format) ContentType() string {
 func Write(ctx context.Context, w io.Writer, f Format, r Report) error {
 	switch f {
 	case Text:
-		return writeText(ctx, w, withoutDetail(r.Tables))
+		return writeText(ctx, w, in(r.Language, withoutDetail(r.Tables)))
 	case CSV:
 		return writeCSV(ctx, w, withoutDetail(r.Tables))
 	case JSON:
 		return writeJSON(ctx, w, r.Objects)
 	case Workbook:
-		return writeWorkbook(ctx, w, r.Tables)
+		return writeWorkbook(ctx, w, in(r.Language, r.Tables))
 	}
 	return fmt.Errorf("unknown format %q", f)
 }
@@ -170,7 +177,7 @@ func (t *Table) scan(ctx context.Context, visit func(cells []any) error) error {
 			return fmt.Errorf("table %s has %d columns, but a row of %d cells", t.Name, len(cells), len(row))
 		}
 		for i, cell := range row {
-			cells[i] = plain(cell)
+			cells[i] = t.Columns[i].in(t.language, cell)
 		}
 		if err := visit(cells); err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rivo/uniseg"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 	"lineabase/internal/safe"
 )
@@ -56,7 +57,7 @@ func (t *Table) measure(ctx context.Context) (extents []extent, rows int, err er
 			case int64, float64:
 				extents[i].numeric = true
 			}
-			extents[i].width = max(extents[i].width, width(t.Columns[i].show(cell)))
+			extents[i].width = max(extents[i].width, width(t.Columns[i].show(t.language, cell)))
 		}
 		return nil
 	})
@@ -69,7 +70,7 @@ func (t *Table) writeAligned(ctx context.Context, out *bufio.Writer) error {
 		return err
 	}
 	if rows == 0 {
-		_, err := out.WriteString("(none)\n")
+		_, err := fmt.Fprintln(out, t.language.Text("(none)"))
 		return err
 	}
 	var shown []int
@@ -96,7 +97,7 @@ func (t *Table) writeAligned(ctx context.Context, out *bufio.Writer) error {
 		return strings.Repeat("-", extents[i].width)
 	})
 	return t.scan(ctx, func(cells []any) error {
-		return writeLine(func(i int) string { return t.Columns[i].show(cells[i]) })
+		return writeLine(func(i int) string { return t.Columns[i].show(t.language, cells[i]) })
 	})
 }
 
@@ -113,7 +114,7 @@ func (t *Table) writeList(ctx context.Context, out *bufio.Writer) error {
 		separator = "\n"
 		for i, column := range t.Columns {
 			if !column.Detail && (!column.Optional || cells[i] != nil) {
-				fmt.Fprintln(out, strings.TrimRight(labels.pad(safe.Printable(column.Name))+gutter+column.show(cells[i]), " "))
+				fmt.Fprintln(out, strings.TrimRight(labels.pad(safe.Printable(column.Name))+gutter+column.show(t.language, cells[i]), " "))
 			}
 		}
 		return err
@@ -138,24 +139,21 @@ func width(text string) int {
 }
 
 // show returns a plain cell as people read it. It writes no thousands marks,
-// which Colombian and English readers would take in opposite ways.
-func (c Column) show(cell any) string {
+// which Colombian and English readers would take in opposite ways. In Spanish the decimal mark is a comma.
+func (c Column) show(language lang.Language, cell any) string {
 	switch v := cell.(type) {
 	case nil:
 		return ""
 	case string:
 		return safe.Printable(v)
 	case float64:
-		text := strconv.FormatFloat(v, 'f', c.Decimals, 64)
+		text := language.Number(strconv.FormatFloat(v, 'f', c.Decimals, 64))
 		if c.Signed && v > 0 {
 			return "+" + text
 		}
 		return text
 	case bool:
-		if v {
-			return "yes"
-		}
-		return "no"
+		return yesOrNo(v)
 	case time.Time:
 		return v.In(market.Zone).Format(time.DateTime)
 	}

@@ -47,7 +47,7 @@ func writeSheets(ctx context.Context, w io.Writer, tables []Table, sheetRows int
 	}
 	for i := range tables {
 		if err := b.addTable(ctx, &tables[i]); err != nil {
-			return fmt.Errorf("sheet %s: %w", tables[i].Name, err)
+			return fmt.Errorf("sheet %q: %w", tables[i].Name, err)
 		}
 	}
 	return b.file.Write(w)

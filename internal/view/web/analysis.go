@@ -19,7 +19,7 @@ func (s *Server) about(_ context.Context, r *request) (answer, error) {
 		Writes bool   `json:"writes"`
 		User   string `json:"user,omitempty"`
 		Files  *Files `json:"files,omitempty"`
-	}{s.access.AllowWrites, s.access.user(r.Request), s.backend.Files()}}, r.check()
+	}{s.access.AllowWrites, s.access.user(r.Request), s.backend.Files().in(r.language)}}, r.check()
 }
 
 func (s *Server) hours(scope portfolio.Scope) func(context.Context, *request) (answer, error) {

@@ -13,7 +13,6 @@ import (
 
 func (s *Server) anomalies(ctx context.Context, r *request) (answer, error) {
 	r.downloadable()
-	language := oneOf(r, "lang", deviation.Spanish, deviation.English)
 	filter := query.AnomalyFilter{
 		Paging: r.paging(), Queue: r.queue(), Search: r.search(), Month: r.month(),
 		Frontier: parameter(r, "frontier", market.ParseCode), Site: parameter(r, "site", market.ParseCode),
@@ -31,7 +30,7 @@ func (s *Server) anomalies(ctx context.Context, r *request) (answer, error) {
 		return answer{}, err
 	}
 	list, err := s.queries.Anomalies(ctx, filter)
-	translateAnomalies(language, list.Anomalies, nil)
+	translateAnomalies(deviation.Language(r.language), list.Anomalies, nil)
 	return answer{list, "anomalies", func() []report.Table { return sheets.Anomalies(list.Anomalies).Tables }}, err
 }
 

@@ -33,7 +33,7 @@ func (s *Server) status(ctx context.Context, r *request) (answer, error) {
 	if err := r.check(); err != nil {
 		return answer{}, err
 	}
-	return answer{value: s.backend.Status(ctx)}, nil
+	return answer{value: statusIn(r.language, s.backend.Status(ctx))}, nil
 }
 
 func (s *Server) overview(ctx context.Context, r *request) (answer, error) {
@@ -146,7 +146,7 @@ func (s *Server) frontier(ctx context.Context, r *request) (answer, error) {
 	}
 	frontier, err := s.queries.Frontier(ctx, q)
 	translate(frontier.Verdicts, func(v *deviation.Verdict) string { return frontier.CategoryNameOn(v.Through) })
-	translateAnomalies(deviation.Language(r.values.Get("lang")), frontier.Anomalies, frontier.Failures)
+	translateAnomalies(deviation.Language(r.language), frontier.Anomalies, frontier.Failures)
 	return answer{frontier, "frontier " + q.Frontier, func() []report.Table { return frontierTables(frontier) }}, err
 }
 
@@ -176,6 +176,9 @@ func (s *Server) newestRejects(ctx context.Context, r *request) (answer, error) 
 		return answer{}, err
 	}
 	list, err := s.backend.Rejects(ctx, limit)
+	for i := 0; i < len(list.Rejects) && !r.isDownload(); i++ {
+		list.Rejects[i].Cause = r.language.Text(list.Rejects[i].Cause)
+	}
 	return answer{list, "rejects", func() []report.Table { return rejectTables(list.Rejects) }}, err
 }
 

@@ -39,6 +39,8 @@ paths:
     get:
       summary: Whether the cluster has caught up with its input
       description: It waits up to 1.5 s for work in flight.
+      parameters:
+        - $ref: "#/components/parameters/lang"
       responses:
         "200":
           description: OK
@@ -48,6 +50,8 @@ paths:
   /v1/overview:
     get:
       summary: Counts of sites and alerts
+      parameters:
+        - $ref: "#/components/parameters/lang"
       responses:
         "200":
           description: OK
@@ -122,6 +126,7 @@ paths:
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/after"
         - $ref: "#/components/parameters/before"
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -138,6 +143,7 @@ paths:
         - $ref: "#/components/parameters/site"
         - $ref: "#/components/parameters/through"
         - $ref: "#/components/parameters/method"
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -154,6 +160,7 @@ paths:
         - $ref: "#/components/parameters/site"
         - $ref: "#/components/parameters/through"
         - $ref: "#/components/parameters/method"
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -208,6 +215,7 @@ paths:
     get:
       summary: The results that stand on one output topic for a site or a frontier
       parameters:
+        - $ref: "#/components/parameters/lang"
         - {name: topic, in: path, required: true, description: "Without the prefix, such as alerts.", schema: {type: string}}
         - {name: code, in: path, required: true, description: The site or the frontier that the results are about., schema: {type: string}}
       responses:
@@ -224,6 +232,7 @@ paths:
         - {name: site, in: path, required: true, schema: {type: string}}
         - {name: from, in: query, schema: {type: string, format: date}}
         - {name: to, in: query, schema: {type: string, format: date}}
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -240,6 +249,7 @@ paths:
         - {name: frontier, in: path, required: true, schema: {type: string}}
         - {name: from, in: query, schema: {type: string, format: date}}
         - {name: to, in: query, schema: {type: string, format: date}}
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -253,6 +263,7 @@ paths:
     get:
       summary: Every publication and every review of one alert or anomaly, oldest first
       parameters:
+        - $ref: "#/components/parameters/lang"
         - {name: id, in: query, required: true, schema: {type: string}}
       responses:
         "200":
@@ -268,6 +279,7 @@ paths:
         - {name: from, in: query, required: true, schema: {type: string}}
         - {name: to, in: query, description: "Default: all versions.", schema: {type: string}}
         - $ref: "#/components/parameters/through"
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -280,6 +292,8 @@ paths:
   /v1/about:
     get:
       summary: Whether this server takes writes, and which files it answers from
+      parameters:
+        - $ref: "#/components/parameters/lang"
       responses:
         "200":
           description: OK
@@ -290,6 +304,8 @@ paths:
     post:
       summary: Add one review. It needs --allow-writes.
       description: The body is the JSON of an event of the reviews topic. The answer is the event as it was stored.
+      parameters:
+        - $ref: "#/components/parameters/lang"
       requestBody: {required: true, content: {application/json: {schema: {type: object}}}}
       responses:
         "200":
@@ -301,6 +317,8 @@ paths:
     post:
       summary: Add one field note. It needs --allow-writes.
       description: The body is the JSON of an event of the notes topic. The answer is the event as it was stored.
+      parameters:
+        - $ref: "#/components/parameters/lang"
       requestBody: {required: true, content: {application/json: {schema: {type: object}}}}
       responses:
         "200":
@@ -314,6 +332,7 @@ paths:
       description: Each journal partition remembers its last 50 such days.
       parameters:
         - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -328,6 +347,7 @@ paths:
       summary: The newest rejected records
       parameters:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 50, default: 50}}
+        - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
       responses:
         "200":
@@ -363,8 +383,8 @@ components:
     q: {name: q, in: query, description: Part of a site's or a frontier's code., schema: {type: string, maxLength: 128}}
     review: {name: review, in: query, description: The state of the review. A result with none counts as open., schema: {type: string, enum: [open, assigned, closed]}}
     sort: {name: sort, in: query, description: size puts the largest size_kwh first., schema: {type: string, enum: [size]}}
-    lang: {name: lang, in: query, description: "The language of verdicts' sentences. Default: as published.", schema: {type: string, enum: [es, en]}}
     evidenceLang: {name: lang, in: query, description: The language of the file., schema: {type: string, enum: [es, en], default: en}}
+    lang: {name: lang, in: query, description: "The language of sentences, errors, warnings, rejects' causes and workbooks. Default: sentences as published, and the rest in English.", schema: {type: string, enum: [es, en]}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
     after: {name: after, in: query, description: A page's next., schema: {type: string}}
     before: {name: before, in: query, description: A page's previous., schema: {type: string}}

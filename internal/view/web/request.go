@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"lineabase/internal/event"
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
 	"lineabase/internal/view/query"
@@ -22,16 +23,18 @@ const defaultLimit, maxLimit = 100, 1000
 // request reads parameters and keeps the first mistake, which check returns.
 type request struct {
 	*http.Request
-	values url.Values
-	format report.Format // empty: JSON
-	known  []string
-	err    error
+	values   url.Values
+	format   report.Format // empty: JSON
+	language lang.Language // empty: messages in English, and sentences as published
+	known    []string
+	err      error
 }
 
 func newRequest(r *http.Request) *request {
 	values, err := url.ParseQuery(r.URL.RawQuery)
 	req := &request{Request: r, values: values}
 	req.note("the query string", err)
+	req.language = oneOf(req, "lang", lang.Spanish, lang.English)
 	if format := report.Format(strings.ToLower(strings.TrimSpace(values.Get("format")))); format == report.CSV || format == report.Workbook {
 		req.format = format
 	}
@@ -130,7 +133,7 @@ func (r *request) month() market.Month {
 // translator returns what puts verdicts in the language asked for. With none they stay as published.
 // typed gives a verdict's category as it was typed.
 func (r *request) translator() func(verdicts []deviation.Verdict, typed func(*deviation.Verdict) string) {
-	language := oneOf(r, "lang", deviation.Spanish, deviation.English)
+	language := deviation.Language(r.language)
 	return func(verdicts []deviation.Verdict, typed func(*deviation.Verdict) string) {
 		for i := 0; i < len(verdicts) && language != ""; i++ {
 			verdicts[i] = verdicts[i].Spelling(language, typed(&verdicts[i]))

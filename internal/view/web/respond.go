@@ -63,7 +63,7 @@ func (s *Server) endpoint(g gate, timeout time.Duration, handle func(context.Con
 		switch {
 		case err != nil:
 		case req.isDownload():
-			err = report.Write(ctx, &body, req.format, report.Report{Tables: a.tables()})
+			err = report.Write(ctx, &body, req.format, report.Report{Tables: a.tables(), Language: req.language})
 		default:
 			err = json.NewEncoder(&body).Encode(a.value)
 		}
@@ -109,7 +109,7 @@ func refuse(w http.ResponseWriter, status int, code, message string) {
 	if status == http.StatusServiceUnavailable || status == http.StatusTooManyRequests {
 		w.Header().Set("Retry-After", "2")
 	}
-	body, _ := json.Marshal(map[string]string{"code": code, "error": message}) // strings always encode
+	body, _ := json.Marshal(map[string]string{"code": code, "error": languageOf(w).Text(message)}) // strings always encode
 	send(w, status, jsonType, append(body, '\n'))
 }
 

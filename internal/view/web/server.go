@@ -110,7 +110,7 @@ func (s *Server) Handler() http.Handler {
 	mux.Handle("/", s.access.guard(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		refuse(w, http.StatusNotFound, "no_route", "no such route; /openapi.yaml lists them, and a slash in a code is written %2F")
 	})))
-	return readOnly(mux)
+	return inLanguage(readOnly(mux))
 }
 
 // Serve answers on the listener until ctx ends.

@@ -14,11 +14,18 @@ import (
 	"lineabase/internal/view/report/sheets"
 )
 
+// contents says which columns of a download have text of the product's own.
+var contents = map[string]report.Content{
+	"status": report.Terms, "basis": report.Terms, "reason": report.Terms, "day_type": report.Terms, "stretch": report.Terms,
+	"kind": report.Terms, "class": report.Terms, "version": report.Terms, "version_before": report.Terms, "version_after": report.Terms,
+	"missing": report.Messages, "cause": report.Messages, "earlier": report.Figures,
+}
+
 // table lays out a download's table. A column whose name ends in kwh has three decimals.
 func table[T any](name, columns string, items []T, row func(*T, func(...any))) report.Table {
 	t := report.Table{Name: name, Rows: report.Rows(items, row)}
 	for column := range strings.FieldsSeq(columns) {
-		c := report.Column{Name: column}
+		c := report.Column{Name: column, Holds: contents[column]}
 		if strings.HasSuffix(column, "kwh") {
 			c.Decimals = 3
 		}

@@ -1,13 +1,16 @@
 package render
 
 import (
+	"cmp"
 	_ "embed" // for the page
+	"fmt"
 	"html/template"
 	"io"
 	"math"
 	"strconv"
 	"strings"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/method/charge"
 	"lineabase/internal/safe"
 )
@@ -15,12 +18,23 @@ import (
 //go:embed report.html
 var pageText string
 
-var page = template.Must(template.New("report").Funcs(template.FuncMap{
-	"fixed": fixed, "short": short, "pvalue": pValue, "money": money, "text": safe.Printable,
-	"minor":   func(warning string) bool { return warning == charge.JarqueBeraWarning },
-	"percent": func(x float64) string { return short(100*x) + "%" },
-	"above":   func(a, b *float64) bool { return a != nil && b != nil && *a > *b },
-}).Parse(pageText))
+// page returns the template in a language. Its function t takes a format of the catalogue, and say a finished message.
+func page(l lang.Language) *template.Template {
+	return template.Must(template.New("report").Funcs(template.FuncMap{
+		"t":         func(format string, args ...any) string { return l.Text(fmt.Sprintf(format, args...)) },
+		"say":       func(message string) string { return safe.Printable(l.Text(message)) },
+		"exclusion": func(reason string) string { return safe.Printable(exclusion(l, reason)) },
+		"text":      safe.Printable,
+		"number":    l.Number,
+		"fixed":     func(places int, value any) string { return l.Number(fixed(places, value)) },
+		"short":     func(x float64) string { return l.Number(short(x)) },
+		"pvalue":    func(p *float64) string { return l.Number(pValue(p)) },
+		"money":     func(x float64) string { return l.Number(money(x)) },
+		"percent":   func(x float64) string { return l.Number(short(100*x)) + "%" },
+		"minor":     func(warning string) bool { return warning == charge.JarqueBeraWarning },
+		"above":     func(a, b *float64) bool { return a != nil && b != nil && *a > *b },
+	}).Parse(pageText))
+}
 
 // section is one group's part of the page.
 type section struct {
@@ -42,14 +56,14 @@ type leftOut struct {
 
 // HTML writes a page with each step of each charge. It has no script and loads
 // nothing, and the same results always give the same bytes.
-func HTML(w io.Writer, results []charge.Result, sources, warnings []string) error {
+func HTML(w io.Writer, language lang.Language, results []charge.Result, sources, warnings []string) error {
 	var sections []section
 	for i := range results {
 		r := &results[i]
 		s := section{Result: r, IsNormal: r.Normal != nil && *r.Normal, Inventory: hasInventory(*r)}
 		illustrate := func(st stage, name string) *illustrated {
 			u := unitOf(name, st.Moments)
-			return &illustrated{st, []plot{histogram(st, u, r.Deviations), quantilePlot(st, u, r.Included())}}
+			return &illustrated{st, []plot{histogram(st, u, r.Deviations), quantilePlot(st, u, r.Included(), language)}}
 		}
 		all := stages(r)
 		if len(all) > 0 {
@@ -73,10 +87,11 @@ func HTML(w io.Writer, results []charge.Result, sources, warnings []string) erro
 		}
 		sections = append(sections, s)
 	}
-	return page.Execute(w, struct {
+	return page(language).Execute(w, struct {
+		Language          lang.Language
 		Sections          []section
 		Sources, Warnings []string
-	}{sections, sources, warnings})
+	}{cmp.Or(language, lang.English), sections, sources, warnings})
 }
 
 // fixed writes a float64, or a pointer to one, with the given places; in

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/method/charge"
 	"lineabase/internal/method/stats"
 )
@@ -107,7 +108,7 @@ func histogram(s stage, u unit, nd float64) plot {
 }
 
 // quantilePlot draws each operator against its normal score, with the line that a normal sample would follow.
-func quantilePlot(s stage, u unit, operators []*charge.Operator) plot {
+func quantilePlot(s stage, u unit, operators []*charge.Operator, language lang.Language) plot {
 	normal := stats.NormalScores(len(s.Scores))
 	reach := normal[len(normal)-1] + 0.25
 	x := axis{-reach, reach, left, right}
@@ -118,7 +119,7 @@ func quantilePlot(s stage, u unit, operators []*charge.Operator) plot {
 		Curve: fmt.Sprintf("%v,%v %v,%v", left, y.at(-reach), right, y.at(reach)),
 	}
 	for i, o := range operators {
-		p.Points = append(p.Points, mark{Y: s.Scores[i], Label: o.Name + ": " + fixed(4, o.Cost)})
+		p.Points = append(p.Points, mark{Y: s.Scores[i], Label: o.Name + ": " + language.Number(fixed(4, o.Cost))})
 	}
 	slices.SortStableFunc(p.Points, func(a, b mark) int { return cmp.Compare(a.Y, b.Y) })
 	for i := range p.Points {

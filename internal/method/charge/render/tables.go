@@ -5,6 +5,7 @@ package render
 import (
 	"slices"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/method/charge"
 	"lineabase/internal/view/report"
 )
@@ -35,9 +36,9 @@ func charges(results []charge.Result) report.Table {
 	}
 	return report.Table{
 		Columns: []report.Column{
-			{Name: "group"}, {Name: "n"}, {Name: "excluded"}, {Name: "mean", Decimals: 4}, {Name: "std_dev", Decimals: 4},
+			{Name: "group", Holds: report.Terms}, {Name: "n"}, {Name: "excluded"}, {Name: "mean", Decimals: 4}, {Name: "std_dev", Decimals: 4},
 			{Name: "w", Decimals: 6}, {Name: "p", Decimals: 4}, {Name: "normal"}, {Name: "lambda", Decimals: lambdaPlaces, Optional: true},
-			{Name: "normal_after", Optional: true}, {Name: "nd", Decimals: 4, Detail: true}, {Name: "charge", Decimals: 4}, {Name: "error", Optional: true},
+			{Name: "normal_after", Optional: true}, {Name: "nd", Decimals: 4, Detail: true}, {Name: "charge", Decimals: 4}, {Name: "error", Optional: true, Holds: report.Messages},
 		},
 		Rows: report.Rows(results, func(r *charge.Result, add func(...any)) {
 			var mean, sd, w, p, after any
@@ -100,7 +101,7 @@ func (s stage) Figures() []figure {
 
 func tests(results []charge.Result) report.Table {
 	return report.Table{
-		Columns: []report.Column{{Name: "group"}, {Name: "sample"}, {Name: "test"}, {Name: "statistic", Decimals: 6}, {Name: "p", Decimals: 4}, {Name: "table_p", Optional: true}},
+		Columns: []report.Column{{Name: "group", Holds: report.Terms}, {Name: "sample", Holds: report.Terms}, {Name: "test"}, {Name: "statistic", Decimals: 6}, {Name: "p", Decimals: 4}, {Name: "table_p", Optional: true, Holds: report.Figures}},
 		Rows: report.Rows(results, func(r *charge.Result, add func(...any)) {
 			for _, s := range stages(r) {
 				for _, t := range s.Tests() {
@@ -113,7 +114,7 @@ func tests(results []charge.Result) report.Table {
 
 func statistics(results []charge.Result) report.Table {
 	return report.Table{
-		Columns: []report.Column{{Name: "group"}, {Name: "sample"}, {Name: "figure"}, {Name: "value", Decimals: 4}},
+		Columns: []report.Column{{Name: "group", Holds: report.Terms}, {Name: "sample", Holds: report.Terms}, {Name: "figure", Holds: report.Terms}, {Name: "value", Decimals: 4}},
 		Rows: report.Rows(results, func(r *charge.Result, add func(...any)) {
 			for _, s := range stages(r) {
 				for _, f := range s.Figures() {
@@ -130,7 +131,7 @@ func statistics(results []charge.Result) report.Table {
 func costs(results []charge.Result) report.Table {
 	return report.Table{
 		Columns: []report.Column{
-			{Name: "group"}, {Name: "operator"}, {Name: "annuities", Optional: true}, {Name: "land_cost", Optional: true},
+			{Name: "group", Holds: report.Terms}, {Name: "operator"}, {Name: "annuities", Optional: true}, {Name: "land_cost", Optional: true},
 			{Name: "common_share", Optional: true}, {Name: "useful_energy_kwh", Optional: true},
 			{Name: "cost", Decimals: 4}, {Name: "transformed", Decimals: 4, Optional: true}, {Name: "excluded", Optional: true},
 		},
@@ -140,17 +141,25 @@ func costs(results []charge.Result) report.Table {
 				if b := o.Breakdown; b != nil {
 					annuities, land, common, energy = b.Annuities, b.LandCost, b.CommonShare, b.EnergyKWh
 				}
-				add(string(r.Group), o.Name, annuities, land, common, energy, o.Cost, o.Transformed, o.Excluded)
+				add(string(r.Group), o.Name, annuities, land, common, energy, o.Cost, o.Transformed, report.Worded(func(l lang.Language) any { return exclusion(l, o.Excluded) }))
 			}
 		}),
 	}
 }
 
+// exclusion returns why an operator is left out. All reasons but one are in the user's own words.
+func exclusion(l lang.Language, reason string) string {
+	if reason == charge.NoAssets {
+		return l.Text(reason)
+	}
+	return reason
+}
+
 func assets(results []charge.Result) report.Table {
 	return report.Table{
 		Columns: []report.Column{
-			{Name: "group"}, {Name: "operator"}, {Name: "asset"}, {Name: "replacement_cost"}, {Name: "use_share", Decimals: 2},
-			{Name: "life_years"}, {Name: "rate", Decimals: 4}, {Name: "annuity"}, {Name: "left_out", Optional: true},
+			{Name: "group", Holds: report.Terms}, {Name: "operator"}, {Name: "asset"}, {Name: "replacement_cost"}, {Name: "use_share", Decimals: 2},
+			{Name: "life_years"}, {Name: "rate", Decimals: 4}, {Name: "annuity"}, {Name: "left_out", Optional: true, Holds: report.Messages},
 		},
 		Rows: report.Rows(results, func(r *charge.Result, add func(...any)) {
 			for _, o := range r.Operators {

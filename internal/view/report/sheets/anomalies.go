@@ -12,7 +12,7 @@ func Anomalies(anomalies []anomaly.Anomaly) report.Report {
 	return report.Report{Objects: report.Objects(anomalies), Tables: []report.Table{{
 		Name: "Anomalies",
 		Columns: []report.Column{
-			text("frontier"), text("kind"), text("status"), text("since"), text("until"), text("hours"),
+			text("frontier"), term("kind"), term("status"), text("since"), text("until"), text("hours"),
 			energy("expected_kwh"), energy("measured_kwh"), energy("size_kwh"), detail(text("id")), detail(text("explanation")),
 		},
 		Rows: report.Rows(anomalies, func(a *anomaly.Anomaly, add func(...any)) {
@@ -20,7 +20,7 @@ func Anomalies(anomalies []anomaly.Anomaly) report.Report {
 			if a.Until != nil {
 				until = local(*a.Until)
 			}
-			add(a.Frontier, a.Kind, a.Status, local(a.Since), until, a.Hours, a.ExpectedKWh, a.MeasuredKWh, a.SizeKWh, a.ID, a.Explanation)
+			add(a.Frontier, a.Kind, a.Status, local(a.Since), until, a.Hours, a.ExpectedKWh, a.MeasuredKWh, a.SizeKWh, a.ID, sentence(a.Explanation, a.SentenceIn))
 		}),
 	}}}
 }

@@ -29,14 +29,14 @@ func why(reason baseline.Reason, missing []baseline.Gap) string {
 // Baselines returns a row for each baseline, adaptive's intervals and, for workbooks,
 // the hourly profiles. All the results must be of the given method.
 func Baselines(method baseline.Method, results []baseline.Result) report.Report {
-	columns := []report.Column{text("site"), detail(text("method")), text("through"), text("status"), optional(text("basis"))}
+	columns := []report.Column{text("site"), detail(text("method")), text("through"), term("status"), optional(term("basis"))}
 	figureColumns, figures := dayTypeColumns(), dayTypeCells
 	if method == baseline.CREG2010 {
 		figureColumns, figures = forecastColumns(), forecastCells
 	}
 	tables := []report.Table{{
 		Name:    "Baselines",
-		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(text("problem"))}),
+		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(message("problem"))}),
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
 			add(slices.Concat([]any{r.Site, r.Method, r.Through, r.Status, r.Basis}, figures(r), []any{list(r.Frontiers), why(r.Reason, r.Missing)})...)
 		}),
@@ -64,7 +64,7 @@ func labelled(method baseline.Method, t report.Table) report.Table {
 		return t
 	}
 	rows, label := t.Rows, string(method)+": "+notRegulatory
-	t.Columns = append(slices.Clip(t.Columns), text("notice"))
+	t.Columns = append(slices.Clip(t.Columns), message("notice"))
 	t.Rows = func(yield func([]any) bool) {
 		for row := range rows {
 			if !yield(append(row, label)) {
@@ -79,7 +79,7 @@ func labelled(method baseline.Method, t report.Table) report.Table {
 func intervals(results []baseline.Result) report.Table {
 	return report.Table{
 		Name:    "80% intervals",
-		Columns: []report.Column{text("site"), text("through"), text("day_type"), energy("lower_kwh"), energy("kwh"), energy("upper_kwh")},
+		Columns: []report.Column{text("site"), text("through"), term("day_type"), energy("lower_kwh"), energy("kwh"), energy("upper_kwh")},
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
 			for _, t := range market.DayTypes {
 				if v := r.DayTypes.Of(t); v != nil {
@@ -127,7 +127,7 @@ func forecastCells(r *baseline.Result) []any {
 }
 
 func profiles(results []baseline.Result) report.Table {
-	columns := []report.Column{text("site"), text("through"), text("day_type"), energy("kwh")}
+	columns := []report.Column{text("site"), text("through"), term("day_type"), energy("kwh")}
 	for hour := range 24 {
 		columns = append(columns, energy(fmt.Sprintf("h%02d", hour)))
 	}
@@ -160,8 +160,8 @@ func auditTable[T any](items []T, dateColumn report.Column, of func(*T) (site st
 	return report.Table{
 		Name: "Audit",
 		Columns: []report.Column{
-			text("site"), dateColumn, text("sample"), text("date"), detail(text("day_type")), optional(text("disconnection")),
-			energy("raw_kwh"), text("version"), energy("used_kwh"), text("rules"),
+			text("site"), dateColumn, term("sample"), text("date"), detail(term("day_type")), optional(text("disconnection")),
+			energy("raw_kwh"), term("version"), energy("used_kwh"), term("rules"),
 		},
 		Rows: report.Rows(items, func(item *T, add func(...any)) {
 			site, date, days := of(item)
@@ -177,15 +177,15 @@ func Reductions(reductions []baseline.Reduction) report.Report {
 	return report.Report{Objects: report.Objects(reductions), Tables: []report.Table{extended(report.Table{
 		Name: "Reductions",
 		Columns: []report.Column{
-			text("site"), text("date"), text("day_type"), detail(text("programmes")), text("status"), optional(text("basis")),
+			text("site"), text("date"), term("day_type"), detail(text("programmes")), term("status"), optional(term("basis")),
 			energy("baseline_kwh"), energy("measured_kwh"), energy("reduction_kwh"),
-			optional(energy("committed_kwh")), optional(percent("delivered_pct")), detail(text("frontiers")), optional(text("problem")),
+			optional(energy("committed_kwh")), optional(percent("delivered_pct")), detail(text("frontiers")), optional(message("problem")),
 		},
 		Rows: report.Rows(reductions, func(r *baseline.Reduction, add func(...any)) {
 			add(r.Site, r.Date, r.DayType, list(r.Programmes), r.Status, r.Basis, r.BaselineKWh, r.MeasuredKWh, r.ReductionKWh,
 				r.CommittedKWh, r.DeliveredPct, list(r.Frontiers), why(r.Reason, r.Missing))
 		}),
-	}, reductions, []extra[baseline.Reduction]{{text("warning"), func(r *baseline.Reduction) any { return warning(r.Suspect, false, nil) }}})}}
+	}, reductions, []extra[baseline.Reduction]{{message("warning"), func(r *baseline.Reduction) any { return warning(r.Suspect, false, nil) }}})}}
 }
 
 // ExplainedReductions is Reductions with the audit of each one's baseline.

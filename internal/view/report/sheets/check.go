@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lineabase/internal/files/meterfile"
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 	"lineabase/internal/replay"
 	"lineabase/internal/view/report"
@@ -75,8 +76,8 @@ func filesRead(files []meterfile.FileReport) report.Table {
 	return report.Table{
 		Name: "Files",
 		Columns: []report.Column{
-			text("file"), text("layout"), text("encoding"), optional(text("delimiter")), text("rows"), detail(text("events")),
-			text("from"), text("to"), text("versions"), optional(text("stamps")), optional(text("ignored_columns")),
+			text("file"), term("layout"), text("encoding"), optional(term("delimiter")), text("rows"), detail(text("events")),
+			text("from"), text("to"), term("versions"), optional(term("stamps")), optional(text("ignored_columns")),
 		},
 		Rows: report.Rows(files, func(f *meterfile.FileReport, add func(...any)) {
 			if f.Skipped == "" {
@@ -105,12 +106,14 @@ func readings(files []meterfile.FileReport) report.Table {
 	}
 	return report.Table{
 		Name:    "Read as",
-		Columns: []report.Column{text("file"), text("about"), text("finding"), text("evidence")},
+		Columns: []report.Column{text("file"), term("about"), message("finding"), message("evidence")},
 		Rows: report.Rows(groups, func(g *group, add func(...any)) {
-			name := g.first.Path
-			if g.more > 0 {
-				name = fmt.Sprintf("%s and %d more", name, g.more)
-			}
+			name := report.Worded(func(l lang.Language) any {
+				if g.more == 0 {
+					return g.first.Path
+				}
+				return l.Text(firstOf([]string{g.first.Path}, 1, 1+g.more))
+			})
 			for _, f := range g.first.ReadAs {
 				add(name, f.About, f.Value, f.Evidence)
 			}
@@ -123,14 +126,14 @@ func coverage(frontiers []replay.Coverage) report.Table {
 		Name: "Frontiers",
 		Columns: []report.Column{
 			text("frontier"), text("site"), optional(text("category")), text("from"), text("to"), text("complete_days"), energy("kwh"),
-			optional(text("disconnections")), optional(text("notes")), optional(text("bills")), text("days_by_version"),
+			optional(text("disconnections")), optional(text("notes")), optional(text("bills")), term("days_by_version"),
 		},
 		Rows: report.Rows(frontiers, func(c *replay.Coverage, add func(...any)) {
 			var versions []string
 			for _, v := range c.Versions {
 				versions = append(versions, fmt.Sprintf("%s: %d", v.Version, v.Days))
 			}
-			add(c.Frontier, c.Site, c.Category, c.From, c.To, c.CompleteDays, c.KWh, ifAny(c.Disconnections), ifAny(c.Notes), ifAny(c.Bills), list(versions))
+			add(c.Frontier, c.Site, category(c.Category), c.From, c.To, c.CompleteDays, c.KWh, ifAny(c.Disconnections), ifAny(c.Notes), ifAny(c.Bills), list(versions))
 		}),
 	}
 }
@@ -138,7 +141,7 @@ func coverage(frontiers []replay.Coverage) report.Table {
 func gaps(frontiers []replay.Coverage) report.Table {
 	return report.Table{
 		Name:    "Gaps",
-		Columns: []report.Column{text("frontier"), text("from"), text("to"), text("days"), text("lacking")},
+		Columns: []report.Column{text("frontier"), text("from"), text("to"), text("days"), message("lacking")},
 		Rows: report.Rows(frontiers, func(c *replay.Coverage, add func(...any)) {
 			for _, gap := range c.Gaps {
 				lacking := "all hours"
@@ -154,7 +157,7 @@ func gaps(frontiers []replay.Coverage) report.Table {
 func remarks(read meterfile.Report) report.Table {
 	return report.Table{
 		Name:    "Remarks",
-		Columns: []report.Column{text("remark")},
+		Columns: []report.Column{message("remark")},
 		Rows:    report.Rows(read.Warnings(), func(line *string, add func(...any)) { add(*line) }),
 	}
 }

@@ -23,7 +23,7 @@ func Diff(d *replay.Diff, explain bool) report.Report {
 		changes("Baselines", d.Baselines, []report.Column{text("site"), text("through")},
 			func(c *replay.Change[baseline.Result]) []any { return []any{c.Site, c.Through} },
 			func(r *baseline.Result) string { return string(r.Status) }, baselineFigures),
-		changes("Verdicts", d.Verdicts, []report.Column{text("frontier"), text("kind"), text("through")},
+		changes("Verdicts", d.Verdicts, []report.Column{text("frontier"), term("kind"), text("through")},
 			func(c *replay.Change[deviation.Verdict]) []any { return []any{c.Frontier, c.Either().Kind, c.Through} },
 			verdictStatus, func(c *replay.Change[deviation.Verdict]) (before, after []figure) {
 				return verdictFigures(c.Before), verdictFigures(c.After)
@@ -46,7 +46,7 @@ func summary(s replay.Summary) report.Table {
 	return report.Table{
 		Name: "Summary", List: true,
 		Columns: []report.Column{
-			text("from"), text("to"), text("method"), optional(text("since")), optional(text("through")),
+			message("from"), message("to"), text("method"), optional(text("since")), optional(text("through")),
 			text("frontiers_restated"), text("days_restated"), optional(text("days_added")), optional(text("days_removed")),
 			energy("before_kwh"), energy("after_kwh"), signed(energy("change_kwh")),
 			text("baselines_changed"), text("verdicts_changed"), text("alerts_raised"), text("alerts_withdrawn"), text("reductions_changed"),
@@ -75,8 +75,8 @@ func days(changes []replay.DayChange) report.Table {
 	return report.Table{
 		Name: "Days restated",
 		Columns: []report.Column{
-			text("frontier"), detail(text("site")), text("date"), text("before_version"), text("after_version"),
-			energy("before_kwh"), energy("after_kwh"), signed(energy("change_kwh")), changePct, optional(text("remark")),
+			text("frontier"), detail(text("site")), text("date"), term("before_version"), term("after_version"),
+			energy("before_kwh"), energy("after_kwh"), signed(energy("change_kwh")), changePct, optional(message("remark")),
 		},
 		Rows: report.Rows(changes, func(d *replay.DayChange, add func(...any)) {
 			change, pct := delta(d.BeforeKWh, d.AfterKWh)
@@ -109,8 +109,8 @@ func changes[R any](name string, list []replay.Change[R], keyColumns []report.Co
 	})
 	return report.Table{
 		Name: name,
-		Columns: append(keyColumns, report.Column{Name: "before_status", Detail: allOK}, report.Column{Name: "after_status", Detail: allOK},
-			text("figure"), energy("before"), energy("after"), signed(energy("change")), changePct),
+		Columns: append(keyColumns, report.Column{Name: "before_status", Detail: allOK, Holds: report.Terms}, report.Column{Name: "after_status", Detail: allOK, Holds: report.Terms},
+			term("figure"), energy("before"), energy("after"), signed(energy("change")), changePct),
 		Rows: report.Rows(list, func(c *replay.Change[R], add func(...any)) {
 			start, rows := append(key(c), statusOf(c.Before), statusOf(c.After)), 0
 			before, after := figures(c)
@@ -187,9 +187,9 @@ func verdictStatus(v *deviation.Verdict) string {
 }
 
 var causeColumns = []report.Column{
-	text("figure"), text("date"), text("restated"), energy("before_kwh"), energy("after_kwh"),
+	term("figure"), text("date"), message("restated"), energy("before_kwh"), energy("after_kwh"),
 	optional(energy("before_used_kwh")), optional(energy("after_used_kwh")), optional(signed(energy("effect_kwh"))),
-	detail(text("before_rules")), optional(text("after_rules")),
+	detail(term("before_rules")), optional(term("after_rules")),
 }
 
 func causeCells(c replay.Cause, key ...any) []any {
@@ -200,7 +200,7 @@ func causeCells(c replay.Cause, key ...any) []any {
 func causes(d *replay.Diff) report.Table {
 	return report.Table{
 		Name:    "Causes",
-		Columns: append([]report.Column{text("result"), text("of"), text("through")}, causeColumns...),
+		Columns: append([]report.Column{term("result"), text("of"), text("through")}, causeColumns...),
 		Rows: explanation(d, func(causes []replay.Cause, _ []replay.StepChange, key []any, add func(...any)) {
 			for _, cause := range causes {
 				add(causeCells(cause, key...)...)
@@ -228,7 +228,7 @@ func explainEach[R any](changes []replay.Change[R], rows explainer, kind func(*R
 func pairedAudit(changes []replay.Change[baseline.Result]) report.Table {
 	return report.Table{
 		Name: "Audit", Detail: true,
-		Columns: append([]report.Column{text("site"), text("through"), text("sample")}, causeColumns[1:]...),
+		Columns: append([]report.Column{text("site"), text("through"), term("sample")}, causeColumns[1:]...),
 		Rows: report.Rows(changes, func(c *replay.Change[baseline.Result], add func(...any)) {
 			for _, day := range c.Audit {
 				add(causeCells(day, c.Site, c.Through)...)
@@ -241,8 +241,8 @@ func steps(d *replay.Diff) report.Table {
 	return report.Table{
 		Name: "Steps",
 		Columns: []report.Column{
-			text("result"), text("of"), text("through"), text("figure"), text("step"),
-			energy("before"), energy("after"), signed(energy("change")), optional(text("before_text")), optional(text("after_text")),
+			term("result"), text("of"), text("through"), term("figure"), term("step"),
+			energy("before"), energy("after"), signed(energy("change")), optional(message("before_text")), optional(message("after_text")),
 		},
 		Rows: explanation(d, func(_ []replay.Cause, steps []replay.StepChange, key []any, add func(...any)) {
 			for _, s := range steps {

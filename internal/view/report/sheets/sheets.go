@@ -6,10 +6,15 @@ import (
 	"fmt"
 	"strings"
 
+	"lineabase/internal/lang"
+	"lineabase/internal/market"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/view/report"
 )
 
 func text(name string) report.Column    { return report.Column{Name: name} }
+func term(name string) report.Column    { return report.Column{Name: name, Holds: report.Terms} }
+func message(name string) report.Column { return report.Column{Name: name, Holds: report.Messages} }
 func energy(name string) report.Column  { return report.Column{Name: name, Decimals: 3} }
 func percent(name string) report.Column { return report.Column{Name: name, Decimals: 1} }
 
@@ -30,6 +35,26 @@ func firstOf[T any](items []T, most, total int) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(words, ", "), total-len(words))
 	}
 	return strings.Join(words, ", ")
+}
+
+// sentence returns a result's sentence: as it was published, unless a language is asked for.
+func sentence(published string, in func(deviation.Language) string) report.Worded {
+	return func(l lang.Language) any {
+		if l == "" {
+			return published
+		}
+		return in(deviation.Language(l))
+	}
+}
+
+// category returns a category's name. One that the user made up is the same in every language.
+func category(c market.Category) report.Worded {
+	return func(l lang.Language) any {
+		if l == lang.Spanish {
+			return deviation.Spanish.CategoryName(c)
+		}
+		return c
+	}
 }
 
 // mark returns yes if set is true. Otherwise it returns an empty cell, so that the few rows with yes stand

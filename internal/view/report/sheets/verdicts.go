@@ -42,19 +42,19 @@ func Verdicts(verdicts []deviation.Verdict, explain bool) report.Report {
 	return report.Report{Objects: report.Objects(verdicts), Tables: []report.Table{extended(report.Table{
 		Name: "Verdicts",
 		Columns: []report.Column{
-			text("frontier"), {Name: "kind", Detail: len(kinds) < 2}, text("through"), text("status"),
-			optional(text("direction")), optional(text("reason")),
+			text("frontier"), {Name: "kind", Detail: len(kinds) < 2, Holds: report.Terms}, text("through"), term("status"),
+			optional(term("direction")), optional(term("reason")),
 			tenths("normalised_kwh", false), tenths("lower_kwh", false), tenths("upper_kwh", false),
 			tenths("history_kwh", !kinds[deviation.Rolling]), tenths("recent_kwh", !kinds[deviation.Rolling]),
 			signed(tenths("variation_pct", false)), signed(tenths("category_variation_pct", false)),
-			detail(text("category")), detail(text("source")), detail(text("id")), detail(text("sentence")),
+			detail(text("category")), detail(term("source")), detail(text("id")), detail(text("sentence")),
 		},
 		Rows: report.Rows(verdicts, func(v *deviation.Verdict, add func(...any)) {
 			cells := []any{v.Frontier, v.Kind, v.Through, v.Status, v.Direction, v.Reason}
 			for _, f := range verdictFigures(v) {
 				cells = append(cells, f.value)
 			}
-			add(append(cells, v.Category, v.Source, v.ID, v.Sentence)...)
+			add(append(cells, category(v.Category), v.Source, v.ID, sentence(v.Sentence, v.SentenceIn))...)
 		}),
 	}, verdicts, verdictExtras), reasoning(verdicts, explain), history(verdicts, explain)}}
 }
@@ -62,15 +62,15 @@ func Verdicts(verdicts []deviation.Verdict, explain bool) report.Report {
 func reasoning(verdicts []deviation.Verdict, explain bool) report.Table {
 	return report.Table{
 		Name: "Reasoning", Detail: !explain,
-		Columns: []report.Column{text("id"), text("step"), optional(text("held")), text("finding")},
+		Columns: []report.Column{text("id"), term("step"), optional(text("held")), message("finding")},
 		Rows: report.Rows(verdicts, func(v *deviation.Verdict, add func(...any)) {
-			add(v.ID, "verdict", nil, v.Sentence)
+			add(v.ID, "verdict", nil, sentence(v.Sentence, v.SentenceIn))
 			for _, m := range v.Missing {
 				add(v.ID, "missing", nil, fmt.Sprintf("%s to %s has %d %s, and needs %d", m.From, m.To, m.Have, m.Unit, m.Need))
 			}
-			for _, step := range v.Steps {
+			for i, step := range v.Steps {
 				if step.Tried {
-					add(v.ID, step.Reason, step.Held, step.Detail)
+					add(v.ID, step.Reason, step.Held, sentence(step.Detail, func(l deviation.Language) string { return v.In(l).Steps[i].Detail }))
 				}
 			}
 		}),

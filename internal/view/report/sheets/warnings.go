@@ -72,8 +72,8 @@ func warning(suspect []window.WildDay, stale bool, waitingFor []string) any {
 
 var verdictExtras = []extra[deviation.Verdict]{
 	{detail(percent("size_kwh")), func(v *deviation.Verdict) any { return when(v.SizeKWh != nil, v.SizeKWh) }},
-	{text("notice"), func(v *deviation.Verdict) any { return when(v.Kind == deviation.Rolling, notRegulatory) }},
-	{text("warning"), func(v *deviation.Verdict) any { return warning(v.Suspect, v.Stale, v.WaitingFor) }},
+	{message("notice"), func(v *deviation.Verdict) any { return when(v.Kind == deviation.Rolling, notRegulatory) }},
+	{message("warning"), func(v *deviation.Verdict) any { return warning(v.Suspect, v.Stale, v.WaitingFor) }},
 }
 
 // baselineExtras returns the columns of the settled baseline, of the estimate and of the warnings.
@@ -88,7 +88,7 @@ func baselineExtras() (extras []extra[baseline.Result]) {
 	}
 	add(text("settled_through"), func(r *baseline.Result) any { return when(r.Settled != nil, orZero(r.Settled).Through) })
 	addDayTypes("settled_", func(r *baseline.Result) *baseline.DayTypes { return new(orZero(r.Settled).DayTypes) })
-	add(text("estimate"), func(r *baseline.Result) any { return when(r.Estimate != nil, notRegulatory) })
+	add(message("estimate"), func(r *baseline.Result) any { return when(r.Estimate != nil, notRegulatory) })
 	addDayTypes("estimate_", func(r *baseline.Result) *baseline.DayTypes { return orZero(r.Estimate).DayTypes })
 	for i, day := range weekdays {
 		add(energy("estimate_"+day+"_forecast_kwh"), func(r *baseline.Result) any {
@@ -98,7 +98,7 @@ func baselineExtras() (extras []extra[baseline.Result]) {
 			return nil
 		})
 	}
-	add(text("warning"), func(r *baseline.Result) any { return warning(r.Suspect, r.Stale, r.WaitingFor) })
+	add(message("warning"), func(r *baseline.Result) any { return warning(r.Suspect, r.Stale, r.WaitingFor) })
 	return extras
 }
 
@@ -106,7 +106,7 @@ func baselineExtras() (extras []extra[baseline.Result]) {
 func hoursFilled(results []baseline.Result) report.Table {
 	return report.Table{
 		Name: "Hours filled", Detail: true,
-		Columns: []report.Column{text("site"), text("frontier"), text("date"), text("hour"), text("hours"), text("source"), energy("kwh")},
+		Columns: []report.Column{text("site"), text("frontier"), text("date"), text("hour"), text("hours"), term("source"), energy("kwh")},
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
 			for _, run := range orZero(r.Estimate).Filled {
 				add(r.Site, run.Frontier, run.Date, run.Hour, run.Hours, run.Source, run.KWh)

@@ -1,5 +1,6 @@
 // Calls the API. Paths are relative, so the page also works under a proxy's prefix.
 import { remembered } from './memory.js';
+import { language } from './words.js';
 
 export class Failure extends Error {
   /** status is 0 if the server did not answer. */
@@ -22,7 +23,7 @@ async function request(path, parameters, signal, body) {
   const timeout = AbortSignal.timeout(90_000);
   let response;
   try {
-    response = await fetch(`v1/${path}${queryString(parameters)}`, {
+    response = await fetch(`v1/${path}${queryString({ ...parameters, lang: language })}`, {
       method: body ? 'POST' : 'GET',
       body,
       headers: { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { 'Content-Type': 'application/json' }) },

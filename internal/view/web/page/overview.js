@@ -32,7 +32,7 @@ function troubles({ retrying, held_back: held, warnings, lost_input: lost, lost_
     held?.length > 0 && banner('held', t(
       'Parte de la entrada espera a que se actualicen todos los nodos. No se pierde nada.',
       'Some input is waiting until every node is upgraded. Nothing is lost.'),
-    held.slice(0, SHOWN_TROUBLES).map(({ topic, partition, offset }) => `${topic} partition ${partition}, offset ${offset}`)),
+    held.slice(0, SHOWN_TROUBLES).map(({ topic, partition, offset }) => `${topic} ${t('partición', 'partition')} ${partition}, offset ${offset}`)),
     lost > 0 && banner('lost', t(
       `Kafka borró ${number(lost)} registros de entrada antes de que se leyeran. Envíelos de nuevo.`,
       `Kafka deleted ${number(lost)} input records before they were read. Send them again.`)
@@ -60,7 +60,7 @@ const files = ({ paths, count: n, read_at: readAt, versions, warnings }) => card
   h('p', null, count(n, 'archivo|archivos', 'file|files'), t(' en ', ' in '), h('code', null, paths.join(', ')), t(`. Última lectura: ${moment(readAt)}.`, `. Last read: ${moment(readAt)}.`),
     versions.length > 0 && h('span.note', null, t('Versiones: ', 'Versions: '), versions.map((version) => word('version', version)).join(', '))),
   warnings.length > 0 && more(t(`Avisos de la lectura (${warnings.length})`, `Warnings from reading them (${warnings.length})`),
-    h('ul.remarks', { lang: 'en' }, warnings.map((warning) => h('li', null, warning)))));
+    h('ul.remarks', null, warnings.map((warning) => h('li', null, warning)))));
 
 /** Loads a short list of each kind. */
 async function load(_, signal) {

@@ -25,7 +25,7 @@ export const badge = (status, text = word('status', status)) => h(`span.badge.${
 export const informal = (text = t('No regulatorio', 'Not regulatory')) => h('span.badge.informal', null, text);
 
 /** A warning. Its notes are the server's own words, which are English. */
-export const banner = (key, text, notes = []) => h('p.banner', { 'data-key': key, id: key }, text, notes.map((note) => h('span.note', { lang: 'en' }, note)));
+export const banner = (key, text, notes = []) => h('p.banner', { 'data-key': key, id: key }, text, notes.map((note) => h('span.note', null, note)));
 
 export const siteLink = (code) => h('a.code', { href: href('site', { code }) }, code);
 export const frontierLink = (code) => h('a.code', { href: href('frontier', { code }) }, code);

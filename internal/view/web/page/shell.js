@@ -62,7 +62,7 @@ function cause(failure) {
 /** Goes above figures that could not be refreshed. */
 export const stale = (failure) => h('p.banner', { 'data-key': 'stale', role: 'alert' },
   h('strong', null, `${cause(failure)}. `), t('Lo que ve puede estar desactualizado; se sigue intentando.', 'What you see may be out of date; the page keeps trying.'),
-  h('span.note', { lang: 'en' }, failure.message));
+  h('span.note', null, failure.message));
 
 /** Goes above every view while a file is refused or half written. */
 export const fileProblem = () => about.files?.problem && banner('file', [
@@ -73,7 +73,7 @@ export const fileProblem = () => about.files?.problem && banner('file', [
 export const failed = (failure, code, retry) => h('section.card.alone', { 'data-key': 'failed', role: 'alert' },
   h('h1', { tabindex: -1 }, cause(failure)),
   failure.status === 404 && code && h('p', null, t(`No hay datos bajo el código ${code}.`, `There is no data under the code ${code}.`)),
-  failure.message && h('p.note', { lang: 'en' }, failure.message),
+  failure.message && h('p.note', null, failure.message),
   h('div.actions', null,
     failure.status === 404 && code && h('a.button', { href: href('sites', { q: code }) }, t('Buscar códigos parecidos', 'Search for similar codes')),
     h('button', { type: 'button', onclick: retry }, t('Reintentar', 'Try again')),

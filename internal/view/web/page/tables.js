@@ -86,6 +86,6 @@ export const restatementsTable = (list) => table(t('Reliquidaciones', 'Restateme
 export const rejectsTable = (list) => table(t('Rechazos', 'Rejects'), [
   [t('Rechazado', 'Rejected'), (r) => moment(r.rejected_at), 'nowrap'],
   [t('Origen', 'Source'), (r) => [r.topic, h('span.note', null, t(`partición ${r.partition}, offset ${number(r.offset)}`, `partition ${r.partition}, offset ${number(r.offset)}`))]],
-  [t('Causa', 'Cause'), (r) => [word('reject', r.class), h('span.note', { lang: 'en' }, r.cause)], 'wide'],
+  [t('Causa', 'Cause'), (r) => [word('reject', r.class), h('span.note', null, r.cause)], 'wide'],
   [t('Registro', 'Record'), (r) => h('code', null, r.binary && '0x', r.excerpt), 'wide'],
 ], list, { key: (r) => `${r.topic}/${r.partition}/${r.offset}` });

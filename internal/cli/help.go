@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"lineabase/internal/lang"
+)
+
+// headings is the text in cobra's template of usage.
+var headings = []string{
+	"Usage:", "Aliases:", "Examples:", "Available Commands:", "Global Flags:", "Flags:", "[command]", "for more information about a command.",
+}
+
+// translateHelp has each command translate its help just before it is shown, when cobra has added its own
+// commands and flags.
+func translateHelp(root *cobra.Command) {
+	show := root.HelpFunc()
+	root.SetHelpFunc(func(cmd *cobra.Command, args []string) {
+		if language := Language(root); language == lang.Spanish {
+			translateCommand(cmd, language)
+		}
+		show(cmd, args)
+	})
+}
+
+func translateCommand(cmd *cobra.Command, language lang.Language) {
+	pairs := []string{"{{.UseLine}}", "{{useLine .}}"}
+	for _, heading := range headings {
+		pairs = append(pairs, heading, language.Text(heading))
+	}
+	cobra.AddTemplateFunc("useLine", UseLine)
+	cmd.SetUsageTemplate(strings.NewReplacer(pairs...).Replace(cmd.UsageTemplate()))
+	cmd.Short, cmd.Long = language.Text(cmd.Short), language.Text(cmd.Long)
+	for _, child := range cmd.Commands() {
+		child.Short = language.Text(child.Short)
+	}
+	cmd.InheritedFlags() // merges them into Flags
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { translateFlag(f, language) })
+}
+
+// UseLine returns the line of help that shows how to call a command.
+func UseLine(cmd *cobra.Command) string {
+	words := strings.Fields(strings.TrimPrefix(cmd.UseLine(), cmd.CommandPath()))
+	for i, word := range words {
+		if name := strings.Trim(word, "[.]"); name != "" {
+			words[i] = strings.Replace(word, name, Language(cmd).Term(name), 1)
+		}
+	}
+	return strings.Join(append([]string{cmd.CommandPath()}, words...), " ")
+}
+
+// translateFlag also writes the value's name and the default, for which pflag has English words.
+func translateFlag(f *pflag.Flag, language lang.Language) {
+	name, _ := pflag.UnquoteUsage(f)
+	if f.Usage = language.Text(f.Usage); !slices.Contains([]string{"", "0", "0s", "false", "[]"}, f.DefValue) {
+		f.Usage += " " + language.Text(fmt.Sprintf("(default %s)", strings.Trim(f.DefValue, "[]")))
+	}
+	if f.DefValue = ""; name != "" {
+		f.Value = renamed{f.Value, language.Term(name)}
+	} else {
+		f.DefValue = "false"
+	}
+}
+
+// renamed is a flag's value with another name in help.
+type renamed struct {
+	pflag.Value
+	name string
+}
+
+func (r renamed) Type() string { return r.name }
