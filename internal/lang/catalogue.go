@@ -15,6 +15,7 @@ var spanishFile string
 const (
 	termContext    = "term"    // a name, for Term
 	libraryContext = "library" // a message of Go, the operating system or a library
+	codeContext    = "code"    // a text that looks like a message, but is not for people
 )
 
 // entry is a message or a term, with its translation.
@@ -79,6 +80,9 @@ var joints = []string{"%w\n%w", "%s: %w", "%w; %w", "%w, %w"}
 func newCatalogue(entries []entry) (*catalogue, error) {
 	c := &catalogue{terms: map[string]string{}, whole: map[string]string{}}
 	for _, e := range entries {
+		if e.context == codeContext {
+			continue
+		}
 		f, err := newFormat(e.english, e.spanish)
 		if err != nil {
 			return nil, fmt.Errorf("es.po: %q: %w", e.english, err)

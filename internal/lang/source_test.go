@@ -33,17 +33,18 @@ var (
 	unread = regexp.MustCompile(`/(testdata|testenv|lang|score|tune|metrics)/|_test\.go$|` +
 		`/(deviation|anomaly)/(sentence|words)\.go$|/meterfile/names\.go$`)
 	// Calls whose texts go to the log, to a parser or to a program, or that are given both languages.
-	silent = regexp.MustCompile(`(?i)(log|logger)(\(\))?\.\w+$|^(panic|zap\.\w+|regexp\.\w+|prometheus\.\w+|counter)$|` +
+	silent = regexp.MustCompile(`([Ll]og|[Ll]ogger)(\(\))?\.\w+$|^(panic|zap\.\w+|regexp\.\w+|prometheus\.\w+|counter)$|` +
 		`^strings\.(Contains|Fields|Trim|Has|Cut|Index)\w*$|\.(spelt|pick|sprintf)$|^(h|.*Header|.*Header\(\))\.Set$`)
 	// Calls whose first text is a message, even if it is one word.
 	speaking = regexp.MustCompile(`^(errors\.New|withProgress|readFiles|addGroup)$`)
 	// Calls whose first text names a column or a table, and the types of the values that tables show.
-	naming      = regexp.MustCompile(`^(text|term|message|energy|percent|rrmse|tenths|table|changes|scoreTable|t\.found|t\.foundStyle)$`)
+	naming      = regexp.MustCompile(`^(text|term|message|energy|percent|rrmse|tenths|table|changes|scoreTable|t\.foundStyle|t\.found)$`)
 	enumeration = regexp.MustCompile(`^(Status|Kind|Reason|Direction|Basis|Rule|Source|Unit|NoteKind|Cause|ReviewState|Stamps)$`)
 	enumerating = regexp.MustCompile(`internal/(method/(baseline|deviation|anomaly)/|market/|event/(check|review)\.go)`)
 
 	twoWords = regexp.MustCompile(`\pL{2}[,:;.]? | \(?\pL{2}`)
-	onlyFlag = regexp.MustCompile(`^--[a-z-]+( (%[sq]|[a-z]+))?(: %w)?$`)
+	// A flag and its value; a media type; a security policy.
+	technical = regexp.MustCompile(`^--[a-z-]+( (%[sq]|[a-z]+))?(: %w)?$|charset=|^default-src `)
 )
 
 func readSource(t *testing.T) *source {
@@ -76,7 +77,7 @@ func (s *source) visit(file string, node ast.Node) bool {
 		return false
 	case *ast.KeyValueExpr:
 		key := types.ExprString(n.Key)
-		return key != "Example" && key != "Help"
+		return key != "Example" && key != "Help" && key != "Use"
 	case *ast.ValueSpec:
 		if n.Type != nil && len(n.Values) > 0 && enumerating.MatchString(file) && enumeration.MatchString(types.ExprString(n.Type)) {
 			s.need(file, n.Values[0], true)
@@ -100,7 +101,7 @@ func (s *source) visitCall(file string, call *ast.CallExpr) bool {
 		return s.visitText(file, call.Args)
 	case speaking.MatchString(name), naming.MatchString(name) && !strings.Contains(file, "/event/"):
 		for _, arg := range call.Args {
-			if s.need(file, arg, naming.MatchString(name)) {
+			if s.need(file, arg, naming.MatchString(name)) || name == "t.found" {
 				break
 			}
 		}
@@ -152,7 +153,7 @@ func (s *source) visitText(file string, parts []ast.Expr) bool {
 		return true
 	}
 	text = strings.Trim(text, "\n")
-	if s.literals[text] = true; twoWords.MatchString(verb.ReplaceAllString(text, "_")) && !onlyFlag.MatchString(text) {
+	if s.literals[text] = true; twoWords.MatchString(verb.ReplaceAllString(text, "_")) && !technical.MatchString(text) {
 		s.needed = append(s.needed, found{file: file, text: text, guessed: true})
 	}
 	for _, other := range others {
