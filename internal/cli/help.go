@@ -26,6 +26,18 @@ func translateHelp(root *cobra.Command) {
 		}
 		show(cmd, args)
 	})
+	// For a topic that it does not know, cobra's own help command prints English.
+	root.InitDefaultHelpCmd()
+	if help, _, _ := root.Find([]string{"help"}); help != nil && help != root {
+		run := help.Run
+		help.Run = func(cmd *cobra.Command, args []string) {
+			if _, _, err := root.Find(args); err != nil && Language(root) == lang.Spanish {
+				cmd.Println(Language(root).Text(err.Error()))
+				args = nil
+			}
+			run(cmd, args)
+		}
+	}
 }
 
 func translateCommand(cmd *cobra.Command, language lang.Language) {

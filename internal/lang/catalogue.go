@@ -15,6 +15,7 @@ var spanishFile string
 const (
 	termContext    = "term"    // a name, for Term
 	libraryContext = "library" // a message of Go, the operating system or a library
+	joinedContext  = "joined"  // a message that the code puts together from several texts
 	codeContext    = "code"    // a text that looks like a message, but is not for people
 )
 
@@ -112,20 +113,4 @@ func (c *catalogue) add(f *format) {
 	default:
 		c.formats[first[0]] = append(c.formats[first[0]], f)
 	}
-}
-
-// term returns the name itself if it is not known.
-func (c *catalogue) term(name string) (translated string, known bool) {
-	if translated, known = c.terms[name]; known {
-		return translated, true
-	}
-	r := reader{catalogue: c}
-	for _, f := range c.affixed {
-		if rest, starts := strings.CutPrefix(name, f.literals[0]); starts {
-			if values, _, fits := r.fill(f, 0, rest); fits {
-				return f.print(values), true
-			}
-		}
-	}
-	return name, false
 }

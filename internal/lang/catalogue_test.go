@@ -58,8 +58,8 @@ func TestNoEntryIsUnusedOrRepeated(t *testing.T) {
 			t.Errorf("es.po has this twice: %q", e.english)
 		}
 		seen[key] = true
-		// A term may be put together from parts, so each of its words is looked for.
-		used := source.literals[e.english] || e.context == libraryContext || e.context == termContext && source.hasWords(e.english)
+		// A term or a joined message is put together from parts, so each of its words is looked for.
+		used := source.literals[e.english] || e.context == libraryContext || (e.context == termContext || e.context == joinedContext) && source.hasWords(e.english)
 		if !used {
 			t.Errorf("no code says this, so remove it from es.po: %q", e.english)
 		}

@@ -11,12 +11,12 @@ import (
 )
 
 // verb matches a formatting verb. Its groups are the index, as in %[2]s, and the letter.
-var verb = regexp.MustCompile(`%(?:%|[-+#0-9.]*(?:\[(\d+)\])?([dfgkqstvwxT]))`)
+var verb = regexp.MustCompile(`%(?:%|[-+#0-9.]*(?:\[(\d+)\])?([dfgkqstvwxDT]))`)
 
 // uses gives, for each English verb, the verbs that the Spanish may have in its place. The head of es.po
 // explains them.
 var uses = map[byte]string{
-	'd': "d", 'q': "q", 'w': "w", 'f': "fk", 'g': "fk", 'x': "k", 'T': "k", 's': "skwtf", 'v': "skwtf",
+	'd': "d", 'q': "q", 'w': "w", 'f': "fk", 'g': "fk", 'x': "k", 'T': "k", 's': "skDwtf", 'v': "skDwtf",
 }
 
 // hole is a place for a value: the English verb says what the value looks like, the Spanish what to do with it.

@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"cmp"
 	"regexp"
 	"strconv"
 	"strings"
@@ -27,6 +28,7 @@ type reading struct {
 type reader struct {
 	*catalogue
 	known map[string]reading
+	names map[string]string // the terms tried, with no translation for an unknown one
 	steps int
 }
 
@@ -35,6 +37,37 @@ func (c *catalogue) translate(text string) string {
 	lines := strings.Trim(text, "\n")
 	before, after, _ := strings.Cut(text, lines)
 	return before + r.read(lines).spanish + after
+}
+
+// term returns the name itself if it is not known.
+func (c *catalogue) term(name string) (translated string, known bool) {
+	return (&reader{catalogue: c}).term(name)
+}
+
+func (r *reader) term(name string) (string, bool) {
+	translated, found := r.terms[name]
+	if !found {
+		translated, found = r.names[name]
+	}
+	if !found {
+		translated = r.builtTerm(name)
+		if r.names == nil {
+			r.names = map[string]string{}
+		}
+		r.names[name] = translated
+	}
+	return cmp.Or(translated, name), translated != ""
+}
+
+func (r *reader) builtTerm(name string) string {
+	for _, f := range r.affixed {
+		if rest, starts := strings.CutPrefix(name, f.literals[0]); starts {
+			if values, _, fits := r.fill(f, 0, rest); fits {
+				return f.print(values)
+			}
+		}
+	}
+	return ""
 }
 
 // direct returns the reading of a message that has no values.
@@ -116,6 +149,7 @@ func stride(text string, at int) int {
 var (
 	wholeNumber = regexp.MustCompile(`^[-+]?\d+$`)
 	anyNumber   = regexp.MustCompile(`^[-+]?(\d+(\.\d+)?(e[-+]\d+)?|Inf|NaN)$`)
+	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
 	quotedList  = regexp.MustCompile(`^\[(?:"(?:[^"\\]|\\.)*" ?)*\]$`)
 )
 
@@ -129,6 +163,8 @@ func (r *reader) takes(h hole, value string) bool {
 		return err == nil && quoted == value || quotedList.MatchString(value)
 	case h.spanish == 'f':
 		return anyNumber.MatchString(value)
+	case h.spanish == 'D':
+		return isoDate.MatchString(value)
 	case h.spanish == 't':
 		_, known := r.term(value)
 		return known
