@@ -19,6 +19,7 @@ import (
 	"lineabase/internal/method/charge"
 	"lineabase/internal/testenv"
 	"lineabase/internal/testenv/cases"
+	"lineabase/internal/testenv/script"
 )
 
 var examples = filepath.Join(testenv.Root(), "examples", "charges")
@@ -30,11 +31,7 @@ func TestScripts(t *testing.T) {
 		Dir:   "testdata",
 		Setup: func(env *testscript.Env) error { env.Setenv("EX", examples); return nil },
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
-				if got := fmt.Sprint(ts.Exec("charges", args[1:]...)); got != "exit status "+args[0] {
-					ts.Fatalf("charges ended with %s, not with %s", got, args[0])
-				}
-			},
+			"exits": script.Exits("charges"),
 		},
 	})
 }

@@ -93,3 +93,24 @@ func TestFileCases(t *testing.T) {
 		})
 	}
 }
+
+// Whatever a case is refused for, and however it is read, the user is told in Spanish alone.
+func TestFileCasesInSpanish(t *testing.T) {
+	cases, refusals := testenv.Case(t, "files"), 0
+	for line := range bytes.Lines(must(os.ReadFile(filepath.Join(cases, "expected.jsonl")))) {
+		var c fileCase
+		must(0, json.Unmarshal(line, &c))
+		for _, flags := range [][]string{nil, c.FirstTry, append(slices.Clone(c.FirstTry), "--skip-bad"), c.SettledBy} {
+			for _, command := range []string{"check", "baseline"} {
+				said, code := inSpanish(append([]string{command, filepath.Join(cases, c.Name)}, flags...)...)
+				if words := testenv.English(said); len(words) > 0 {
+					t.Errorf("%s %s %v: %q stay English in\n%s", command, c.Name, flags, words, said)
+				}
+				refusals += code
+			}
+		}
+	}
+	if refusals < 40 {
+		t.Errorf("only %d refusals were seen", refusals)
+	}
+}

@@ -38,7 +38,7 @@ func groupedUsage(cmd *cobra.Command) error {
 	language := cli.Language(cmd)
 	text := fmt.Sprintf("%s:\n  %s\n\n%s:\n%s\n", language.Text("Usage"), cli.UseLine(cmd), language.Text("Examples"), cmd.Example)
 	for _, heading := range headings {
-		text += fmt.Sprintf("\n%s:\n%s", language.Text(heading), groups[heading].FlagUsagesWrapped(helpWidth))
+		text += fmt.Sprintf("\n%s:\n%s", language.Text(heading), cli.Aligned(groups[heading].FlagUsagesWrapped(helpWidth)))
 	}
 	_, err := fmt.Fprint(cmd.OutOrStderr(), text)
 	return err

@@ -16,6 +16,7 @@ import (
 	"lineabase/internal/cli"
 	"lineabase/internal/kafka/broker"
 	"lineabase/internal/testenv"
+	"lineabase/internal/testenv/script"
 )
 
 func TestMain(m *testing.M) {
@@ -51,11 +52,7 @@ func TestSharedScripts(t *testing.T) {
 
 var commands = map[string]func(*testscript.TestScript, bool, []string){
 	// exits CODE ARG... runs the replayer, and wants that exit code.
-	"exits": func(ts *testscript.TestScript, _ bool, args []string) {
-		if err := ts.Exec("replayer", args[1:]...); fmt.Sprint(err) != "exit status "+args[0] {
-			ts.Fatalf("got %v, want exit status %s", err, args[0])
-		}
-	},
+	"exits": script.Exits("replayer"),
 	// broker starts one, at $BROKER.
 	"broker": func(ts *testscript.TestScript, _ bool, _ []string) {
 		b, err := broker.Start(broker.Config{Listen: "127.0.0.1:0", DataDir: ts.MkAbs("broker"), NoSync: true})

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -41,11 +43,11 @@ func translateHelp(root *cobra.Command) {
 }
 
 func translateCommand(cmd *cobra.Command, language lang.Language) {
-	pairs := []string{"{{.UseLine}}", "{{useLine .}}"}
+	pairs := []string{"{{.UseLine}}", "{{useLine .}}", ".FlagUsages", ".FlagUsages|aligned"}
 	for _, heading := range headings {
 		pairs = append(pairs, heading, language.Text(heading))
 	}
-	cobra.AddTemplateFunc("useLine", UseLine)
+	cobra.AddTemplateFuncs(map[string]any{"useLine": UseLine, "aligned": Aligned})
 	cmd.SetUsageTemplate(strings.NewReplacer(pairs...).Replace(cmd.UsageTemplate()))
 	cmd.Short, cmd.Long = language.Text(cmd.Short), language.Text(cmd.Long)
 	for _, child := range cmd.Commands() {
@@ -64,6 +66,15 @@ func UseLine(cmd *cobra.Command) string {
 		}
 	}
 	return strings.Join(append([]string{cmd.CommandPath()}, words...), " ")
+}
+
+var flagAndValue = regexp.MustCompile(`(?m)^ +(-\w, )?--\S+ \S+`)
+
+// Aligned mends the columns of a list of flags. pflag counts bytes, so each accent leaves its line a space short.
+func Aligned(usages string) string {
+	return flagAndValue.ReplaceAllStringFunc(usages, func(start string) string {
+		return start + strings.Repeat(" ", len(start)-utf8.RuneCountInString(start))
+	})
 }
 
 // translateFlag also writes the value's name and the default, for which pflag has English words.

@@ -77,6 +77,11 @@ func (s *source) visit(file string, node ast.Node) bool {
 		return false
 	case *ast.KeyValueExpr:
 		key := types.ExprString(n.Key)
+		if use, ok := literal(n.Value); ok && key == "Use" {
+			for _, name := range regexp.MustCompile(`[A-Z]{2,}`).FindAllString(use, -1) {
+				s.add(file, name, true)
+			}
+		}
 		return key != "Example" && key != "Help" && key != "Use"
 	case *ast.ValueSpec:
 		if n.Type != nil && len(n.Values) > 0 && enumerating.MatchString(file) && enumeration.MatchString(types.ExprString(n.Type)) {

@@ -18,6 +18,8 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"lineabase/internal/event"
+	"lineabase/internal/lang"
+	"lineabase/internal/testenv"
 )
 
 var (
@@ -86,7 +88,24 @@ func (files tree) read(t *testing.T, flags string, paths ...string) outcome {
 	if out.report, out.warnings = report, report.Warnings(); err != nil {
 		out.err = err.Error()
 	}
+	out.wantSpanish(t)
 	return out
+}
+
+// wantSpanish checks that all that a reading says can be said wholly in Spanish.
+func (o outcome) wantSpanish(t *testing.T) {
+	t.Helper()
+	messages := append([]string{o.err}, o.warnings...)
+	for _, f := range o.report.Files {
+		for _, finding := range f.ReadAs {
+			messages = append(messages, finding.Evidence)
+		}
+	}
+	for _, spanish := range lang.Spanish.Texts(messages) {
+		if words := testenv.English(spanish); len(words) > 0 {
+			t.Errorf("%q stay English in: %s", words, spanish)
+		}
+	}
 }
 
 func (o outcome) want(t *testing.T, events ...string) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -38,7 +39,20 @@ func writeText(ctx context.Context, w io.Writer, tables []Table) error {
 			return err
 		}
 	}
+	// Colombians meet both conventions, and 240,000 can be read in either.
+	if slices.ContainsFunc(tables, hasDecimalComma) {
+		fmt.Fprintln(out, "\n"+lang.Spanish.Text("The comma marks decimals."))
+	}
 	return out.Flush()
+}
+
+func hasDecimalComma(t Table) bool {
+	if t.language == lang.Spanish && t.Rows != nil && slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Decimals > 0 && !c.Detail }) {
+		for range t.Rows {
+			return true
+		}
+	}
+	return false
 }
 
 // extent is what a pass over a column's cells finds.

@@ -37,11 +37,12 @@ func firstOf[T any](items []T, most, total int) string {
 	return strings.Join(words, ", ")
 }
 
-// sentence returns a result's sentence: as it was published, unless a language is asked for.
-func sentence(published string, in func(deviation.Language) string) report.Worded {
+// sentence returns a result's sentence. It stays as given unless it is not in the language asked for.
+func sentence(given string, in func(deviation.Language) string) report.Worded {
 	return func(l lang.Language) any {
-		if l == "" {
-			return published
+		other := map[lang.Language]deviation.Language{lang.English: deviation.Spanish, lang.Spanish: deviation.English}[l]
+		if l == "" || given != in(other) {
+			return given
 		}
 		return in(deviation.Language(l))
 	}
