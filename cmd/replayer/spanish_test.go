@@ -22,7 +22,8 @@ func inSpanish(args ...string) (string, int) {
 	return out.String(), code
 }
 
-var snakeCase = regexp.MustCompile(`\b[a-z]+_[a-z_0-9]+`)
+// snakeCase finds a name of a field, unless it is quoted from a file.
+var snakeCase = regexp.MustCompile(`\s[a-z]+_[a-z_0-9]+`)
 
 func TestTablesAreSpanishAndProgramsSeeNoChange(t *testing.T) {
 	folder := filepath.Join(testenv.Root(), "examples", "xm-folder")

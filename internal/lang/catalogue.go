@@ -16,6 +16,7 @@ const (
 	termContext    = "term"    // a name, for Term
 	libraryContext = "library" // a message of Go, the operating system or a library
 	joinedContext  = "joined"  // a message that the code puts together from several texts
+	leadContext    = "lead"    // a message that a colon and another message may follow
 	codeContext    = "code"    // a text that looks like a message, but is not for people
 )
 
@@ -31,6 +32,8 @@ type catalogue struct {
 	whole   map[string]string // the messages that have no values
 	formats [256][]*format    // by the first byte of their English
 	open    []*format         // those that start with a value
+
+	mostLines int // of any message
 }
 
 var spanish = sync.OnceValue(func() *catalogue {
@@ -76,7 +79,7 @@ func parseEntries(file string) (entries []entry, err error) {
 }
 
 // joints are the ways in which any messages are put together. They are the same in both languages.
-var joints = []string{"%w\n%w", "%s: %w", "%w; %w", "%w, %w"}
+var joints = []string{"%s: %w", "%w; %w", "%w, %w"}
 
 func newCatalogue(entries []entry) (*catalogue, error) {
 	c := &catalogue{terms: map[string]string{}, whole: map[string]string{}}
@@ -89,6 +92,10 @@ func newCatalogue(entries []entry) (*catalogue, error) {
 			return nil, fmt.Errorf("es.po: %q: %w", e.english, err)
 		}
 		switch {
+		case e.context == leadContext:
+			leading, _ := newFormat(e.english+": %w", e.spanish+": %w") // one more verb on each side
+			c.add(f)
+			c.add(leading)
 		case e.context != termContext:
 			c.add(f)
 		case len(f.holes) > 0:
@@ -105,6 +112,7 @@ func newCatalogue(entries []entry) (*catalogue, error) {
 }
 
 func (c *catalogue) add(f *format) {
+	c.mostLines = max(c.mostLines, f.breaks+1)
 	switch first := f.literals[0]; {
 	case len(f.holes) == 0:
 		c.whole[first] = f.print(nil)

@@ -28,6 +28,7 @@ type format struct {
 	holes    []hole
 	pieces   []string // the Spanish around the holes
 	order    []int    // the holes, as the Spanish has them
+	breaks   int      // the line breaks in literals; a value has none
 	letters  int      // in literals: how much of a text the format accounts for
 }
 
@@ -64,7 +65,7 @@ func newFormat(english, spanish string) (*format, error) {
 	if len(given) != len(verbs) {
 		return nil, fmt.Errorf("the English has %d values, and the Spanish %d", len(verbs), len(given))
 	}
-	f := &format{literals: literals, pieces: pieces, holes: make([]hole, len(verbs)), letters: letters(strings.Join(literals, ""))}
+	f := &format{breaks: strings.Count(english, "\n"), literals: literals, pieces: pieces, holes: make([]hole, len(verbs)), letters: letters(strings.Join(literals, ""))}
 	next := 0
 	for i, use := range given {
 		if indexes[i] > 0 {

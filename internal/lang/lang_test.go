@@ -44,8 +44,8 @@ func TestTermsAreBuiltOnlyFromKnownTerms(t *testing.T) {
 
 // No entry is hidden by another: whatever an entry prints is translated by that entry.
 func TestEveryMessageIsFound(t *testing.T) {
-	samples := map[byte]string{'d': "7", 'q': `"a: b"`, 'f': "1.5", 'D': "2025-03-01", 't': "site", 'k': "X1", 's': "Y 2", 'w': "it is empty"}
-	spanishSamples := map[byte]string{'f': "1,5", 't': "predio", 'w': "está vacío"}
+	samples := map[byte]string{'d': "7", 'q': `"a: b"`, 'f': "1.5", 'D': "2025-03-01", 't': "sheet", 'k': "X1", 's': "Y 2", 'w': "it is empty"}
+	spanishSamples := map[byte]string{'f': "1,5", 't': "hoja", 'w': "está vacío"}
 	for _, e := range entries(t) {
 		if e.context == termContext || e.context == codeContext {
 			continue
@@ -74,7 +74,7 @@ func TestATranslationMustHaveTheValuesOfItsMessage(t *testing.T) {
 
 // A reject's cause can hold any text, and any number of the marks that join messages.
 func TestTheWorkOnATextIsBounded(t *testing.T) {
-	for _, piece := range []string{"a: ", "it is empty, ", "site ", "x; y, z: ", "\n"} {
+	for _, piece := range []string{"a: ", "it is empty, ", "site ", "x; y, z: "} {
 		text := strings.Repeat(piece, 2000) + "."
 		r := reader{catalogue: spanish(), known: map[string]reading{}}
 		if r.read(text); r.steps > 2*maxSteps {

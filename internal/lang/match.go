@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 )
 
-// maxSteps bounds the work on one text, which may hold anything that a user wrote. The longest real
+// maxSteps bounds the work on one line, which may hold anything that a user wrote. The longest real
 // messages take a few thousand steps. Past the bound, the best reading found so far stands.
 const maxSteps = 200_000
 
@@ -32,11 +32,19 @@ type reader struct {
 	steps int
 }
 
+// translate takes the lines one by one, as errors.Join makes them, except where a message has several.
 func (c *catalogue) translate(text string) string {
-	r := reader{catalogue: c, known: map[string]reading{}}
-	lines := strings.Trim(text, "\n")
-	before, after, _ := strings.Cut(text, lines)
-	return before + r.read(lines).spanish + after
+	var done []string
+	for lines := strings.Split(text, "\n"); len(lines) > 0; {
+		for n := min(len(lines), c.mostLines); n > 0; n-- {
+			r := reader{catalogue: c, known: map[string]reading{}}
+			if found := r.read(strings.Join(lines[:n], "\n")); found.letters > 0 || n == 1 {
+				done, lines = append(done, found.spanish), lines[n:]
+				break
+			}
+		}
+	}
+	return strings.Join(done, "\n")
 }
 
 // term returns the name itself if it is not known.
@@ -87,10 +95,11 @@ func (r *reader) read(text string) reading {
 		return best
 	}
 	r.known[text] = best // a format that is only a hole would come back to this text
+	breaks := strings.Count(text, "\n")
 	for _, formats := range [][]*format{r.formats[text[0]], r.open} {
 		for _, f := range formats {
 			rest, starts := strings.CutPrefix(text, f.literals[0])
-			if !starts || !strings.HasSuffix(rest, f.literals[len(f.holes)]) {
+			if !starts || f.breaks != breaks || !strings.HasSuffix(rest, f.literals[len(f.holes)]) {
 				continue
 			}
 			if values, n, fits := r.fill(f, 0, rest); fits && f.letters+n > best.letters {
@@ -127,9 +136,6 @@ func (r *reader) fill(f *format, i int, text string) (values []string, best int,
 		if value := r.value(h, text[:end]); !fits || n+value.letters > best {
 			later[i] = value.spanish
 			values, best, fits = later, n+value.letters, true
-		}
-		if after == "\n" && f.letters == 0 {
-			break // lines are taken one by one, or a long list would take too long
 		}
 	}
 	return values, best, fits
@@ -169,9 +175,9 @@ func (r *reader) takes(h hole, value string) bool {
 		_, known := r.term(value)
 		return known
 	case h.spanish == 'k':
-		return value != "" && !strings.ContainsAny(value, " \n")
+		return value != "" && !strings.Contains(value, " ")
 	}
-	return h.spanish == 'w' || !strings.Contains(value, "\n")
+	return true
 }
 
 func (r *reader) value(h hole, text string) reading {
@@ -182,7 +188,7 @@ func (r *reader) value(h hole, text string) reading {
 		return reading{spanish: Spanish.Number(text)}
 	case 't':
 		term, _ := r.term(text)
-		return reading{term, letters(text)}
+		return reading{spanish: term}
 	}
 	return reading{text, ownLetters(text)}
 }

@@ -36,6 +36,10 @@ var englishWords = sync.OnceValue(func() map[string]bool {
 	for w := range spanish {
 		delete(english, w)
 	}
+	// Commands and topics keep their names, and some words are also Spanish.
+	for _, w := range strings.Fields("charges deviations reductions anomalies baselines forecasts publish results total") {
+		delete(english, w)
+	}
 	// These are in the Spanish too, as names of fields and flags, but would betray any English sentence.
 	for _, w := range []string{"to", "is", "of", "in", "at", "for", "not", "line", "the", "and"} {
 		english[w] = true
