@@ -3,6 +3,7 @@ package script
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -19,7 +20,8 @@ func Exits(program string) func(*testscript.TestScript, bool, []string) {
 			}
 		}
 		run("--lang", "es")
-		if words := testenv.English(ts.ReadFile("stderr")); len(words) > 0 {
+		typed := func(word string) bool { return slices.Contains(args, word) || slices.Contains(args, word+".csv") }
+		if words := slices.DeleteFunc(testenv.English(ts.ReadFile("stderr")), typed); len(words) > 0 {
 			ts.Fatalf("%q stay English with --lang es", words)
 		}
 		run()
