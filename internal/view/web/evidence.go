@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"lineabase/internal/cli"
-	"lineabase/internal/lang"
 	"lineabase/internal/method/baseline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/view/evidence"
@@ -27,7 +26,7 @@ func (s *Server) evidence(scope portfolio.Scope) func(context.Context, *request)
 		} else if q.Month = r.month(); q.Month != 0 && q.Through != 0 {
 			r.note("month", errors.New("it cannot go with through"))
 		}
-		o := evidence.Origin{Language: oneOf(r, "lang", lang.Spanish, lang.English), Made: time.Now(), Program: cli.Build()}
+		o := evidence.Origin{Language: r.language, Made: time.Now(), Program: cli.Build()}
 		if err := r.check(); err != nil {
 			return answer{}, err
 		}

@@ -8,9 +8,9 @@ import { historyOf, notes, review } from './review.js';
 import { amended, hoursHref, verdictHref } from './route.js';
 import { billingSpan, direction, periodName, verdictState } from './tables.js';
 import { doubts, warnings } from './warnings.js';
-import { categoryName, change, count, date, energy, kwh, language, monthName, number, percent, span, t, word } from './words.js';
+import { categoryName, change, count, date, energy, kwh, monthName, number, percent, span, t, word } from './words.js';
 
-const question = (p) => ({ month: p.month !== 'rolling' && p.month, lang: language });
+const question = (p) => ({ month: p.month !== 'rolling' && p.month });
 const monthOf = (v) => (v.kind === 'monthly' ? v.month : 'rolling');
 
 const medianChange = () => t('Variación de la mediana agrupada', 'Change in the grouped median');

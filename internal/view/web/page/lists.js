@@ -4,7 +4,7 @@ import { h } from './dom.js';
 import { choice, downloads, empty, heading, pager, searchField, share } from './parts.js';
 import { amended, href } from './route.js';
 import { alertsTable, anomaliesTable, listedCategory, rejectsTable, restatementsTable, sitesTable } from './tables.js';
-import { count, language, monthName, t, terms, word } from './words.js';
+import { count, monthName, t, terms, word } from './words.js';
 
 const PAGE = 25;
 
@@ -22,7 +22,7 @@ function paged(view, page, rows, draw, filter, nothing) {
 
 const queueFilter = ({ q, status, kind, category, month, review }) => ({ q, status, kind, category, month, review });
 const alertFilter = (p) => ({ ...queueFilter(p), direction: p.direction });
-const ordered = (filter, p) => ({ ...filter, sort: p.sort !== 'date' && 'size', lang: language });
+const ordered = (filter, p) => ({ ...filter, sort: p.sort !== 'date' && 'size' });
 
 /** Loads a page of a queue, and the counts from which its filters take their options. */
 async function queue(path, filter, p, signal) {

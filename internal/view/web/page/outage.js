@@ -4,10 +4,10 @@ import { h } from './dom.js';
 import { badge, card, heading, informal, share } from './parts.js';
 import { historyOf, review } from './review.js';
 import { EVERYONE } from './route.js';
-import { count, language, moment, t, word } from './words.js';
+import { count, moment, t, word } from './words.js';
 
 async function load(p, signal) {
-  const { anomalies } = await get('anomalies', { frontier: EVERYONE, lang: language, limit: 1000 }, signal);
+  const { anomalies } = await get('anomalies', { frontier: EVERYONE, limit: 1000 }, signal);
   const anomaly = anomalies.find((a) => a.id === p.anomaly) ?? { id: p.anomaly };
   return { anomaly, history: await historyOf(anomaly, signal) };
 }

@@ -4,14 +4,14 @@ import { h } from './dom.js';
 import { banner, card, downloads, empty, figure, heading, more } from './parts.js';
 import { EVERYONE, href } from './route.js';
 import { alertsTable, anomaliesTable, problemsTable, rejectsTable, restatementsTable, sitesTable } from './tables.js';
-import { count, date, language, moment, number, t, word } from './words.js';
+import { count, date, moment, number, t, word } from './words.js';
 
 const SHOWN = 5;
 const significant = { status: 'significant' };
 const open = { status: 'open' };
 const noBaseline = { status: 'no_baseline' };
 const stale = { stale: 'true' };
-const ranked = (filter) => ({ ...filter, sort: 'size', lang: language });
+const ranked = (filter) => ({ ...filter, sort: 'size' });
 
 function lag(status) {
   const label = t('Registros en espera', 'Records waiting');

@@ -2,7 +2,7 @@
 import { download } from './api.js';
 import { h } from './dom.js';
 import { amend, amended, href } from './route.js';
-import { energy, language, number, t, word } from './words.js';
+import { energy, number, t, word } from './words.js';
 
 export const heading = (kind, title, facts, ...actions) => h('div.heading', { 'data-key': 'heading' },
   h('div', null, kind && h('p.kind', null, kind), h('h1', { tabindex: -1 }, title), facts && h('p.facts', null, facts)),
@@ -82,7 +82,7 @@ export const downloads = (path, parameters) => h('div.actions', null,
   [['csv', 'CSV'], ['xlsx', 'Excel']].map(([format, label]) => downloadButton(label, path, { ...parameters, format }, { 'data-format': format })));
 
 /** Saves the result shown as one customer's file. */
-export const evidenceButton = (path, parameters) => downloadButton(t('Evidencia', 'Evidence'), `${path}/evidence`, { ...parameters, lang: language }, {
+export const evidenceButton = (path, parameters) => downloadButton(t('Evidencia', 'Evidence'), `${path}/evidence`, parameters, {
   id: 'evidence-file', title: t('Un documento de una o dos páginas, para imprimir o enviar', 'A file of one or two pages, to print or send'),
 });
 
