@@ -47,7 +47,7 @@ func TestTablesAreSpanishAndProgramsSeeNoChange(t *testing.T) {
 }
 
 func TestHelpIsSpanish(t *testing.T) {
-	examples := regexp.MustCompile(`(?m)^  replayer .*`)
+	examples := regexp.MustCompile(`(?m)^  replayer .*|ayuda de \w+`)
 	for _, cmd := range append(newRoot().Commands(), newRoot()) {
 		said, code := inSpanish(append(strings.Fields(cmd.CommandPath())[1:], "--help")...)
 		if cmd.HasSubCommands() { // their names are English

@@ -55,7 +55,7 @@ const kept = new Map();
 
 /** A get that is too costly for every refresh. Its answer is kept for so many seconds, or until the stamp or the files change. */
 export async function seldom(seconds, stamp, path, parameters, signal) {
-  const key = JSON.stringify([stamp, parameters, about.files?.read_at]);
+  const key = JSON.stringify([stamp, parameters, language, about.files?.read_at]);
   const last = kept.get(path);
   if (last?.key === key && performance.now() < last.until) return last.answer;
   const answer = await get(path, parameters, signal);
