@@ -147,9 +147,10 @@ const (
 
 func (t *table) add(style rowStyle, cells ...string) { t.Rows = append(t.Rows, row{cells, style}) }
 
+// customer returns the code if no description gives a name.
 func (w writer) customer() string {
 	if len(w.Names) == 0 {
-		return w.pick("Cliente sin nombre registrado", "No customer name on record")
+		return w.Code
 	}
 	names := make([]string, len(w.Names))
 	for i, name := range w.Names {

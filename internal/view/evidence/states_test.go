@@ -44,6 +44,7 @@ func TestEveryStateIsToldAsItIs(t *testing.T) {
 	f = verdict("LIVE", "2026-05")
 	f.says("provisional", "3 days of telemetry or TX1")
 	f.says("versions", "meter: 3 days")
+	f.says("customer", "LIVE")
 	f.says("reasons", "None")
 
 	f = verdict("STEADY", "2025-06")
