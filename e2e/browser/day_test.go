@@ -24,6 +24,7 @@ func TestAnAnalystsDay(t *testing.T) {
 	b := newTab(t, "es-CO")
 	b.do(chromedp.Navigate(url))
 	b.sees("#alerts", "TRIPLED", "Hotelería y Turismo")
+	b.lacks("#alerts", "Cerrada") // the largest is closed
 	b.look("day-overview")
 
 	b.visit("#/alerts")
@@ -49,7 +50,7 @@ func TestAnAnalystsDay(t *testing.T) {
 	b.until(element(".printed") + ".offsetHeight === 0")
 	b.onPaper(true)
 	b.until(element(".printed") + ".offsetHeight > 0 && " + element("h1") + ".offsetHeight > 0 && " + element("#evidence-file") + ".offsetHeight === 0")
-	if n := b.sheets("day-view", "letter"); n < 1 || n > 4 {
+	if n := b.sheets("day-view", "letter"); n < 1 || n > 2 {
 		t.Errorf("the view takes %d sheets", n)
 	}
 	b.onPaper(false)

@@ -148,7 +148,7 @@ function render({ f, history, hours }, p) {
   const work = review(reviewed(f, p), history);
   const meter = [anomalies(f, chosenAnomaly(f, p), hours), p.anomaly && work, failures(f)];
   return [
-    heading(t('Frontera', 'Frontier'), [f.frontier, f.name && h('span.name', null, ` ${f.name}`)],
+    heading(t('Frontera', 'Frontier'), [f.frontier, f.name && h('span.name', { title: f.name }, ` ${f.name.replace(/^(.{160}).+$/su, '$1…')}`)],
       [t('Predio ', 'Site '), siteLink(f.site), f.category && ` · ${categoryName(f.category, f.category_name)}`, f.seasonal && t(' · declarada estacional', ' · declared seasonal')],
       h('a.button', { href: hoursHref('frontier', f.frontier) }, t('Horas medidas', 'Measured hours')), share(),
       chosen && evidenceButton(`frontiers/${segment(f.frontier)}`, chosen.kind === 'monthly' ? { month: chosen.month } : { through: chosen.through }),

@@ -65,11 +65,12 @@ const files = ({ paths, count: n, read_at: readAt, versions, warnings }) => card
 /** Loads a short list of each kind. */
 async function load(_, signal) {
   const few = (path, parameters) => get(path, { ...parameters, limit: SHOWN }, signal);
-  const [counts, { alerts }, anomalies, { sites }, { restatements }, rejects] = await Promise.all([
-    get('overview', {}, signal), few('alerts', ranked(significant)), few('anomalies', ranked(open)),
+  const [counts, unreviewed, assigned, anomalies, { sites }, { restatements }, rejects] = await Promise.all([
+    get('overview', {}, signal), ...['open', 'assigned'].map((review) => few('alerts', ranked({ ...significant, review }))), few('anomalies', ranked(open)),
     few('sites', noBaseline), few('restatements'),
     !about.files && few('rejects').catch(() => null), // the rest does not need Kafka
   ]);
+  const alerts = [...unreviewed.alerts, ...assigned.alerts].sort((a, b) => b.size_kwh - a.size_kwh).slice(0, SHOWN); // a closed one needs no attention
   const behind = counts.stale > 0 ? (await few('sites', stale)).sites : [];
   return { counts, alerts, anomalies, outage: anomalies.anomalies.find((a) => a.frontier === EVERYONE), sites, behind, restatements, rejects };
 }
@@ -93,7 +94,9 @@ function render({ counts, alerts, anomalies, outage, sites, behind, restatements
     !about.files && status && troubles(status),
     outage && banner('outage', outage.explanation),
     counts.sites === 0 ? welcome() : [
-      section('alerts', titles.alerts, 'alerts', significant, alerts, (rows) => alertsTable(rows, counts), t('Ninguna desviación queda sin explicar.', 'No deviation is left unexplained.')),
+      section('alerts', titles.alerts, 'alerts', significant, alerts, (rows) => alertsTable(rows, counts), counts.significant > 0
+        ? t('Todas las alertas sin explicar tienen su revisión cerrada.', 'Every unexplained alert has its review closed.')
+        : t('Ninguna desviación queda sin explicar.', 'No deviation is left unexplained.')),
       section('anomalies', titles.anomalies, 'anomalies', open, anomalies.anomalies, anomaliesTable, t('No hay anomalías abiertas.', 'No anomaly is open.')),
       (sites.length > 0 || behind.length === 0) && section('sites', titles.sites, 'sites', noBaseline, sites, problemsTable,
         t('Todos los predios tienen línea base.', 'Every site has a baseline.')),

@@ -106,7 +106,7 @@ export function review(result, history) {
     note: [h('code', null, result.id), ' · ', result.status ? t('Una revisión nunca cambia el resultado.', 'A review never changes the result.')
       : t('Esta anomalía no existe con los datos actuales.', 'This anomaly does not exist with the present data.')],
   },
-  result.review && h('p.said', null, said(result.review)),
+  said(result.review ?? {}).some(Boolean) && h('p.said', null, t('Última revisión: ', 'Latest review: '), said(result.review)),
   about.writes && (stands(result) || rows.length > 0) && reviewForm(result),
   h('div', { 'data-key': 'history', id: 'history' }, h('h3', null, title),
     history.failure ? banner('no-history', t('No se pudo leer el historial.', 'The history could not be read.'), [history.failure.message])
