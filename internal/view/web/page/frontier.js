@@ -64,7 +64,7 @@ function verdict(v) {
     v.billed_periods && h('p.note', null, t('Periodos tomados de la factura, por falta de telemedida: ', 'Periods taken from the bill, for want of telemetry: '),
       joined(v.billed_periods.map((p) => span(p.from, p.to)), 13, '; ')),
     v.category_wild_days > 0 && h('p.note', null, t('La variación de la categoría excluye ', 'The category’s change leaves out '),
-      count(v.category_wild_days, 'día desmesurado|días desmesurados', 'wild day|wild days'), '.'),
+      count(v.category_wild_days, 'día desmedido|días desmedidos', 'wild day|wild days'), '.'),
     versions.length > 0 && h('p.note', null, t('Versiones que fijaron la energía: ', 'Versions that set the energy: '), joined(versions, 6, '; ')));
 }
 

@@ -20,6 +20,6 @@ export const warnings = (result) => [
     t(`Llega hasta el ${date(result.through)}, y el resto de las fronteras ya va más adelante. `, `It ends on ${date(result.through)}, and the rest of the portfolio has moved on. `),
     waiting(result, 12)]),
   result.suspect?.length > 0 && banner('suspect', [h('strong', null, t('Dato sospechoso. ', 'Suspect data. ')),
-    t('En las cifras entran días desmesurados, muy por encima de lo habitual. Verifique la medida antes de usarlas: ',
+    t('En las cifras entran días desmedidos, muy por encima de lo habitual. Verifique la medida antes de usarlas: ',
       'Wild days, far above the usual, enter these figures. Check the readings before you use them: '), wildDays(result, 12), '.']),
 ];
