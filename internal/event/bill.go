@@ -7,6 +7,7 @@ import (
 
 	"lineabase/internal/avro"
 	"lineabase/internal/market"
+	"lineabase/internal/wire"
 )
 
 // Bills is the kind of Bill.
@@ -63,6 +64,15 @@ func (b *Bill) marks(f *Facts) Marks {
 		}
 	}
 	return Marks{Verdicts: market.Span{From: from.Month().First(), To: market.Always.To}, Bills: true}
+}
+
+// appendBody and readBody are written by hand, because each new bill writes all the earlier ones again.
+func (b *Bill) appendBody(out []byte) []byte {
+	return wire.Uint(wire.Uint(wire.Uint(out, b.From), b.To), b.Wh)
+}
+
+func (b *Bill) readBody(in *wire.Reader) {
+	b.From, b.To, b.Wh = readDate(in), readDate(in), market.Wh(in.Uint())
 }
 
 func (b *Bill) check() error {

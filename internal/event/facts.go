@@ -121,6 +121,9 @@ func inList[T any, P factPointer[T]](of func(*Facts) *[]T) place {
 				f.cancellations = new(Facts)
 			}
 			find := func(list []T) (int, bool) {
+				if n := len(list); n == 0 || d.compare(e, P(&list[n-1]), Identity, Variant) > 0 { // most come in order
+					return n, false
+				}
 				return sort.Find(len(list), func(i int) int { return d.compare(e, P(&list[i]), Identity, Variant) })
 			}
 			for _, facts := range []*Facts{f, f.cancellations} {

@@ -11,6 +11,8 @@ func AppendBody(b []byte, e Event, lastHour *int64) []byte {
 		return e.appendBody(b, lastHour)
 	case *Settlement:
 		return e.appendBody(b)
+	case *Bill:
+		return e.appendBody(b)
 	}
 	for _, f := range declared[e.Kind()].first {
 		if f.Use != InHeader {
@@ -25,6 +27,7 @@ type BodyReader struct {
 	LastHour   int64
 	reading    Reading
 	settlement Settlement
+	bill       Bill
 }
 
 // Read returns the next event, which is valid until the next call. The caller must check in.Err first.
@@ -36,6 +39,10 @@ func (r *BodyReader) Read(in *wire.Reader, kind Kind, head Header) Event {
 	case kind == Settlements:
 		r.settlement.readBody(in, head)
 		return &r.settlement
+	case kind == Bills:
+		r.bill = Bill{Header: head}
+		r.bill.readBody(in)
+		return &r.bill
 	case int(kind) >= len(Kinds):
 		in.Fail()
 		return nil
@@ -48,6 +55,10 @@ func (r *BodyReader) Read(in *wire.Reader, kind Kind, head Header) Event {
 
 // ReadFact reads what AppendBody wrote into e, which is neither a reading nor a settlement.
 func ReadFact(in *wire.Reader, e Event) {
+	if bill, ok := e.(*Bill); ok {
+		bill.readBody(in)
+		return
+	}
 	own := *in // a copy, so that the caller's reader is not moved to the heap
 	for _, f := range declared[e.Kind()].first {
 		if f.Use != InHeader {

@@ -23,6 +23,7 @@ type Decoder struct {
 	codes  market.Codes
 	head   event.Header
 	bodies event.BodyReader
+	member Member
 }
 
 // Record hands the entries of a record to h. partitions is the journal's present partition count.
@@ -56,7 +57,7 @@ func (d *Decoder) Entries(entries []byte, h Handler) error {
 		var err error
 		switch tag := in.Byte(); tag {
 		case tagMember, tagDatedMember:
-			err = deliver(&in, readMember(&in, tag == tagDatedMember), h.Member)
+			err = deliver(&in, d.member.read(&in, tag == tagDatedMember), h.Member)
 		case tagFigures:
 			err = deliver(&in, ReadFigures(&in), h.Figures)
 		case tagSettings:
@@ -122,7 +123,7 @@ func (d *Decoder) code(raw []byte) string {
 
 // ReadMember reads what Member.Append wrote, which must be all that the reader has left. Its Days point into the reader's bytes.
 func ReadMember(in *wire.Reader) *Member {
-	m := readMember(in, false)
+	m := new(Member).read(in, false)
 	if in.Len() > 0 {
 		m.readDates(in)
 	}
@@ -136,8 +137,9 @@ func (m *Member) readDates(in *wire.Reader) {
 	}
 }
 
-func readMember(in *wire.Reader, dated bool) *Member {
-	m := &Member{Category: market.Category(in.Text()), Frontier: in.Text(), Revision: int64(in.Uint()), Left: in.Bool(), Days: in.Bytes()}
+// read replaces m, and uses the memory of its bills again.
+func (m *Member) read(in *wire.Reader, dated bool) *Member {
+	*m = Member{Category: market.Category(in.Text()), Frontier: in.Text(), Revision: int64(in.Uint()), Left: in.Bool(), Days: in.Bytes(), Bills: m.Bills[:0]}
 	for range in.Count() {
 		m.Bills = append(m.Bills, event.Bill{Header: event.Header{Frontier: m.Frontier, IssuedAt: market.Instant(in.Int())}})
 		event.ReadFact(in, &m.Bills[len(m.Bills)-1])

@@ -4,9 +4,11 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"iter"
 	"slices"
 
+	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
@@ -27,7 +29,7 @@ type member struct {
 	during   []market.Span // when it is a member; nil: always
 	blocks   []market.Date // the first day of each block in the store, in order
 	loaded   []market.Date
-	bills    []deviation.BillChange
+	bills    []byte // as appendChanges writes them
 }
 
 // memberKey and blockKey end with the frontier's code.
@@ -42,9 +44,9 @@ func blockKey(b []byte, name market.Category, first market.Date, frontier string
 
 func block(first market.Date) market.Span { return market.Span{From: first, To: first + blockDays - 1} }
 
-// read leaves out the changes of bills before the month oldest.
-func (m *member) read(in *wire.Reader, oldest market.Month) {
-	m.revision, m.during, m.blocks, m.loaded, m.bills = int64(in.Uint()), nil, m.blocks[:0], m.loaded[:0], m.bills[:0]
+// read leaves bills pointing into the reader's bytes.
+func (m *member) read(in *wire.Reader) {
+	m.revision, m.during, m.blocks, m.loaded = int64(in.Uint()), nil, m.blocks[:0], m.loaded[:0]
 	for range in.Count() {
 		m.during = append(m.during, readSpan(in))
 	}
@@ -54,15 +56,31 @@ func (m *member) read(in *wire.Reader, oldest market.Month) {
 		first += market.Date(in.Uint()) * blockDays
 		m.blocks = append(m.blocks, first)
 	}
+	m.bills = in.Take(in.Len())
+}
+
+// appendChanges writes the newest change first, so that a reader can stop at the months that it needs.
+func appendChanges(b []byte, changes []deviation.BillChange) []byte {
+	for _, c := range slices.Backward(changes) {
+		b = wire.Uint(wire.Uint(wire.Uint(b, c.Month), c.Before), c.After)
+	}
+	return b
+}
+
+// readChanges returns the changes from the month oldest on, oldest first, in the memory of dst.
+func readChanges(dst []deviation.BillChange, value []byte, oldest market.Month) ([]deviation.BillChange, error) {
+	in, dst := wire.NewReader(value), dst[:0]
 	for in.Len() > 0 && in.Err() == nil {
 		c := deviation.BillChange{Month: market.Month(in.Uint()), Before: market.Wh(in.Uint()), After: market.Wh(in.Uint())}
 		if c.Month < oldest {
-			in.Take(in.Len())
 			break
 		}
-		m.bills = append(m.bills, c)
+		dst = append(dst, c)
 	}
-	slices.Reverse(m.bills)
+	if slices.Reverse(dst); in.Err() != nil {
+		return nil, fmt.Errorf("a member's bills: %w", ErrBadState)
+	}
+	return dst, nil
 }
 
 func (m *member) append(b []byte) []byte {
@@ -75,10 +93,7 @@ func (m *member) append(b []byte) []byte {
 	for _, first := range m.blocks {
 		b, previous = wire.Uint(b, (first-previous)/blockDays), first
 	}
-	for _, c := range slices.Backward(m.bills) {
-		b = wire.Uint(wire.Uint(wire.Uint(b, c.Month), c.Before), c.After)
-	}
-	return b
+	return append(b, m.bills...)
 }
 
 // load reads the member's stored days within span.
@@ -124,7 +139,10 @@ func (m *member) save(s Store, name market.Category, scratch *[]byte) {
 
 // everything returns the mark for all of a member's days and bills.
 func (m *member) everything() categoryMark {
-	all := categoryMark{m.Days.Extent(), billsSpan(m.bills)}
+	all := categoryMark{days: m.Days.Extent()}
+	if len(m.bills) > 0 {
+		all.bills = market.Always
+	}
 	if n := len(m.blocks); n > 0 {
 		all.days = all.days.Join(block(m.blocks[0])).Join(block(m.blocks[n-1])).Clip(market.Always)
 	}
@@ -149,7 +167,7 @@ func (p *Pipeline) member(c *category, code string) (*member, error) {
 	if err != nil || value == nil {
 		return m, err
 	}
-	return m, decode(p.scratch, value, func(in *wire.Reader) { m.read(in, 0) })
+	return m, decode(p.scratch, value, func(in *wire.Reader) { m.read(in); m.bills = append(make([]byte, 0, len(m.bills)+32), m.bills...) })
 }
 
 // updateMember returns what the news has changed.
@@ -163,7 +181,7 @@ func (p *Pipeline) updateMember(news *journal.Member) (changed categoryMark, err
 		return changed, err
 	}
 	m.revision, c.unsaved[m.Code] = news.Revision, m
-	defer func() { p.unsavedBytes += memberBytes + m.Days.Size() + billChangeBytes*len(m.bills) }()
+	defer func() { p.unsavedBytes += memberBytes + m.Days.Size() + len(m.bills) }()
 	if news.Left {
 		for _, first := range m.blocks {
 			p.store.Delete(blockKey(p.scratch[:0], news.Category, first, m.Code))
@@ -172,7 +190,9 @@ func (p *Pipeline) updateMember(news *journal.Member) (changed categoryMark, err
 		return changed, nil
 	}
 	if len(news.Bills) > 0 || news.NoBills {
-		changed.bills = m.setBills(deviation.AppendBillChanges(make([]deviation.BillChange, 0, len(news.Bills)), news.Bills))
+		if changed.bills, err = p.setBills(m, news.Bills); err != nil {
+			return changed, err
+		}
 	}
 	if err := m.load(p.store, news.Category, window.SpanOfRun(news.Days), &p.scratch); err != nil {
 		return changed, err
@@ -191,16 +211,20 @@ func (p *Pipeline) updateMember(news *journal.Member) (changed categoryMark, err
 	return changed, nil
 }
 
-// About what a member takes in memory, beside its days.
-const memberBytes, billChangeBytes = 512, 24
+// memberBytes is about what a member takes in memory, beside its days and bills.
+const memberBytes = 512
 
 // setBills returns a span that holds the ends of the months whose changes differ from those held.
-func (m *member) setBills(changes []deviation.BillChange) market.Span {
-	old := m.bills
-	for m.bills = changes; len(old) > 0 && len(changes) > 0 && old[0] == changes[0]; {
-		old, changes = old[1:], changes[1:]
+func (p *Pipeline) setBills(m *member, bills []event.Bill) (_ market.Span, err error) {
+	if p.changes[0], err = readChanges(p.changes[0], m.bills, 0); err != nil {
+		return market.Span{}, err
 	}
-	return billsSpan(old).Join(billsSpan(changes))
+	p.changes[1] = deviation.AppendBillChanges(p.changes[1][:0], bills)
+	old, fresh := p.changes[0], p.changes[1]
+	for m.bills = appendChanges(m.bills[:0], fresh); len(old) > 0 && len(fresh) > 0 && old[0] == fresh[0]; {
+		old, fresh = old[1:], fresh[1:]
+	}
+	return billsSpan(old).Join(billsSpan(fresh)), nil
 }
 
 // storedPool reads a category's members from the store, and so must follow a Save. It is a deviation.Pool.
@@ -214,7 +238,7 @@ type storedPool struct {
 
 var errStopped = errors.New("the reader has stopped")
 
-func (p *storedPool) each(days market.Span, oldestBill market.Month, yield func(*member) bool) {
+func (p *storedPool) each(days market.Span, yield func(*member) bool) {
 	if p.err != nil {
 		return
 	}
@@ -223,7 +247,7 @@ func (p *storedPool) each(days market.Span, oldestBill market.Month, yield func(
 	err := p.store.Scan(from, append(slices.Clip(from), 0xff), func(key, value []byte) error {
 		m.Code = string(key[len(from):])
 		m.Days.Reset()
-		if err := decode(key, value, func(in *wire.Reader) { m.read(in, oldestBill) }); err != nil {
+		if err := decode(key, value, m.read); err != nil {
 			return err
 		}
 		if err := m.load(p.store, p.name, days, &scratch); err != nil {
@@ -243,13 +267,18 @@ func (p *storedPool) Extent() market.Span { return p.extent }
 
 func (p *storedPool) Days(span market.Span) iter.Seq[*window.Frontier] {
 	return func(yield func(*window.Frontier) bool) {
-		p.each(span, market.Always.To.Month()+1, func(m *member) bool { return yield(&m.Frontier) })
+		p.each(span, func(m *member) bool { return yield(&m.Frontier) })
 	}
 }
 
 func (p *storedPool) Bills(span market.Span) iter.Seq2[*window.Frontier, []deviation.BillChange] {
 	return func(yield func(*window.Frontier, []deviation.BillChange) bool) {
-		p.each(market.Span{}, span.From.Month(), func(m *member) bool { return yield(&m.Frontier, m.bills) })
+		var changes []deviation.BillChange
+		oldest := span.From.Month()
+		p.each(market.Span{}, func(m *member) bool {
+			changes, p.err = readChanges(changes, m.bills, oldest)
+			return p.err == nil && yield(&m.Frontier, changes)
+		})
 	}
 }
 

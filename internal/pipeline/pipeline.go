@@ -7,6 +7,7 @@ import (
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
 	"lineabase/internal/method/anomaly"
+	"lineabase/internal/method/deviation"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/wire"
 )
@@ -58,6 +59,7 @@ type Pipeline struct {
 	ticks   int       // since Open
 	history bool
 	scratch []byte
+	changes [2][]deviation.BillChange // scratch
 }
 
 // Open resumes a partition from its store, which may be empty.

@@ -156,7 +156,9 @@ func (a *alerts) append(b []byte) []byte {
 
 func (a *alerts) read(in *wire.Reader) {
 	a.site, a.category = in.Text(), market.Category(in.Text())
-	for range in.Count() {
+	n := in.Count()
+	a.ledger = slices.Grow(a.ledger, n)
+	for range n {
 		p := readRevision(in, portfolio.Verdicts.Tag)
 		p.Slot = portfolio.Slot(in.Uint())
 		a.ledger.Set(readSummary(in, p))

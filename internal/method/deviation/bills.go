@@ -2,6 +2,7 @@ package deviation
 
 import (
 	"slices"
+	"sort"
 
 	"lineabase/internal/event"
 	"lineabase/internal/market"
@@ -34,6 +35,12 @@ func (l ledger) superseded(i int) bool {
 		}
 	}
 	return false
+}
+
+// near returns the indexes, from first up to end, of the bills that can have a day within span.
+func (l ledger) near(span market.Span) (first, end int) {
+	return sort.Search(len(l), func(i int) bool { return l[i].From > span.From-event.MaxBillDays }),
+		sort.Search(len(l), func(i int) bool { return l[i].From > span.To })
 }
 
 // inMonth reports whether bill i has its midpoint in month and is not superseded.
@@ -117,7 +124,7 @@ func (s *Settings) twoYearsOfBills(l ledger, i, perYear int) ([]usage, bool) {
 func (s *Settings) billTriggered(f *window.Frontier, m market.Month) bool {
 	var buffer [monthsPerYear]usage
 	l, month := ledger(f.Bills), monthSpan(m)
-	for i := range l {
+	for i, end := l.near(month); i < end; i++ {
 		if !l.inMonth(i, month) {
 			continue
 		}
@@ -135,7 +142,7 @@ var severity = map[Status]int{InsufficientData: 0, Normal: 1, Explained: 2, Sign
 // It reports false if the month has no bill.
 func (s *Settings) billedMonth(f *window.Frontier, m market.Month, c Figures) (gravest Verdict, found bool) {
 	month := monthSpan(m)
-	for i := range f.Bills {
+	for i, end := ledger(f.Bills).near(month); i < end; i++ {
 		if !ledger(f.Bills).inMonth(i, month) {
 			continue
 		}
@@ -161,7 +168,7 @@ func (s *Settings) judgeBill(f *window.Frontier, i int, m market.Month, c Figure
 			v.Bill.ChangePct = figure(*q.variation)
 		}
 	}
-	for j := range l {
+	for j, end := l.near(used); j < end; j++ {
 		if used.Has(midpoint(l[j].Span)) && l.superseded(j) {
 			v.Bill.Superseded = append(v.Bill.Superseded, l.usage(j).period())
 		}

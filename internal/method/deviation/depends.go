@@ -29,7 +29,8 @@ func (s Settings) Months(f *window.Frontier, changed market.Span) []market.Month
 			}
 		}
 	}
-	for _, bill := range f.Bills {
+	from, _ := ledger(f.Bills).near(market.Span{From: first.First(), To: market.Always.To})
+	for _, bill := range f.Bills[from:] {
 		if m := midpoint(bill.Span).Month(); first <= m && m <= last && depends(m) || s.noteSpan(bill.Span).Overlaps(changed) {
 			months = append(months, m)
 		}

@@ -69,7 +69,8 @@ func (s *Settings) periodsBefore(dst []usage, f *window.Frontier, day billingDay
 // bill or, with none, the bill that covers the period's middle day, as a bimonthly one does.
 func (l ledger) standIn(m market.Month, period market.Span) int {
 	found, month := -1, monthSpan(m)
-	for i := len(l) - 1; i >= 0; i-- {
+	first, end := l.near(month.Join(period))
+	for i := end - 1; i >= first; i-- {
 		if l.inMonth(i, month) {
 			return i
 		}

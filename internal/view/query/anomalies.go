@@ -66,8 +66,7 @@ var askAnomalies = question[AnomalyFilter, share[anomaly.Anomaly]]{"anomalies",
 		if err != nil {
 			return share[anomaly.Anomaly]{}, err
 		}
-		return expand(ctx, found, f.Paging, func(row anomalyRow) (anomaly.Anomaly, error) {
-			defer v.Forget()
+		return expand(found, f.Paging, func(v View, row anomalyRow) (anomaly.Anomaly, error) {
 			s, ledger, err := v.Subject(portfolio.OfFrontier, row.frontier)
 			if err != nil {
 				return anomaly.Anomaly{}, err
@@ -77,7 +76,7 @@ var askAnomalies = question[AnomalyFilter, share[anomaly.Anomaly]]{"anomalies",
 				return anomaly.Anomaly{}, cmp.Or(err, Fail(ErrUnavailable, "an anomaly of %s is being withdrawn", row.frontier))
 			}
 			return list[0], nil
-		})
+		}), nil
 	}}
 
 // addAnomalies gives a frontier's answer its anomalies and its count of failures.

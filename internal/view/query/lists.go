@@ -3,8 +3,8 @@ package query
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
+	"strconv"
 
 	"lineabase/internal/market"
 	"lineabase/internal/method/baseline"
@@ -73,8 +73,7 @@ var askAlerts = question[AlertFilter, share[deviation.Verdict]]{"alerts",
 		if err != nil {
 			return share[deviation.Verdict]{}, err
 		}
-		return expand(ctx, found, f.Paging, func(a alertRow) (deviation.Verdict, error) {
-			defer v.Forget()
+		return expand(found, f.Paging, func(v View, a alertRow) (deviation.Verdict, error) {
 			s, ledger, err := v.Subject(portfolio.OfFrontier, a.Frontier)
 			if err != nil {
 				return deviation.Verdict{}, err
@@ -84,7 +83,7 @@ var askAlerts = question[AlertFilter, share[deviation.Verdict]]{"alerts",
 				return deviation.Verdict{}, cmp.Or(err, Fail(ErrUnavailable, "an alert of %s is being withdrawn", a.Frontier))
 			}
 			return verdicts[0], nil
-		})
+		}), nil
 	}}
 
 func (f *AlertFilter) allows(a alertRow) bool {
@@ -102,8 +101,10 @@ func (f *AlertFilter) allows(a alertRow) bool {
 // is reports whether a value is the one wanted, if any is.
 func is[T comparable](wanted, value T) bool { return wanted == *new(T) || wanted == value }
 
+// alertKey starts with 0 for a significant alert and 1 for an explained one, and then has the alert's age in seven digits.
 func alertKey(a alertRow) string {
-	return fmt.Sprintf("%d%07d%s\x00%d", min(1, len(a.Reason)), market.Always.To-a.Through, a.Frontier, a.Month)
+	b := strconv.AppendInt(make([]byte, 0, 64), int64(10+min(1, len(a.Reason)))*1e7+int64(market.Always.To-a.Through), 10)
+	return string(strconv.AppendInt(append(append(b, a.Frontier...), 0), int64(a.Month), 10)[1:])
 }
 
 // Two statuses that a site has in lists, beside those of a baseline.
@@ -181,14 +182,10 @@ var askSites = question[SiteFilter, share[SiteRow]]{"sites",
 				found.add(f.Paging, s.Site, s)
 			}
 		})
-		if err != nil {
-			return found, err
-		}
-		return expand(ctx, found, f.Paging, func(row SiteRow) (SiteRow, error) { return completeRow(v, row) })
+		return expand(found, f.Paging, completeRow), err
 	}}
 
 func completeRow(v View, row SiteRow) (SiteRow, error) {
-	defer v.Forget()
 	s, _, err := v.Subject(portfolio.OfSite, row.Site)
 	if err != nil || row.Status == NoData {
 		return row, err

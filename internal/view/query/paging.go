@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"slices"
@@ -47,6 +48,11 @@ type share[T any] struct {
 	Rows   []keyed[T]
 	Total  int
 	Passed int // the rows on the far side of the cursor
+
+	beyond string // a whole page of rows is known up to this key
+	// Until finish has run, Rows has only keys, and full computes each one's row.
+	full   []func(View) (T, error)
+	paging Paging
 }
 
 // add counts a row and keeps it if it may be on the page. Memory stays within a few pages.
@@ -56,8 +62,15 @@ func (s *share[T]) add(p Paging, key string, row T) {
 		s.Passed++
 		return
 	}
+	if s.beyond != "" && (key > s.beyond) != p.Backward {
+		return
+	}
 	if s.Rows = append(s.Rows, keyed[T]{key, row}); len(s.Rows) > 2*p.Limit+64 {
-		s.trim(p)
+		if s.trim(p); p.Backward && len(s.Rows) > 0 {
+			s.beyond = s.Rows[0].Key
+		} else if len(s.Rows) > 0 {
+			s.beyond = s.Rows[len(s.Rows)-1].Key
+		}
 	}
 }
 
@@ -72,21 +85,47 @@ func (s *share[T]) trim(p Paging) {
 	}
 }
 
-// expand trims a share of summaries, and computes the full rows of what is left.
-func expand[S, T any](ctx context.Context, s share[S], p Paging, full func(S) (T, error)) (share[T], error) {
+// expand trims a share of summaries, and says how to compute the full rows of what is left.
+func expand[S, T any](s share[S], p Paging, full func(View, S) (T, error)) share[T] {
 	s.trim(p)
-	expanded := share[T]{Total: s.Total, Passed: s.Passed}
+	expanded := share[T]{Total: s.Total, Passed: s.Passed, paging: p}
 	for _, summary := range s.Rows {
-		if err := ctx.Err(); err != nil {
-			return expanded, err
-		}
-		row, err := full(summary.Row)
-		if err != nil {
-			return expanded, err
-		}
-		expanded.Rows = append(expanded.Rows, keyed[T]{summary.Key, row})
+		expanded.Rows = append(expanded.Rows, keyed[T]{Key: summary.Key})
+		expanded.full = append(expanded.full, func(v View) (T, error) { return full(v, summary.Row) })
 	}
-	return expanded, nil
+	return expanded
+}
+
+// unfinished is an answer that a node completes once it has those of all its partitions. open opens the partition of one of them.
+type unfinished[R any] interface {
+	finish(ctx context.Context, all []R, open func(answer int, use func(View) error) error) error
+}
+
+// finish computes only the rows that can be on the page, which is one page's worth among all the shares.
+func (s share[T]) finish(ctx context.Context, all []share[T], open func(int, func(View) error) error) error {
+	var page share[T]
+	for _, one := range all {
+		page.Rows = append(page.Rows, one.Rows...)
+	}
+	page.trim(s.paging)
+	for i := range all {
+		one, kept := &all[i], 0
+		err := open(i, func(v View) (err error) {
+			for j := 0; j < len(one.Rows) && len(page.Rows) > 0 && err == nil; j++ {
+				if key := one.Rows[j].Key; page.Rows[0].Key <= key && key <= page.Rows[len(page.Rows)-1].Key {
+					one.Rows[kept].Key = key
+					one.Rows[kept].Row, err = one.full[j](v)
+					kept, err = kept+1, cmp.Or(err, ctx.Err())
+					v.Forget()
+				}
+			}
+			return err
+		})
+		if one.Rows = one.Rows[:kept]; err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func merge[T any](shares []share[T], p Paging) ([]T, Page) {

@@ -185,6 +185,11 @@ func (q question[Q, R]) locally(ctx context.Context, s *Service, partitions []in
 			return nil, err
 		}
 	}
+	if len(answers) > 0 {
+		if first, ok := any(answers[0]).(unfinished[R]); ok {
+			return answers, first.finish(ctx, answers, func(i int, use func(View) error) error { return s.view(ctx, partitions[i], use) })
+		}
+	}
 	return answers, nil
 }
 
