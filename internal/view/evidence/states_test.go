@@ -108,7 +108,9 @@ func (f printed) isOnlyText() {
 	f.Helper()
 	elements := strings.Fields("html head meta title style body header main section h1 h2 p b strong div dl dt dd figure figcaption svg rect text table thead tbody tr th td")
 	for n := range f.root.Descendants() {
-		loads := slices.ContainsFunc(n.Attr, func(a html.Attribute) bool { return a.Key == "src" || a.Key == "href" || strings.HasPrefix(a.Key, "on") })
+		loads := slices.ContainsFunc(n.Attr, func(a html.Attribute) bool {
+			return a.Key == "src" || a.Key == "href" || strings.HasPrefix(a.Key, "on")
+		})
 		if n.Type == html.ElementNode && (!slices.Contains(elements, n.Data) || loads) {
 			f.Errorf("%.40s has the element %s %v", f.name, n.Data, n.Attr)
 		}
