@@ -9,7 +9,7 @@ import (
 
 // rules is the first line of the settings in the journal. Raise the number in a release that
 // corrects a calculation: the text then differs, and every result is recomputed.
-const rules = "# rules 2\n"
+const rules = "# rules 3\n"
 
 // firstKeys is the keys that the first release knows. It stops on any other key in the journal.
 var firstKeys = strings.Fields(`
