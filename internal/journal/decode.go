@@ -35,6 +35,9 @@ func (d *Decoder) Record(value []byte, partitions int, h Handler) error {
 	return d.Entries(entries, h)
 }
 
+// FormatOf returns the format of a record that has been decoded.
+func FormatOf(value []byte) int { return int(value[1]) }
+
 func open(value []byte, partitions int) (entries []byte, err error) {
 	in := wire.NewReader(value)
 	magic, format, written := in.Byte(), in.Byte(), in.Uint()
@@ -56,8 +59,8 @@ func (d *Decoder) Entries(entries []byte, h Handler) error {
 	for in.Len() > 0 {
 		var err error
 		switch tag := in.Byte(); tag {
-		case tagMember, tagDatedMember:
-			err = deliver(&in, d.member.read(&in, tag == tagDatedMember), h.Member)
+		case tagMember, tagDatedMember, tagLaterBills:
+			err = deliver(&in, d.member.read(&in, tag), h.Member)
 		case tagFigures:
 			err = deliver(&in, ReadFigures(&in), h.Figures)
 		case tagSettings:
@@ -123,7 +126,7 @@ func (d *Decoder) code(raw []byte) string {
 
 // ReadMember reads what Member.Append wrote, which must be all that the reader has left. Its Days point into the reader's bytes.
 func ReadMember(in *wire.Reader) *Member {
-	m := new(Member).read(in, false)
+	m := new(Member).read(in, tagMember)
 	if in.Len() > 0 {
 		m.readDates(in)
 	}
@@ -138,14 +141,17 @@ func (m *Member) readDates(in *wire.Reader) {
 }
 
 // read replaces m, and uses the memory of its bills again.
-func (m *Member) read(in *wire.Reader, dated bool) *Member {
+func (m *Member) read(in *wire.Reader, tag byte) *Member {
 	*m = Member{Category: market.Category(in.Text()), Frontier: in.Text(), Revision: int64(in.Uint()), Left: in.Bool(), Days: in.Bytes(), Bills: m.Bills[:0]}
 	for range in.Count() {
 		m.Bills = append(m.Bills, event.Bill{Header: event.Header{Frontier: m.Frontier, IssuedAt: market.Instant(in.Int())}})
 		event.ReadFact(in, &m.Bills[len(m.Bills)-1])
 	}
-	if dated {
+	if tag != tagMember {
 		m.readDates(in)
+	}
+	if tag == tagLaterBills {
+		m.BillsFrom = market.Month(in.Uint())
 	}
 	return m
 }

@@ -30,6 +30,7 @@ const (
 	tagSettings    = 18
 	tagTick        = 19
 	tagDatedMember = 20
+	tagLaterBills  = 21
 	// The tags from firstOptional to lastOptional are for entries of later releases that a reader
 	// may pass over. Such an entry starts with its length.
 	firstOptional, lastOptional = 32, 63
@@ -50,6 +51,8 @@ type Member struct {
 
 	During  []market.Span // when it is a member; nil: always
 	NoBills bool          // its last bill was cancelled
+	// BillsFrom, if it is not 0, says that nothing has changed before this month. Bills is then as deviation.BillsSince gives it.
+	BillsFrom market.Month
 }
 
 // Figures is what a category tells every partition. The one of highest Revision is current.
@@ -111,17 +114,19 @@ func (w *Entries) Event(e event.Event) {
 
 // Member appends a frontier's news for its category.
 func (w *Entries) Member(m *Member) {
-	tag := byte(tagMember)
-	if m.dated() {
-		tag, w.format = tagDatedMember, max(w.format, 2)
+	switch {
+	case m.BillsFrom != 0:
+		w.Bytes, w.format = wire.Uint(m.append(append(w.Bytes, tagLaterBills)), m.BillsFrom), max(w.format, 2)
+	case m.dated():
+		w.Bytes, w.format = m.append(append(w.Bytes, tagDatedMember)), max(w.format, 2)
+	default:
+		w.Bytes = m.append(append(w.Bytes, tagMember))
 	}
-	w.Bytes = m.Append(append(w.Bytes, tag))
 }
 
-func (m *Member) dated() bool { return m.During != nil || m.NoBills }
+func (m *Member) dated() bool { return m.During != nil || m.NoBills || m.BillsFrom != 0 }
 
-// Append writes m without a tag.
-func (m *Member) Append(b []byte) []byte {
+func (m *Member) append(b []byte) []byte {
 	b = wire.String(wire.String(b, m.Category), m.Frontier)
 	b = wire.Bool(wire.Uint(b, m.Revision), m.Left)
 	b = append(wire.Uint(b, len(m.Days)), m.Days...)

@@ -66,6 +66,7 @@ var format2 = []step{
 	{"c5 00 e69f01 e79f01 00 01 01", &event.Bill{Header: head("A", 5), Span: market.Span{From: 20454, To: 20455}, Cancelled: true}},
 	{"14 0163 0142 09 00 020000 00 01 01 e69f01 e79f01", &journal.Member{Category: "c", Frontier: "B", Revision: 9, Days: []byte{0, 0},
 		NoBills: true, During: []market.Span{{From: 20454, To: 20455}}}},
+	{"15 0163 0142 09 00 020000 00 00 00 f8bd01", &journal.Member{Category: "c", Frontier: "B", Revision: 9, Days: []byte{0, 0}, BillsFrom: 2026 * 12}},
 }
 
 func head(code string, issued market.Instant) event.Header {

@@ -72,13 +72,17 @@ func (t *tick) tellCategories(f *frontier, mark frontierMark) {
 	}
 	for _, name := range categories {
 		news, days, bills := journal.Member{Category: name, Frontier: f.Code, Revision: t.round.Revision}, mark.days, mark.bills
-		if mark.described && !slices.Contains(mark.wasCategories, name) {
+		joined := mark.described && !slices.Contains(mark.wasCategories, name)
+		if joined {
 			days, bills = market.Always, true
 		}
 		if days.Empty() && !bills && !mark.described {
 			continue
 		}
-		if bills {
+		if bills && !joined && t.format > 1 && mark.verdicts.From > market.FirstDate && len(f.Bills) <= maxBillsSent {
+			news.BillsFrom = mark.verdicts.From.Month() // a bill marks the verdicts from the first month that it can change
+			news.Bills = deviation.BillsSince(f.Bills, news.BillsFrom)
+		} else if bills {
 			news.Bills, news.NoBills = f.Bills[max(0, len(f.Bills)-maxBillsSent):], mark.bills && len(f.Bills) == 0
 		}
 		t.scratch = f.Days.Append(t.scratch[:0], days)

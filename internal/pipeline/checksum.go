@@ -41,7 +41,7 @@ func (p *Pipeline) openChecksum() error {
 	p.sites.saving = func(s *site) { p.checksum += s.sum(s.name) }
 	p.alerts.loaded = func(a *alerts) error { a.sum(a.name); return nil }
 	p.alerts.saving = func(a *alerts) { p.checksum += a.sum(a.name) }
-	found, err := load(p.store, []byte{keyChecksum}, func(in *wire.Reader) { p.checksum = in.Uint() })
+	found, err := load(p.store, []byte{keyChecksum}, func(in *wire.Reader) { p.checksum, p.format = in.Uint(), int(in.Uint()) })
 	if found || err != nil {
 		return err
 	}

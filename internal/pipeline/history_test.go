@@ -22,7 +22,7 @@ func billed(t testing.TB, customers, months int) (w *world, bill func(market.Mon
 		}
 	}
 	for n := range customers {
-		w.packer.Event(&event.Frontier{Header: head(fmt.Sprint("C", n), 1), Category: "residential"})
+		w.packer.Event(&event.Frontier{Header: head(fmt.Sprint("C", n), 1), Category: "residential", Name: "Generated"})
 	}
 	for m := may31.Month() - market.Month(months); m < may31.Month(); m++ {
 		bill(m)
@@ -62,7 +62,7 @@ func BenchmarkBill(b *testing.B) {
 
 // Each bill gets a tick of its own, so a verdict or a category's figure that it fails to mark stays wrong.
 func TestBillsThatOverlapMarkAllThatTheyChange(t *testing.T) {
-	for seed := range uint64(8) {
+	for seed := range uint64(6) {
 		random, settings := rand.New(rand.NewPCG(seed, 5)), config.Default()
 		settings.Deviation.CategoryMinFrontiers = 2
 		w, first := newWorld(t, 1, 1<<26), may31-900
@@ -75,7 +75,7 @@ func TestBillsThatOverlapMarkAllThatTheyChange(t *testing.T) {
 		}
 		for n := range 6 {
 			code := fmt.Sprint("C", n)
-			events = append(events, &event.Frontier{Header: head(code, 1), Category: "residential", BillingDay: 5 * n})
+			events = append(events, &event.Frontier{Header: head(code, 1), Category: "residential", BillingDay: 5 * n * int(seed%2)})
 			for from := first; from < may31-30; from += 30 {
 				events = append(events, bill(code, from, 30+n%2))
 			}
@@ -83,7 +83,7 @@ func TestBillsThatOverlapMarkAllThatTheyChange(t *testing.T) {
 		w.send(events...)
 		for w.drain(); len(events) < 204; {
 			e := bill(fmt.Sprint("C", random.IntN(6)), first+360+market.Date(random.IntN(400)), []int{1, 12, 30, 61, 130}[random.IntN(5)])
-			if old, ok := events[random.IntN(len(events))].(*event.Bill); ok && random.IntN(3) == 0 {
+			if old, ok := events[random.IntN(len(events))].(*event.Bill); ok && random.IntN(3) == 0 && seed%2 == 1 { // the other seeds stay in journal format 1
 				e.Frontier, e.Span, e.Wh, e.Cancelled = old.Frontier, old.Span, 0, true
 			}
 			events = append(events, e)

@@ -8,7 +8,6 @@ import (
 	"iter"
 	"slices"
 
-	"lineabase/internal/event"
 	"lineabase/internal/journal"
 	"lineabase/internal/market"
 	"lineabase/internal/method/deviation"
@@ -67,20 +66,20 @@ func appendChanges(b []byte, changes []deviation.BillChange) []byte {
 	return b
 }
 
-// readChanges returns the changes from the month oldest on, oldest first, in the memory of dst.
-func readChanges(dst []deviation.BillChange, value []byte, oldest market.Month) ([]deviation.BillChange, error) {
-	in, dst := wire.NewReader(value), dst[:0]
-	for in.Len() > 0 && in.Err() == nil {
+// readChanges returns the changes from the month oldest on, oldest first, in the memory of dst. It also returns the bytes of the others.
+func readChanges(dst []deviation.BillChange, value []byte, oldest market.Month) (changes []deviation.BillChange, earlier []byte, err error) {
+	in, changes := wire.NewReader(value), dst[:0]
+	for earlier = value; len(earlier) > 0; earlier = value[len(value)-in.Len():] {
 		c := deviation.BillChange{Month: market.Month(in.Uint()), Before: market.Wh(in.Uint()), After: market.Wh(in.Uint())}
-		if c.Month < oldest {
+		if in.Err() != nil {
+			return nil, nil, fmt.Errorf("a member's bills: %w", ErrBadState)
+		} else if c.Month < oldest {
 			break
 		}
-		dst = append(dst, c)
+		changes = append(changes, c)
 	}
-	if slices.Reverse(dst); in.Err() != nil {
-		return nil, fmt.Errorf("a member's bills: %w", ErrBadState)
-	}
-	return dst, nil
+	slices.Reverse(changes)
+	return changes, earlier, nil
 }
 
 func (m *member) append(b []byte) []byte {
@@ -189,8 +188,8 @@ func (p *Pipeline) updateMember(news *journal.Member) (changed categoryMark, err
 		changed, *m = m.everything(), member{Frontier: window.Frontier{Code: m.Code}, revision: m.revision}
 		return changed, nil
 	}
-	if len(news.Bills) > 0 || news.NoBills {
-		if changed.bills, err = p.setBills(m, news.Bills); err != nil {
+	if len(news.Bills) > 0 || news.NoBills || news.BillsFrom != 0 {
+		if changed.bills, err = p.setBills(m, news); err != nil {
 			return changed, err
 		}
 	}
@@ -215,13 +214,14 @@ func (p *Pipeline) updateMember(news *journal.Member) (changed categoryMark, err
 const memberBytes = 512
 
 // setBills returns a span that holds the ends of the months whose changes differ from those held.
-func (p *Pipeline) setBills(m *member, bills []event.Bill) (_ market.Span, err error) {
-	if p.changes[0], err = readChanges(p.changes[0], m.bills, 0); err != nil {
+func (p *Pipeline) setBills(m *member, news *journal.Member) (market.Span, error) {
+	old, earlier, err := readChanges(p.changes[0], m.bills, news.BillsFrom)
+	if err != nil {
 		return market.Span{}, err
 	}
-	p.changes[1] = deviation.AppendBillChanges(p.changes[1][:0], bills)
-	old, fresh := p.changes[0], p.changes[1]
-	for m.bills = appendChanges(m.bills[:0], fresh); len(old) > 0 && len(fresh) > 0 && old[0] == fresh[0]; {
+	fresh := deviation.AppendBillChanges(p.changes[1][:0], news.Bills)
+	p.changes, p.scratch = [2][]deviation.BillChange{old, fresh}, append(appendChanges(p.scratch[:0], fresh), earlier...)
+	for m.bills = append(m.bills[:0], p.scratch...); len(old) > 0 && len(fresh) > 0 && old[0] == fresh[0]; {
 		old, fresh = old[1:], fresh[1:]
 	}
 	return billsSpan(old).Join(billsSpan(fresh)), nil
@@ -276,7 +276,7 @@ func (p *storedPool) Bills(span market.Span) iter.Seq2[*window.Frontier, []devia
 		var changes []deviation.BillChange
 		oldest := span.From.Month()
 		p.each(market.Span{}, func(m *member) bool {
-			changes, p.err = readChanges(changes, m.bills, oldest)
+			changes, _, p.err = readChanges(changes, m.bills, oldest)
 			return p.err == nil && yield(&m.Frontier, changes)
 		})
 	}

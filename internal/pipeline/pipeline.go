@@ -49,6 +49,7 @@ type Pipeline struct {
 	figures      table[figures, *figures]
 	categories   map[market.Category]*category
 	unsavedBytes int // of the categories' members
+	format       int // the newest of any record of the partition
 	checksum     uint64
 	days         dayCache
 	marks        marks
@@ -128,6 +129,10 @@ func (p *Pipeline) useSettings(text string) error {
 	return nil
 }
 
+// SawFormat takes the format of a record. A partition writes a format of its own accord only once it
+// holds a record of it, since until then the cluster can be rolled back.
+func (p *Pipeline) SawFormat(format int) { p.format = max(p.format, format) }
+
 // SettingsText returns the settings last journalled, or "" if none have been.
 func (p *Pipeline) SettingsText() string { return p.settingsText }
 
@@ -151,7 +156,7 @@ func (p *Pipeline) Save() error {
 		p.store.Set([]byte{keyCoverage}, p.meters.append(p.scratch[:0]))
 		p.meters.dirty = false
 	}
-	p.store.Set([]byte{keyChecksum}, wire.Uint(p.scratch[:0], p.checksum))
+	p.store.Set([]byte{keyChecksum}, wire.Uint(wire.Uint(p.scratch[:0], p.checksum), p.format))
 	p.store.Set([]byte{keyMarks}, p.marks.append(p.scratch[:0]))
 	b := wire.Uint(wire.Uint(wire.Uint(p.scratch[:0], p.Position.Next), p.Position.Check), p.Position.Tick)
 	b = wire.String(wire.Uint(b, p.Position.Published), p.settingsText)

@@ -43,6 +43,20 @@ func AppendBillChanges(dst []BillChange, bills []event.Bill) []BillChange {
 	return dst
 }
 
+// BillsSince returns just enough of the bills for AppendBillChanges to give the changes from a month on, and no others.
+func BillsSince(bills []event.Bill, month market.Month) (since []event.Bill) {
+	for i := len(bills) - 1; i >= 0; i-- {
+		if ledger(bills).superseded(i) {
+			continue
+		}
+		if since = append(since, bills[i]); midpoint(bills[i].Span) < month.First() {
+			break
+		}
+	}
+	slices.Reverse(since)
+	return since
+}
+
 type inMemory []*window.Frontier
 
 func (members inMemory) Extent() (extent market.Span) {

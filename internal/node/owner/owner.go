@@ -187,6 +187,7 @@ func (o *Owner) decode(ctx context.Context, r Record) error {
 	if err := o.decoder.Record(r.Value, o.Partitions, o); err != nil {
 		return fmt.Errorf("offset %d: %w", r.Offset, err)
 	}
+	o.SawFormat(journal.FormatOf(r.Value))
 	return nil
 }
 
