@@ -159,3 +159,19 @@ func TestManual(t *testing.T) {
 		t.Errorf("the page does not quote\n%s", printed)
 	}
 }
+
+func TestTheTablesAndThePageAreInSpanish(t *testing.T) {
+	markup := regexp.MustCompile(`(?s)<style>.*</style>|<[^>]*>`)
+	for _, example := range []string{"inventory", "creg-2003"} {
+		for _, flags := range []string{"--format=html", "--tables=charges,tests,statistics,costs"} {
+			text := markup.ReplaceAllString(output(t, filepath.Join(examples, example), flags, "--lang=es").String(), " ")
+			// The inventory's assets, and its reason for an exclusion, are the user's own words.
+			if words := testenv.English(text); len(words) > 0 && example != "inventory" || !strings.Contains(text, "Shapiro–Wilk") {
+				t.Errorf("%s %s: %q stay English", example, flags, words)
+			}
+			if number := regexp.MustCompile(`\d\.\d+`).FindString(text); number != "" {
+				t.Errorf("%s %s: %s has a decimal point", example, flags, number)
+			}
+		}
+	}
+}

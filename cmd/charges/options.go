@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -94,7 +95,12 @@ func (o *options) write(cmd *cobra.Command, results []charge.Result, data *input
 		tables = []string{"charges", "tests"}
 	}
 	r := render.Report(results, tables)
-	r.Language = cli.Language(cmd)
+	r.Language, r.Origin = cli.Language(cmd), &report.Origin{
+		Made: time.Now(), Request: cli.CommandLine(), Inputs: data.Sources, Warnings: slices.Concat(data.Warnings, warningsOf(results)),
+	}
+	for _, name := range []string{"significance", "probability", "lambda-decimals", "rate-level4", "rate-level3", "rate-level2"} {
+		r.Origin.Settings = append(r.Origin.Settings, report.Setting{Key: "--" + name, Value: cmd.Flags().Lookup(name).Value.String()})
+	}
 	return o.output.Write(cmd.Context(), cmd.OutOrStdout(), r)
 }
 

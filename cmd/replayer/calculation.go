@@ -19,6 +19,7 @@ import (
 	"lineabase/internal/market"
 	"lineabase/internal/replay"
 	"lineabase/internal/view/report"
+	"lineabase/internal/view/report/sheets"
 )
 
 // calculation is what the calculating commands share: their common flags, the
@@ -34,6 +35,7 @@ type calculation struct {
 	selection replay.Selection // complete after load
 	settings  config.Settings  // set by load
 	notes     []string
+	origin    report.Origin // what load knows of it
 }
 
 func (c *calculation) attach(cmd *cobra.Command) {
@@ -73,6 +75,10 @@ func (c *calculation) finish(cmd *cobra.Command, book *replay.Book, compute func
 	})
 	if err != nil {
 		return err
+	}
+	if c.output.Format == report.Workbook {
+		c.origin.Warnings, c.origin.Settings = slices.Concat(c.notes, c.origin.Warnings), sheets.Settings(c.settings)
+		r.Origin = originOf(c.origin, book)
 	}
 	if err := write(cmd, &c.output, r); err != nil {
 		return err
@@ -158,6 +164,7 @@ func (c *calculation) loadFiles(cmd *cobra.Command, paths []string, add func(eve
 	}
 	read, err := readFiles(cmd, "Reading", paths, c.files, add)
 	warn(cmd, read)
+	c.origin.Inputs, c.origin.Warnings = paths, read.Warnings()
 	if slices.ContainsFunc(read.Files, func(f meterfile.FileReport) bool { return f.NamedByFlag }) {
 		c.selection.Frontiers = nil
 	}
@@ -185,6 +192,7 @@ func (c *calculation) loadJournal(cmd *cobra.Command, add func(event.Event) erro
 		return err
 	}
 	defer client.Close()
+	c.origin.Inputs = []string{client.Topic(cluster.Journal) + " @ " + strings.Join(c.cluster.Brokers, ",")}
 	var running []byte
 	err = withProgress(cmd, "Reading the journal", func(set func(done, total int64)) error {
 		running, err = journaltopic.Scan(cmd.Context(), client, counted(add, func(n int64) { set(n, 0) }))

@@ -44,7 +44,11 @@ list them, and then exits with 1, unless --skip-bad is given.`,
 			for _, f := range book.Frontiers() {
 				frontiers = append(frontiers, replay.Cover(f))
 			}
-			if err := write(cmd, &output, sheets.Check(read, frontiers)); err != nil {
+			r := sheets.Check(read, frontiers)
+			if output.Format == report.Workbook {
+				r.Origin = originOf(report.Origin{Inputs: paths}, book)
+			}
+			if err := write(cmd, &output, r); err != nil {
 				return err
 			}
 			if err := badRows(read); err != nil && !files.SkipBad {

@@ -59,7 +59,7 @@ that a frontier has, and the rolling verdict at its newest complete day.`,
 	parsedFlag(flags, &query.Through, parseDate, "through", "rolling verdicts at this `DATE`, as YYYY-MM-DD")
 	parsedFlag(flags, &query.Kind, parseKind, "kind", "only verdicts of this `KIND`: monthly or rolling")
 	flags.BoolVar(&alertsOnly, "alerts", false, "only verdicts that are significant or explained")
-	flags.BoolVar(&explain, "explain", false, "add each verdict's sentence, the reasons tried and the months of its band")
+	flags.BoolVar(&explain, "explain", false, "add each verdict's sentence, its days' versions, the reasons tried and the months of its band")
 	c.attach(cmd)
 	return cmd
 }

@@ -50,9 +50,11 @@ func TestMistakesAreNamed(t *testing.T) {
 		"baseline: {}\n---\ndeviation: {a: 1}":  "more than one",
 		"deviation: {note_lookback_days: 1000}": "deviation.note_lookback_days",
 	} {
-		if _, err := config.Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q gave %v, want %q", text, err, want)
+		_, err := config.Parse([]byte(text))
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Fatalf("%q gave %v, want %q", text, err, want)
 		}
+		testenv.WantSpanish(t, err.Error())
 	}
 }
 

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -72,4 +73,27 @@ func dropLaterDefaults(mapping, defaults *yaml.Node, path string) (hasLater bool
 
 func equal(a, b *yaml.Node) bool {
 	return a.Value == b.Value && slices.EqualFunc(a.Content, b.Content, equal)
+}
+
+// All yields every setting: its key, such as baseline.method, and its value as one line of YAML.
+func (s Settings) All() iter.Seq2[string, string] {
+	return func(yield func(key, value string) bool) { walk(encode(s), "", yield) }
+}
+
+func walk(mapping *yaml.Node, path string, yield func(key, value string) bool) bool {
+	for i := 0; i < len(mapping.Content); i += 2 {
+		key, value := path+mapping.Content[i].Value, mapping.Content[i+1]
+		if value.Kind == yaml.MappingNode {
+			if !walk(value, key+".", yield) {
+				return false
+			}
+			continue
+		}
+		value.Style |= yaml.FlowStyle
+		text, _ := yaml.Marshal(value) // the node came from the encoder itself
+		if !yield(key, strings.Join(strings.Fields(string(text)), " ")) {
+			return false
+		}
+	}
+	return true
 }

@@ -3,6 +3,7 @@ package event
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 
 	"lineabase/internal/kafka/catalog"
 	"lineabase/internal/market"
+	"lineabase/internal/testenv"
 )
 
 var (
@@ -64,6 +66,7 @@ func samples() []Event {
 
 func wantInvalid(t *testing.T, err error, cause Cause, says string) {
 	t.Helper()
+	testenv.WantSpanish(t, fmt.Sprint(err))
 	var invalid *Invalid
 	if !errors.As(err, &invalid) || invalid.Cause != cause || !strings.Contains(err.Error(), says) {
 		t.Errorf("error %v (%#v), want %s saying %q", err, invalid, cause, says)

@@ -3,6 +3,7 @@ package lang
 import (
 	_ "embed"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -104,6 +105,7 @@ func newCatalogue(entries []entry) (*catalogue, error) {
 			c.terms[e.english] = f.print(nil)
 		}
 	}
+	slices.SortStableFunc(c.affixed, func(a, b *format) int { return b.letters - a.letters }) // the first that fits is taken
 	for _, joint := range joints {
 		f, _ := newFormat(joint, joint) // the same verbs on both sides
 		c.add(f)

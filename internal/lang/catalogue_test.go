@@ -20,14 +20,16 @@ func entries(t *testing.T) []entry {
 }
 
 func TestEveryMessageHasATranslation(t *testing.T) {
-	has := map[string]bool{}
+	has, terms := map[string]bool{}, map[string]bool{}
 	for _, e := range entries(t) {
 		has[e.english] = has[e.english] || e.context != termContext
+		terms[e.english] = terms[e.english] || e.context == termContext
 	}
 	var toAdd, lastFile string
 	listed := map[found]bool{}
 	for _, f := range readSource(t).needed {
 		_, isTerm := spanish().term(f.text)
+		isTerm = isTerm || listed[found{text: f.text, term: true}] || terms[f.text]
 		key := found{text: f.text, term: f.term}
 		// A text of several words may turn out to be a table's title or a status.
 		if isTerm && (f.term || f.guessed) || has[f.text] && (!f.term || strings.Contains(f.text, " ")) || listed[key] {

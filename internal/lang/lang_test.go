@@ -35,6 +35,7 @@ func TestTermsAreBuiltOnlyFromKnownTerms(t *testing.T) {
 	for name, want := range map[string]string{
 		"insufficient_data": "datos insuficientes", "settled_sunday_kwh": "liquidada: domingo (kWh)", "borrowed, zero_dropped": "prestado, cero descartado",
 		"explained increase (calendar)": "explicada, aumento (calendario)", "meter: 2, TX2: 9": "medidor: 2, TX2: 9", "unheard_of_kwh": "unheard_of_kwh",
+		"TX2: 1179 days, TX10: 9 days": "TX2: 1179 días, TX10: 9 días",
 	} {
 		if got := Spanish.Term(name); got != want {
 			t.Errorf("%s: got %q, want %q", name, got, want)

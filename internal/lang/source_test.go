@@ -38,7 +38,7 @@ var (
 	// Calls whose first text is a message, even if it is one word.
 	speaking = regexp.MustCompile(`^(errors\.New|withProgress|readFiles|addGroup)$`)
 	// Calls whose first text names a column or a table, and the types of the values that tables show.
-	naming      = regexp.MustCompile(`^(text|term|message|energy|percent|rrmse|tenths|table|changes|scoreTable|t\.foundStyle|t\.found)$`)
+	naming      = regexp.MustCompile(`^(text|term|message|energy|percent|rrmse|tenths?|those|table|changes|scoreTable|bars|(report\.)?List|t\.foundStyle|t\.found)$`)
 	enumeration = regexp.MustCompile(`^(Status|Kind|Reason|Direction|Basis|Rule|Source|Unit|NoteKind|Cause|ReviewState|Stamps)$`)
 	enumerating = regexp.MustCompile(`internal/(method/(baseline|deviation|anomaly)/|market/|event/(check|review)\.go)`)
 
@@ -92,7 +92,7 @@ func (s *source) visit(file string, node ast.Node) bool {
 	case *ast.CallExpr:
 		return s.visitCall(file, n)
 	case *ast.BasicLit, *ast.BinaryExpr:
-		return s.visitText(file, terms(n.(ast.Expr)))
+		return s.visitText(file, operands(n.(ast.Expr)))
 	}
 	return true
 }
@@ -123,7 +123,7 @@ func (s *source) visitCall(file string, call *ast.CallExpr) bool {
 
 // visitComposite finds the names in a report.Table and a report.Column.
 func (s *source) visitComposite(file string, lit *ast.CompositeLit) {
-	if lit.Type == nil || !regexp.MustCompile(`report\.(Table|Column)$`).MatchString(types.ExprString(lit.Type)) {
+	if lit.Type == nil || strings.Contains(file, "/tabular/") || strings.Contains(file, "/event/") || !regexp.MustCompile(`(^|report\.|\])(Table|Column)$`).MatchString(types.ExprString(lit.Type)) {
 		return
 	}
 	items := []ast.Expr{lit}
@@ -179,10 +179,10 @@ func (s *source) add(file, text string, term bool) {
 	s.literals[text], s.needed = true, append(s.needed, found{file: file, text: text, term: term})
 }
 
-// terms returns the operands of a sum.
-func terms(e ast.Expr) []ast.Expr {
+// operands returns the operands of a sum.
+func operands(e ast.Expr) []ast.Expr {
 	if sum, ok := e.(*ast.BinaryExpr); ok && sum.Op == token.ADD {
-		return append(terms(sum.X), terms(sum.Y)...)
+		return append(operands(sum.X), operands(sum.Y)...)
 	}
 	return []ast.Expr{e}
 }

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"testing"
+
+	"lineabase/internal/lang"
 )
 
 var (
@@ -50,4 +53,13 @@ var englishWords = sync.OnceValue(func() map[string]bool {
 // English returns the English words in a text that should be Spanish. It passes over what looks like the user's own text.
 func English(text string) []string {
 	return slices.DeleteFunc(word.FindAllString(notProse.ReplaceAllString(text, " "), -1), func(w string) bool { return !englishWords()[w] })
+}
+
+// WantSpanish fails the test if the Spanish of an English message has English in it.
+func WantSpanish(t testing.TB, message string) {
+	t.Helper()
+	spanish := lang.Spanish.Text(message)
+	if words := English(spanish); len(words) > 0 {
+		t.Errorf("%q stay English in: %s", words, spanish)
+	}
 }

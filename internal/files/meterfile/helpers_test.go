@@ -18,7 +18,6 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"lineabase/internal/event"
-	"lineabase/internal/lang"
 	"lineabase/internal/testenv"
 )
 
@@ -101,10 +100,8 @@ func (o outcome) wantSpanish(t *testing.T) {
 			messages = append(messages, finding.Evidence)
 		}
 	}
-	for _, spanish := range lang.Spanish.Texts(messages) {
-		if words := testenv.English(spanish); len(words) > 0 {
-			t.Errorf("%q stay English in: %s", words, spanish)
-		}
+	for _, message := range messages {
+		testenv.WantSpanish(t, message)
 	}
 }
 

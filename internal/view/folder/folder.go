@@ -241,3 +241,9 @@ func (f *Folder) Compare(ctx context.Context, from, to market.Version, q replay.
 	}
 	return replay.Compare(ctx, f.config.Settings, before, after, q)
 }
+
+// Journal returns nothing: files have none.
+func (f *Folder) Journal() string { return "" }
+
+// Settings returns those that the results are computed with.
+func (f *Folder) Settings() (config.Settings, error) { return f.config.Settings, nil }

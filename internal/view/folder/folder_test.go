@@ -142,6 +142,9 @@ func TestItFollowsTheFolderAndKeepsTheLastGoodResults(t *testing.T) {
 	s.must(err)
 	s.must(os.WriteFile(filepath.Join(s.dir, "txf.csv"), text[:len(text)-20], 0o600))
 	rig.Eventually(t, "the half-written file is named", func() bool { return strings.Contains(problem(), "txf.csv:32") })
+	if said := get[struct{ Files web.Files }](s, "/v1/about?lang=es").Files.Problem; !strings.Contains(said, "txf.csv:32: la fila tiene") {
+		t.Errorf("in Spanish, the problem is %q", said)
+	}
 	if standing() != 1 || get[struct {
 		CaughtUp bool `json:"caught_up"`
 	}](s, "/v1/status").CaughtUp {

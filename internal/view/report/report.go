@@ -27,6 +27,8 @@ type Report struct {
 	Objects iter.Seq[any] // for JSON, one a line; nil for none. They must not change once yielded.
 	// Language is that of the table and workbook formats. CSV and JSON are for programs, and ignore it.
 	Language lang.Language
+	// Origin, if it is not nil, gives a workbook a cover.
+	Origin *Origin
 }
 
 // Table is the results of one kind: a section of text, or a workbook's sheet.
@@ -41,6 +43,11 @@ type Table struct {
 	Detail bool
 	// List shows each row in the aligned format as lines of "column  value".
 	List bool
+	// Title and Summary are for a workbook's cover. The first table gives its title, which is Name if Title is empty.
+	Title   string
+	Summary func() []Table
+	// Chart draws a table of a Summary: its first column names the points, and each column with decimals is a series.
+	Chart Chart
 
 	language lang.Language // set by in
 }
@@ -149,7 +156,7 @@ func Write(ctx context.Context, w io.Writer, f Format, r Report) error {
 	case JSON:
 		return writeJSON(ctx, w, r.Objects)
 	case Workbook:
-		return writeWorkbook(ctx, w, in(r.Language, r.Tables))
+		return writeSheets(ctx, w, r, maxSheetRows)
 	}
 	return fmt.Errorf("unknown format %q", f)
 }

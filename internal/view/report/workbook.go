@@ -15,8 +15,11 @@ import (
 )
 
 const (
+	maxSheetRows    = excelize.TotalRows - 1
 	widthSampleRows = 2000
 	maxColumnWidth  = 70
+	typeface        = "Calibri"
+	accent          = "1F4E79"
 	filterButton    = 3 // the room, in characters, that a header's filter button takes
 )
 
@@ -30,24 +33,32 @@ type workbook struct {
 	styles    map[string]int // by number format
 }
 
-func writeWorkbook(ctx context.Context, w io.Writer, tables []Table) error {
-	return writeSheets(ctx, w, tables, excelize.TotalRows-1)
-}
-
 // writeSheets gives each table a sheet, and further ones if it has more than sheetRows rows.
-func writeSheets(ctx context.Context, w io.Writer, tables []Table, sheetRows int) (err error) {
+// The cover comes first if a language is asked for. Otherwise it comes last, because programs that were
+// written for the first release read the first sheet.
+func writeSheets(ctx context.Context, w io.Writer, r Report, sheetRows int) (err error) {
 	b := workbook{file: excelize.NewFile(), sheetRows: sheetRows, styles: map[string]int{}}
 	defer func() { err = errors.Join(err, b.file.Close()) }()
 	b.header, err = b.file.NewStyle(&excelize.Style{
-		Font: &excelize.Font{Bold: true, Color: "FFFFFF"},
-		Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F4E79"}},
+		Font: &excelize.Font{Family: typeface, Size: 11, Bold: true, Color: "FFFFFF"},
+		Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{accent}},
 	})
 	if err != nil {
 		return err
 	}
-	for i := range tables {
-		if err := b.addTable(ctx, &tables[i]); err != nil {
-			return fmt.Errorf("sheet %q: %w", tables[i].Name, err)
+	if r.Origin != nil && r.Language != "" {
+		if err := b.addCover(ctx, r); err != nil {
+			return err
+		}
+	}
+	for _, t := range in(r.Language, r.Tables) {
+		if err := b.addTable(ctx, &t); err != nil {
+			return fmt.Errorf("sheet %q: %w", t.Name, err)
+		}
+	}
+	if r.Origin != nil && r.Language == "" {
+		if err := b.addCover(ctx, r); err != nil {
+			return err
 		}
 	}
 	return b.file.Write(w)
@@ -98,7 +109,7 @@ func (b *workbook) addTable(ctx context.Context, t *Table) error {
 	return b.endSheet(sheet, len(t.Columns), rows)
 }
 
-func (b *workbook) startSheet(name string, columns []Column, extents []extent) (sheet *excelize.StreamWriter, err error) {
+func (b *workbook) newSheet(name string) (err error) {
 	if b.sheets++; b.sheets == 1 {
 		err = b.file.SetSheetName(b.file.GetSheetName(0), name)
 	} else if taken, _ := b.file.GetSheetIndex(name); taken >= 0 {
@@ -106,7 +117,11 @@ func (b *workbook) startSheet(name string, columns []Column, extents []extent) (
 	} else {
 		_, err = b.file.NewSheet(name)
 	}
-	if err != nil {
+	return err
+}
+
+func (b *workbook) startSheet(name string, columns []Column, extents []extent) (sheet *excelize.StreamWriter, err error) {
+	if err := b.newSheet(name); err != nil {
 		return nil, err
 	}
 	if sheet, err = b.file.NewStreamWriter(name); err != nil {
@@ -139,23 +154,29 @@ func (b *workbook) endSheet(sheet *excelize.StreamWriter, columns, rows int) err
 	return sheet.Flush()
 }
 
-// cell converts a plain cell for the sheet. A string is stored as a string, so no spreadsheet evaluates it.
-// It also gets the text format, so that it stays text when a user edits it.
-func (b *workbook) cell(cell any, floatFormat string) (any, error) {
-	var format string
+// stored converts a plain cell for a sheet, and gives its format, if it needs one. A string is stored as a
+// string, so no spreadsheet evaluates it. It also gets the text format, so that it stays text when a user edits it.
+func stored(cell any, floatFormat string) (value any, format string) {
 	switch c := cell.(type) {
 	case string:
-		if cell = safe.Lines(c); !strings.ContainsAny(c[:1], "=+-@") {
-			return cell, nil
+		if strings.ContainsAny(c[:1], "=+-@") {
+			format = "@"
 		}
-		format = "@"
+		return safe.Lines(c), format
 	case float64:
-		format = floatFormat
+		return c, floatFormat
 	case market.Date:
-		cell, format = serial(c.UTC()), "yyyy-mm-dd"
+		return serial(c.UTC()), "yyyy-mm-dd"
 	case time.Time:
-		cell, format = serial(c.In(market.Zone)), "yyyy-mm-dd hh:mm:ss"
-	default:
+		return serial(c.In(market.Zone)), "yyyy-mm-dd hh:mm:ss"
+	}
+	return cell, ""
+}
+
+// cell returns a plain cell as a stream of rows takes it.
+func (b *workbook) cell(cell any, floatFormat string) (any, error) {
+	cell, format := stored(cell, floatFormat)
+	if format == "" {
 		return cell, nil
 	}
 	style, known := b.styles[format]

@@ -9,12 +9,14 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/xuri/excelize/v2"
+
+	"lineabase/internal/lang"
 )
 
 func reopen(t *testing.T, sheetRows int, tables ...Table) *excelize.File {
 	t.Helper()
 	var out bytes.Buffer
-	if err := writeSheets(t.Context(), &out, tables, sheetRows); err != nil {
+	if err := writeSheets(t.Context(), &out, Report{Tables: tables}, sheetRows); err != nil {
 		t.Fatal(err)
 	}
 	file, err := excelize.OpenReader(&out)
@@ -73,8 +75,40 @@ func TestLongTableGoesOnInFurtherSheets(t *testing.T) {
 }
 
 func TestOneSheetNeverOverwritesAnother(t *testing.T) {
-	err := writeWorkbook(t.Context(), io.Discard, []Table{sample(), sample()})
+	err := Write(t.Context(), io.Discard, Workbook, Report{Tables: []Table{sample(), sample()}})
 	if err == nil || !strings.Contains(err.Error(), "two tables") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheCoverKeepsUsersTextAsText(t *testing.T) {
+	const formula = `=HYPERLINK("x")`
+	summary := table("Largest", []Column{{Name: "site"}, {Name: "kwh", Decimals: 1}}, []any{formula, 2.0}, []any{"none", 1.0})
+	summary.Chart = Bars
+	data := sample()
+	data.Summary = func() []Table { return []Table{summary} }
+	var out bytes.Buffer
+	origin := &Origin{Made: time.Now(), Inputs: []string{formula}, Request: formula, Settings: []Setting{{"key", formula}}}
+	if err := Write(t.Context(), &out, Workbook, Report{Tables: []Table{data}, Language: lang.Spanish, Origin: origin}); err != nil {
+		t.Fatal(err)
+	}
+	file, err := excelize.OpenReader(&out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	found := map[string]int{}
+	rows, _ := file.GetRows("Portada")
+	for i, row := range rows {
+		for j, text := range row {
+			cell, _ := excelize.CoordinatesToCellName(j+1, i+1)
+			if got, _ := file.GetCellFormula("Portada", cell); got != "" {
+				t.Errorf("%s has the formula %s", cell, got)
+			}
+			found[text]++
+		}
+	}
+	if found[formula] != 4 || found["none"] != 1 {
+		t.Errorf("the user's text is lost or translated: %q", rows)
 	}
 }

@@ -32,7 +32,7 @@ func TestPortfolio(t *testing.T) {
 	s.catchUp()
 	for name, test := range map[string]func(*testing.T, *served){
 		"responses match OpenAPI": responsesMatchOpenAPI, "results are those of the topics": resultsAreThoseOfTheTopics,
-		"overview": overviewCounts, "filters": filters, "evidence": verdictsHaveTheirFigures, "downloads": downloads,
+		"overview": overviewCounts, "filters": filters, "evidence": verdictsHaveTheirFigures, "downloads": downloads, "Spanish": inSpanish,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, s) })
 	}
@@ -144,7 +144,7 @@ func downloads(t *testing.T, s *served) {
 	}
 	book, err := excelize.OpenReader(s.get("/v1/sites/planta-norte?format=xlsx").Body)
 	s.Must(err)
-	if diff := cmp.Diff([]string{"Baselines", "Hourly profiles", "Audit", "Reductions", "Forecast (not regulatory)"}, book.GetSheetList()); diff != "" {
+	if diff := cmp.Diff([]string{"Baselines", "Hourly profiles", "Audit", "Reductions", "Forecast (not regulatory)", "Cover"}, book.GetSheetList()); diff != "" {
 		t.Error(diff)
 	}
 }

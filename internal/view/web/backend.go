@@ -1,17 +1,22 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"lineabase/internal/config"
 	"lineabase/internal/event"
+	"lineabase/internal/kafka/cluster"
 	"lineabase/internal/kafka/feed"
 	"lineabase/internal/market"
 	"lineabase/internal/node"
+	"lineabase/internal/pipeline"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/replay"
 	"lineabase/internal/view/query"
@@ -24,6 +29,10 @@ type Backend interface {
 	Registry() *prometheus.Registry
 	// Files returns nil unless the answers come from files.
 	Files() *Files
+	// Journal returns the journal's topic, unless the answers come from files.
+	Journal() string
+	// Settings returns the settings in force.
+	Settings() (config.Settings, error)
 	Rejects(ctx context.Context, limit int) (query.Rejects, error)
 	// Publications returns what was published under a key, oldest first.
 	Publications(ctx context.Context, kind portfolio.Kind, key string) ([]Publication, error)
@@ -63,6 +72,21 @@ type stream struct {
 
 func (s *stream) Registry() *prometheus.Registry { return s.Metrics.Registry }
 func (s *stream) Files() *Files                  { return nil }
+
+func (s *stream) Journal() string { return s.Client().Topic(cluster.Journal) }
+
+// Settings reads them from a partition, because the group's may not be this node's own.
+func (s *stream) Settings() (settings config.Settings, err error) {
+	_, owned, err := s.Partitions()
+	if err != nil || len(owned) == 0 {
+		return settings, cmp.Or(err, errors.New("this node owns no partition"))
+	}
+	err = s.View(owned[0], func(v *pipeline.View) (err error) {
+		settings, err = config.Parse([]byte(v.SettingsText()))
+		return err
+	})
+	return settings, err
+}
 
 func (s *stream) Rejects(ctx context.Context, limit int) (query.Rejects, error) {
 	return s.rejects.Newest(ctx, limit)

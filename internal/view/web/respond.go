@@ -63,7 +63,7 @@ func (s *Server) endpoint(g gate, timeout time.Duration, handle func(context.Con
 		switch {
 		case err != nil:
 		case req.isDownload():
-			err = report.Write(ctx, &body, req.format, report.Report{Tables: a.tables(), Language: req.language})
+			err = s.download(ctx, &body, req, a.tables())
 		default:
 			err = json.NewEncoder(&body).Encode(a.value)
 		}

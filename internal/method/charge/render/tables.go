@@ -22,7 +22,24 @@ func Report(results []charge.Result, names []string) report.Report {
 			r.Tables = append(r.Tables, t)
 		}
 	}
+	if len(r.Tables) > 0 {
+		r.Tables[0].Title, r.Tables[0].Summary = "Efficient maximum charges", func() []report.Table { return []report.Table{summary(results)} }
+	}
 	return r
+}
+
+func summary(results []charge.Result) report.Table {
+	return report.Table{
+		Name: "Charges, in $/kWh", Chart: report.Bars,
+		Columns: []report.Column{{Name: "group", Holds: report.Terms}, {Name: "charge", Decimals: 4}, {Name: "mean_cost", Decimals: 4}, {Name: "operators"}},
+		Rows: report.Rows(results, func(r *charge.Result, add func(...any)) {
+			var mean any
+			if r.Description != nil {
+				mean = r.Moments.Mean
+			}
+			add(string(r.Group), r.Charge, mean, r.N)
+		}),
+	}
 }
 
 func hasInventory(r charge.Result) bool {

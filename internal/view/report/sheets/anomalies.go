@@ -10,7 +10,7 @@ import (
 func Anomalies(anomalies []anomaly.Anomaly) report.Report {
 	local := func(t anomaly.Time) string { return market.Instant(t).Time().Format("2006-01-02 15:04") }
 	return report.Report{Objects: report.Objects(anomalies), Tables: []report.Table{{
-		Name: "Anomalies",
+		Name: "Anomalies", Title: "Meter anomalies", Summary: func() []report.Table { return anomaliesSummary(anomalies) },
 		Columns: []report.Column{
 			text("frontier"), term("kind"), term("status"), text("since"), text("until"), text("hours"),
 			energy("expected_kwh"), energy("measured_kwh"), energy("size_kwh"), detail(text("id")), detail(text("explanation")),

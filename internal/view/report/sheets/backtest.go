@@ -10,11 +10,10 @@ import (
 // Backtest returns a row for each site and method, and then each method's medians.
 func Backtest(scores []backtest.Score) report.Report {
 	medians := backtest.Medians(scores)
+	sites := scoreTable("Sites", "site", scores, func(s *backtest.Score) any { return s.Site })
+	sites.Title, sites.Summary = "Day-ahead error of the baseline methods", func() []report.Table { return backtestSummary(medians) }
 	return report.Report{
-		Tables: []report.Table{
-			scoreTable("Sites", "site", scores, func(s *backtest.Score) any { return s.Site }),
-			scoreTable("Medians", "sites", medians, func(s *backtest.Score) any { return s.Sites }),
-		},
+		Tables:  []report.Table{sites, scoreTable("Medians", "sites", medians, func(s *backtest.Score) any { return s.Sites })},
 		Objects: report.Objects(slices.Concat(scores, medians)),
 	}
 }

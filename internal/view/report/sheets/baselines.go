@@ -35,7 +35,7 @@ func Baselines(method baseline.Method, results []baseline.Result) report.Report 
 		figureColumns, figures = forecastColumns(), forecastCells
 	}
 	tables := []report.Table{{
-		Name:    "Baselines",
+		Name: "Baselines", Title: "Consumption baselines", Summary: func() []report.Table { return baselinesSummary(method, results) },
 		Columns: slices.Concat(columns, figureColumns, []report.Column{detail(text("frontiers")), optional(message("problem"))}),
 		Rows: report.Rows(results, func(r *baseline.Result, add func(...any)) {
 			add(slices.Concat([]any{r.Site, r.Method, r.Through, r.Status, r.Basis}, figures(r), []any{list(r.Frontiers), why(r.Reason, r.Missing)})...)
@@ -153,7 +153,11 @@ func ExplainedBaselines(method baseline.Method, explained []replay.Explained) re
 	audit := auditTable(explained, detail(text("through")), func(e *replay.Explained) (string, market.Date, []baseline.AuditDay) {
 		return e.Site, e.Through, e.Audit
 	})
-	return report.Report{Tables: append(Baselines(method, results).Tables, labelled(method, audit)), Objects: report.Objects(explained)}
+	tables := Baselines(method, results).Tables
+	tables[0].Summary = func() []report.Table {
+		return baselinesSummary(method, results, auditVersions(explained, func(e *replay.Explained) []baseline.AuditDay { return e.Audit }))
+	}
+	return report.Report{Tables: append(tables, labelled(method, audit)), Objects: report.Objects(explained)}
 }
 
 func auditTable[T any](items []T, dateColumn report.Column, of func(*T) (site string, date market.Date, days []baseline.AuditDay)) report.Table {
@@ -175,7 +179,7 @@ func auditTable[T any](items []T, dateColumn report.Column, of func(*T) (site st
 // Reductions returns a row for each reduction.
 func Reductions(reductions []baseline.Reduction) report.Report {
 	return report.Report{Objects: report.Objects(reductions), Tables: []report.Table{extended(report.Table{
-		Name: "Reductions",
+		Name: "Reductions", Title: "Reductions on disconnection days", Summary: func() []report.Table { return reductionsSummary(reductions) },
 		Columns: []report.Column{
 			text("site"), text("date"), term("day_type"), detail(text("programmes")), term("status"), optional(term("basis")),
 			energy("baseline_kwh"), energy("measured_kwh"), energy("reduction_kwh"),
@@ -197,5 +201,9 @@ func ExplainedReductions(explained []replay.ExplainedReduction) report.Report {
 	audit := auditTable(explained, text("reduction_date"), func(e *replay.ExplainedReduction) (string, market.Date, []baseline.AuditDay) {
 		return e.Site, e.Date, e.Audit
 	})
-	return report.Report{Tables: append(Reductions(reductions).Tables, audit), Objects: report.Objects(explained)}
+	tables := Reductions(reductions).Tables
+	tables[0].Summary = func() []report.Table {
+		return reductionsSummary(reductions, auditVersions(explained, func(e *replay.ExplainedReduction) []baseline.AuditDay { return e.Audit }))
+	}
+	return report.Report{Tables: append(tables, audit), Objects: report.Objects(explained)}
 }

@@ -32,14 +32,19 @@ func Check(read meterfile.Report, frontiers []replay.Coverage) report.Report {
 	for _, f := range frontiers {
 		objects = append(objects, frontierLine{"frontier", f})
 	}
-	return report.Report{Objects: slices.Values(objects), Tables: []report.Table{{
+	totals := report.Table{
 		Name: "Summary", List: true,
 		Columns: []report.Column{
 			text("files_read"), text("files_skipped"), text("frontiers"), text("complete_days"), text("incomplete_days"),
 			energy("kwh"), text("bad_rows"), text("conflicts"),
 		},
 		Rows: slices.Values([][]any{{s.FilesRead, s.FilesSkipped, s.Frontiers, s.CompleteDays, s.IncompleteDays, s.KWh, s.BadRows, s.Conflicts}}),
-	}, filesRead(files), readings(files), coverage(frontiers), gaps(frontiers), remarks(read)}}
+	}
+	first := totals
+	first.Title, first.Summary = "Check of the meter files", func() []report.Table { return []report.Table{totals} }
+	return report.Report{Objects: slices.Values(objects), Tables: []report.Table{
+		first, filesRead(files), readings(files), coverage(frontiers), gaps(frontiers), remarks(read),
+	}}
 }
 
 type checkSummary struct {

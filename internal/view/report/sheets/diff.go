@@ -35,6 +35,7 @@ func Diff(d *replay.Diff, explain bool) report.Report {
 				return reductionFigures(c.Before), reductionFigures(c.After)
 			}),
 	}
+	tables[0].Title, tables[0].Summary = "What a reliquidation changes", func() []report.Table { return diffSummary(d) }
 	if explain {
 		tables = append(tables, causes(d), pairedAudit(d.Baselines), steps(d))
 	}

@@ -40,7 +40,7 @@ func Verdicts(verdicts []deviation.Verdict, explain bool) report.Report {
 		return report.Column{Name: name, Decimals: 1, Optional: true, Detail: hide}
 	}
 	return report.Report{Objects: report.Objects(verdicts), Tables: []report.Table{extended(report.Table{
-		Name: "Verdicts",
+		Name: "Verdicts", Title: "Significant deviations", Summary: func() []report.Table { return verdictsSummary(verdicts) },
 		Columns: []report.Column{
 			text("frontier"), {Name: "kind", Detail: len(kinds) < 2, Holds: report.Terms}, text("through"), term("status"),
 			optional(term("direction")), optional(term("reason")),
@@ -65,6 +65,9 @@ func reasoning(verdicts []deviation.Verdict, explain bool) report.Table {
 		Columns: []report.Column{text("id"), term("step"), optional(text("held")), message("finding")},
 		Rows: report.Rows(verdicts, func(v *deviation.Verdict, add func(...any)) {
 			add(v.ID, "verdict", nil, sentence(v.Sentence, v.SentenceIn))
+			for _, run := range v.Versions {
+				add(v.ID, "versions", nil, fmt.Sprintf("%s for the days from %s to %s", run.Version, run.From, run.To))
+			}
 			for _, m := range v.Missing {
 				add(v.ID, "missing", nil, fmt.Sprintf("%s to %s has %d %s, and needs %d", m.From, m.To, m.Have, m.Unit, m.Need))
 			}
