@@ -3,7 +3,6 @@ package event
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"strings"
 	"testing"
 
@@ -66,8 +65,10 @@ func samples() []Event {
 
 func wantInvalid(t *testing.T, err error, cause Cause, says string) {
 	t.Helper()
-	testenv.WantSpanish(t, fmt.Sprint(err))
 	var invalid *Invalid
+	if errors.As(err, &invalid) {
+		testenv.WantSpanish(t, invalid.Err.Error()) // without the field's name
+	}
 	if !errors.As(err, &invalid) || invalid.Cause != cause || !strings.Contains(err.Error(), says) {
 		t.Errorf("error %v (%#v), want %s saying %q", err, invalid, cause, says)
 	}

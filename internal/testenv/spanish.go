@@ -15,7 +15,7 @@ import (
 var (
 	word = regexp.MustCompile(`\pL{2,}`)
 	// Quoted text, flags, and anything with a digit or the punctuation of a path, a key or a list.
-	notProse = regexp.MustCompile("\"(\\\\.|[^\"\\\\])*\"|`[^`]*`|'[^']*'|--\\S+|\\S*(\\d|[_/=#$|\\[\\]]|\\pL[-.,:]\\pL)\\S*")
+	notProse = regexp.MustCompile("\"(\\\\.|[^\"\\\\])*\"|`[^`]*`|'[^']*'|\\[[a-z_ ]+\\]|--\\S+|\\S*(\\d|[_/=#$|\\[\\]]|\\pL[-.,:]\\pL)\\S*")
 )
 
 // englishWords is the words that the catalogue has in its English messages, and in none of its Spanish.
@@ -40,7 +40,7 @@ var englishWords = sync.OnceValue(func() map[string]bool {
 		delete(english, w)
 	}
 	// Commands and topics keep their names, and some words are also Spanish.
-	for _, w := range strings.Fields("charges deviations reductions anomalies baselines forecasts publish results total") {
+	for _, w := range strings.Fields("charges deviations reductions anomalies baselines forecasts bills publish results total Normal") {
 		delete(english, w)
 	}
 	// These are in the Spanish too, as names of fields and flags, but would betray any English sentence.

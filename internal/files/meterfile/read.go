@@ -177,6 +177,9 @@ func (t *table) recognise() error {
 	switch {
 	case t.Format == tabular.Avro:
 		return nil
+	case t.Report && len(t.options.Sheets) == 0: // in Spanish, its headers can pass for those of data
+		report.Skipped, report.group = "a sheet of lineabase's own results; --sheet has it read", t.Location
+		return nil
 	case t.Format == tabular.Other && namedAsOurs(t.Location) && !t.Hidden:
 		return brokenf("it has the name of an XM file, but is %s", t.Reason)
 	case t.Format == tabular.Other:

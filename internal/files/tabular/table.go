@@ -65,6 +65,8 @@ type Table struct {
 	Format   Format
 	Reason   string
 	Hidden   bool // a hidden file or sheet; its Format is Other
+	// Report is set for the sheets of a workbook that lineabase wrote, with a cover.
+	Report   bool
 	Encoding string
 
 	// Set by FindHeader.

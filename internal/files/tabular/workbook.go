@@ -39,6 +39,11 @@ func visitSheets(t Table, archive *zip.Reader, visit func(*Table) error) error {
 	if err != nil {
 		return fmt.Errorf("%s: the workbook cannot be read: %w", t.Path, err)
 	}
+	var properties struct {
+		Creator string `xml:"creator"`
+	}
+	_ = decodePart(findPart(archive, "docProps/core.xml"), &properties) // the data do not depend on them
+	t.Report = properties.Creator == "lineabase"
 	for _, s := range sheets {
 		table := t.sheetTable(s.name, "xlsx", s.hidden)
 		table.rows = s.opener()

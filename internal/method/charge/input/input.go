@@ -57,7 +57,8 @@ var prose = regexp.MustCompile(`(?i)(^(readme|leeme|license)[^/]*|\.(md|html?|js
 
 func (d *Data) visit(source *tabular.Table, decimal tabular.Mark) error {
 	named := source.Named != "" && source.Named == source.Path
-	if source.Hidden || !named && source.Format == tabular.Text && prose.MatchString(path.Base(source.Location)) {
+	cover := source.Report && (source.Sheet == "Cover" || source.Sheet == "Portada")
+	if source.Hidden || cover || !named && source.Format == tabular.Text && prose.MatchString(path.Base(source.Location)) {
 		return nil
 	}
 	t, err := recognise(source)

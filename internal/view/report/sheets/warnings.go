@@ -71,10 +71,10 @@ func warning(suspect []window.WildDay, stale bool, waitingFor []string) any {
 }
 
 var verdictExtras = []extra[deviation.Verdict]{
+	{report.Column{Name: "versions", Holds: report.Terms, NoCSV: true}, func(v *deviation.Verdict) any { return when(len(v.Versions) > 0, verdictVersions(*v)) }},
 	{detail(percent("size_kwh")), func(v *deviation.Verdict) any { return when(v.SizeKWh != nil, v.SizeKWh) }},
 	{message("notice"), func(v *deviation.Verdict) any { return when(v.Kind == deviation.Rolling, notRegulatory) }},
 	{message("warning"), func(v *deviation.Verdict) any { return warning(v.Suspect, v.Stale, v.WaitingFor) }},
-	{report.Column{Name: "versions", Holds: report.Terms, NoCSV: true}, func(v *deviation.Verdict) any { return when(len(v.Versions) > 0, verdictVersions(*v)) }},
 }
 
 // baselineExtras returns the columns of the settled baseline, of the estimate and of the warnings.
