@@ -30,7 +30,7 @@ func (s sample) in(unit string) string {
 	}
 	text := digits(factor*s.median()) + " " + unit
 	if len(s) > 1 {
-		text += fmt.Sprintf(" (%s–%s)", digits(factor*slices.Min(s)), digits(factor*slices.Max(s)))
+		text += fmt.Sprintf(" (%s to %s)", digits(factor*slices.Min(s)), digits(factor*slices.Max(s)))
 	}
 	return text
 }
