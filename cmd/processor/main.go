@@ -3,7 +3,6 @@ package main
 
 import (
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -11,10 +10,8 @@ import (
 )
 
 func main() {
-	// The heap is mostly long-lived and free of pointers, so collecting it often is
-	// cheap, while Go's default would let it double.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25)
+		go paceCollector()
 	}
 	os.Exit(cli.Run(newRoot()))
 }

@@ -156,9 +156,14 @@ func (r *Reading) appendAvro(b []byte) []byte {
 	return appendIssued(appendDouble(wire.Int(appendText(b, r.Frontier), r.start()), r.kWh()), &r.Header)
 }
 
-// setStart empties r and sets its start. It reports whether that is a whole minute of the calendar.
+// setPlain clears the optional fields. Assigning a whole Reading costs several times as much, since it holds a pointer.
+func (r *Reading) setPlain() {
+	r.Minute, r.Minutes, r.Micro, r.Backup, r.Cancelled = 0, 0, 0, false, false
+}
+
+// setStart clears the optional fields and sets r's start. It reports whether that is a whole minute of the calendar.
 func (r *Reading) setStart(start market.Instant) bool {
-	*r = Reading{}
+	r.setPlain()
 	var onTheHour bool
 	if r.Date, r.Hour, onTheHour = start.Hour(); !onTheHour {
 		r.Minute = int(start / 60_000 % 60)
@@ -204,7 +209,10 @@ func (r *Reading) appendBody(b []byte, lastHour *int64) []byte {
 
 func (r *Reading) readBody(in *wire.Reader, head Header, lastHour *int64) {
 	hour := *lastHour + in.Int()
-	*r, *lastHour = Reading{Header: head, Date: storedDate(in, uint64(hour/24)), Hour: int(hour % 24), Wh: market.Wh(in.Uint())}, hour
+	r.setPlain()
+	r.Frontier, r.IssuedAt, *lastHour = head.Frontier, head.IssuedAt, hour
+	r.Date, r.Hour = storedDate(in, uint64(hour/24)), int(hour%24)
+	r.Wh = market.Wh(in.Uint())
 }
 
 func (r *Reading) appendLater(b []byte) []byte {

@@ -15,6 +15,12 @@ const MaxHourly Wh = 20_000_000_000
 // FromKWh rounds kwh to a whole Wh, halves up. It refuses a value that is
 // negative, not finite, or above limit.
 func FromKWh(kwh float64, limit Wh) (Wh, error) {
+	// Nearly every energy is far from a half Wh and from the limit, and then needs no division.
+	if x := kwh * 1000; x >= 0 && x < float64(min(limit-1, 1<<40)) {
+		if wh := Wh(x + 0.5); math.Abs(x-float64(wh)) < 0.49 {
+			return wh, nil
+		}
+	}
 	switch {
 	case math.IsNaN(kwh) || math.IsInf(kwh, 0):
 		return 0, fmt.Errorf("energy %v is not a finite number", kwh)

@@ -5,7 +5,6 @@ package wire
 import (
 	"encoding/binary"
 	"errors"
-	"math/bits"
 )
 
 // ErrMalformed means that the bytes ended early or held an impossible value.
@@ -66,31 +65,12 @@ func (r *Reader) End() error {
 	return r.Err()
 }
 
-// Uint reads an unsigned varint. One of two to eight bytes is read as one word, with no branch on its length.
+// Uint reads an unsigned varint.
 func (r *Reader) Uint() uint64 {
-	b, pos := r.buf, r.pos
-	if uint(pos) < uint(len(b)) && b[pos] < 0x80 {
+	if pos := r.pos; uint(pos) < uint(len(r.buf)) && r.buf[pos] < 0x80 {
 		r.pos++
-		return uint64(b[pos])
+		return uint64(r.buf[pos])
 	}
-	if len(b) < 8 {
-		return r.uintByBytes()
-	}
-	from := min(pos, len(b)-8) // near the end, the word starts before the varint
-	word := binary.LittleEndian.Uint64(b[from:from+8]) >> (8 * uint(pos-from) & 63)
-	last := ^word & 0x8080808080808080
-	end := pos + bits.TrailingZeros64(last)>>3 + 1
-	if last == 0 || end > len(b) {
-		return r.uintByBytes()
-	}
-	r.pos = end
-	word &= last ^ (last - 1)
-	word = word&0x007f007f007f007f | word&0x7f007f007f007f00>>1
-	word = word&0x00003fff00003fff | word&0x3fff00003fff0000>>2
-	return word&0x000000000fffffff | word&0x0fffffff00000000>>4
-}
-
-func (r *Reader) uintByBytes() uint64 {
 	var v uint64
 	for i, shift := r.pos, uint(0); i < len(r.buf) && shift < 64; i, shift = i+1, shift+7 {
 		c := r.buf[i]

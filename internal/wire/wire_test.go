@@ -67,9 +67,7 @@ func TestUintAgreesWithTheStandardLibrary(t *testing.T) {
 			}
 		}
 		want, n := binary.Uvarint(b)
-		before := random.IntN(9) // bytes that a read of a whole word must ignore
-		r := NewReader(append(bytes.Repeat([]byte{byte(random.Uint32())}, before), b...))
-		r.Take(before)
+		r := NewReader(b)
 		if got := r.Uint(); got != want || (r.Err() == nil) != (n > 0) || n > 0 && r.Len() != len(b)-n {
 			t.Fatalf("% x: got %d, %v, want %d from %d bytes", b, got, r.Err(), want, n)
 		}

@@ -39,6 +39,7 @@ const (
 	knowsUsualWh
 	knowsUsual
 	knowsResiduals
+	knowsComplete // the day is complete, and its hours have been read
 )
 
 // scan is one look at one frontier. It reads hours only when a detector asks for them.
@@ -95,10 +96,14 @@ func (s *scan) total(date market.Date) (market.Wh, bool) {
 
 // hours returns the hours of a complete day, and nil for any other.
 func (s *scan) hours(date market.Date) *market.Hours {
+	if c := &s.days[uint(date)%cachedDays]; c.date == date && date != 0 && c.known&knowsComplete != 0 {
+		return &c.hours
+	}
 	if _, complete := s.total(date); !complete {
 		return nil
 	}
 	c := s.day(date)
+	c.known |= knowsComplete
 	if c.known&knowsHours == 0 {
 		first := date - date%blockDays
 		for d := first; d < first+blockDays; d++ {

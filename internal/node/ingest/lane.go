@@ -142,8 +142,8 @@ func (l *lane) take(ctx context.Context, s *input, chunk *cluster.Chunk) error {
 }
 
 func (l *lane) record(ctx context.Context, s *input, r *cluster.Record, clock market.Instant) error {
-	d, err := l.read(ctx, s, r, clock)
-	if err != nil {
+	var d decoded
+	if err := l.read(ctx, s, r, clock, &d); err != nil {
 		return err
 	}
 	fresh := r.Offset >= s.next
@@ -165,13 +165,13 @@ type decoded struct {
 	event.Change
 }
 
-// read decodes a record, and dates the events that have no issued_at of their own.
-func (l *lane) read(ctx context.Context, s *input, r *cluster.Record, clock market.Instant) (d decoded, err error) {
+// read decodes a record into d, and dates the events that have no issued_at of their own.
+func (l *lane) read(ctx context.Context, s *input, r *cluster.Record, clock market.Instant, d *decoded) (err error) {
 	if d.event, d.invalid, err = l.decode(ctx, s, r, r.Timestamp, clock); r.Fault == nil {
 		d.Change = l.decoderOf(s).Change()
 	}
 	if r.Offset < s.tiesFrom {
-		return d, err
+		return err
 	}
 	if s.ties.see(r); d.Replaced != nil {
 		d.Replaced.Head().IssuedAt = s.ties.issuedAt(d.Replaced, r)
@@ -182,7 +182,7 @@ func (l *lane) read(ctx context.Context, s *input, r *cluster.Record, clock mark
 			d.event, d.invalid, err = l.decode(ctx, s, r, issued, clock)
 		}
 	}
-	return d, err
+	return err
 }
 
 // accept journals a record's events and rejects what is invalid, or else holds the whole record back.
