@@ -145,4 +145,7 @@ func (r *Record) readFormat1Statements(in *wire.Reader, n int) {
 }
 
 // ReadHours reads the 24 energies with which a written Record starts.
+// Inlined into another package, it would move its caller's reader to the heap.
+//
+//go:noinline
 func ReadHours(in *wire.Reader, hours *market.Hours) { wire.ReadPacked(in, hours[:]) }
