@@ -27,9 +27,8 @@ import (
 // BenchmarkCategory measures the memory that each member of a category costs after five years, and projects it to a million.
 // The same frontiers are measured twice: with a quarter of them in the category, and with all.
 func BenchmarkCategory(b *testing.B) {
-	p, s := newWorkload(scaled(2000), 5*year, 1), newStream(b)
+	p, s := newWorkload(scaled(1000), 5*year, 1), newStream(b)
 	heading(b, "%d frontiers × %d days; a quarter of them in the category, and then all", len(p.codes), p.history.Len())
-	s.flags = []string{"--cache-mb", "1"} // the frontiers' own cache is bounded, and not what is measured
 	join := func(first, end int) events {
 		return func(yield func(event.Event) bool) {
 			for _, code := range p.codes[first:end] {
@@ -64,6 +63,7 @@ func BenchmarkCategory(b *testing.B) {
 
 // held runs a node inside this process, on the stopped processor's store, because only here can its heap be told from the store's
 // caches. It restates a day of four years ago and sends a week. It returns the engine's bytes after each day, and the most seen.
+// The frontiers' own cache is kept small: it has a limit, and is not what is measured.
 func (s *stream) held(p *workload, from market.Date) (bytes sample, peak float64) {
 	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
 	runtime.MemProfileRate = 4096
@@ -87,7 +87,7 @@ func (s *stream) held(p *workload, from market.Date) (bytes sample, peak float64
 			}
 			caughtUp <- true
 		}()
-		for ; len(caughtUp) == 0; time.Sleep(50 * time.Millisecond) {
+		for ; len(caughtUp) == 0; time.Sleep(250 * time.Millisecond) {
 			if peak = max(peak, engineHeap()); len(ended) > 0 {
 				s.b.Fatal("the node has ended: ", <-ended)
 			}

@@ -54,8 +54,8 @@ func atMost(limit float64, unit string) goal {
 	return goal{fmt.Sprintf("at most %g%s", limit, unit), func(x float64) bool { return x <= limit }}
 }
 
-func atLeast(limit float64, unit string) goal {
-	return goal{fmt.Sprintf("at least %g%s", limit, unit), func(x float64) bool { return x >= limit }}
+func atLeast(limit float64) goal {
+	return goal{fmt.Sprintf("at least %g×", limit), func(x float64) bool { return x >= limit }}
 }
 
 // row prints a row of the table in docs/performance.md. A missed target is reported, and fails nothing.

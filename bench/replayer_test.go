@@ -49,9 +49,9 @@ func BenchmarkReplayer(b *testing.B) {
 		oursMB.add(f.peakMB)
 		serve(b, input, p, want, &ready, &overview)
 	}
-	ratio("Time of DuckDB summing each day, against that of `replayer baseline`", atLeast(1.3, "×"), duck, ours, "s")
+	ratio("Time of DuckDB summing each day, against that of `replayer baseline`", atLeast(1.3), duck, ours, "s")
 	if *against != "" {
-		ratio("Time of the other build's `replayer baseline`, against this one's", atLeast(1, "×"), older, ours, "s")
+		ratio("Time of the other build's `replayer baseline`, against this one's", atLeast(1), older, ours, "s")
 	}
 	figure("Peak memory of `replayer baseline`", "%s", oursMB.in("MB"))
 	ratio("Time until `replayer serve` is ready, against that of `replayer baseline`", atMost(2, "×"), ready, ours, "s")

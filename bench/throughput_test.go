@@ -103,18 +103,18 @@ func BenchmarkThroughput(b *testing.B) {
 
 	faster := func(what string, ours, streams side) {
 		x := slices.Min(streams.seconds) / ours.seconds.median()
-		row(what, atLeast(4, "×"), x, "**%.2f×**: %.2f million a second; %s against the least of %s", x, millions/ours.seconds.median(), ours.seconds.in("s"), streams.seconds.in("s"))
+		row(what, atLeast(4), x, "**%.2f×**: %.2f million a second; %s against the least of %s", x, millions/ours.seconds.median(), ours.seconds.in("s"), streams.seconds.in("s"))
 	}
 	faster("Own Avro: rate against Kafka Streams with generated classes, at its best round", avro, streamsAvro)
 	faster("JSON: rate against Kafka Streams with Jackson, at its best round", json, streamsJSON)
 	ratio("JSON in any order of fields: CPU against own Avro", atMost(1.7, "×"), json.cpu, avro.cpu, "s")
 	ratio("A producer's schema in Confluent framing: CPU against own Avro", atMost(1.3, "×"), theirs.cpu, avro.cpu, "s")
 	ratio("Own Avro: peak memory against Kafka Streams", atMost(0.5, "×"), avro.peakMB, streamsAvro.peakMB, "MB")
-	ratio("Own Avro: time of kafka-go, which only fetches, against ours", atLeast(0.5, "×"), fetch, avro.seconds, "s")
-	ratio("Own Avro: time with anomalies off against with them on", atLeast(0.8, "×"), quiet.seconds, avro.seconds, "s")
+	ratio("Own Avro: time of kafka-go, which only fetches, against ours", atLeast(0.5), fetch, avro.seconds, "s")
+	ratio("Own Avro: time with anomalies off against with them on", atLeast(0.8), quiet.seconds, avro.seconds, "s")
 	if *against != "" {
-		ratio("Own Avro: time of the other build against this one's", atLeast(0.8, "×"), older.seconds, avro.seconds, "s")
-		ratio("The same, with this build's anomalies off", atLeast(0.9, "×"), older.seconds, quiet.seconds, "s")
+		ratio("Own Avro: time of the other build against this one's", atLeast(0.8), older.seconds, avro.seconds, "s")
+		ratio("The same, with this build's anomalies off", atLeast(0.9), older.seconds, quiet.seconds, "s")
 	}
 	own.sizes("hourly readings", p)
 	seconds := own.rebuild(this("throughput-rebuild"))
