@@ -32,7 +32,7 @@ const (
 	chartPixels  = 800 // the width of all the columns
 	minChartRows = 7
 	maxChartRows = 17
-	pixelsPerRow = 20
+	pixelsPerRow = 18 // as excelize counts lineHeight, when it anchors a chart to the rows
 )
 
 // cover is a workbook's cover being written, row by row. It keeps its first error.
