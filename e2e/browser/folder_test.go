@@ -78,7 +78,7 @@ func TestFromAFolderToAClosedCase(t *testing.T) {
 
 	broken := filepath.Join(folder, "roto.csv")
 	must(os.WriteFile(broken, []byte("frontier,hour_start,kwh\nFrt20001,ayer,1\n"), 0o600))
-	b.sees("#file", "últimos resultados buenos", "roto.csv")
+	b.sees("#file", "últimos resultados buenos", "roto.csv", "no es una fecha")
 	b.sees("#verdict", "Explicada")
 	b.look("refused")
 	must(os.Remove(broken))

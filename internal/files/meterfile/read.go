@@ -159,26 +159,36 @@ var dataName = regexp.MustCompile(`(^[^.]*|\.(csv|tsv|tab|psv|txt|dat|prn|xlsx?|
 
 var delimiterNames = map[byte]string{0: "", ',': "comma", ';': "semicolon", '\t': "tab", '|': "pipe"}
 
-// recognise sets the table's layout, or the reason to skip it.
-func (t *table) recognise() error {
+// unwanted reports whether the table is skipped whatever it holds, and notes why.
+func (t *table) unwanted() bool {
 	report := t.report
+	if t.Report && len(t.options.Sheets) == 0 { // in Spanish, its headers can pass for those of data
+		report.Skipped, report.group = "a sheet of lineabase's own results; --sheet has it read", t.Location
+		return true
+	}
 	if kind := otherXMKind(t.Location); kind != "" && t.Path != t.Named {
 		report.Skipped, report.group = "an XM file of another kind", kind
-		return nil
+		return true
 	}
 	if sheets := t.options.Sheets; len(sheets) > 0 && t.Sheet != "" {
 		i := slices.IndexFunc(sheets, func(name string) bool { return sameLabel(name, t.Sheet) })
 		if i < 0 {
 			report.Skipped = "not among those of --sheet"
-			return nil
+			return true
 		}
 		t.run.used[sheets[i]] = true
 	}
+	return false
+}
+
+// recognise sets the table's layout, or the reason to skip it.
+func (t *table) recognise() error {
+	report := t.report
+	if t.unwanted() {
+		return nil
+	}
 	switch {
 	case t.Format == tabular.Avro:
-		return nil
-	case t.Report && len(t.options.Sheets) == 0: // in Spanish, its headers can pass for those of data
-		report.Skipped, report.group = "a sheet of lineabase's own results; --sheet has it read", t.Location
 		return nil
 	case t.Format == tabular.Other && namedAsOurs(t.Location) && !t.Hidden:
 		return brokenf("it has the name of an XM file, but is %s", t.Reason)

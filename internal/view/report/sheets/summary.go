@@ -185,13 +185,13 @@ func verdictsSummary(verdicts []deviation.Verdict) []report.Table {
 			func(v *verdict) []any { return []any{v.ID, v.SizeKWh, v.Status, v.Direction, v.Reason} })}
 }
 
-func reductionsSummary(reductions []baseline.Reduction, more ...report.Line) []report.Table {
+func reductionsSummary(reductions []baseline.Reduction, lines ...report.Line) []report.Table {
 	type reduction = baseline.Reduction
 	var total float64
 	for _, r := range reductions {
 		total += orZero(r.ReductionKWh)
 	}
-	lines := append(more, line(text("disconnection_days"), len(reductions)),
+	lines = append(lines, line(text("disconnection_days"), len(reductions)),
 		line(text("provisional"), count(reductions, func(r *reduction) bool { return r.Basis == baseline.Provisional })),
 		line(text("insufficient_data"), count(reductions, func(r *reduction) bool { return r.Status == baseline.InsufficientData })),
 		line(energy("total_reduction_kwh"), market.Round(total)))
