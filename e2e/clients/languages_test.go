@@ -19,6 +19,7 @@ import (
 	"lineabase/internal/market"
 	"lineabase/internal/portfolio"
 	"lineabase/internal/testenv"
+	"lineabase/internal/testenv/generate"
 	"lineabase/internal/testenv/oracle"
 	"lineabase/internal/testenv/rig"
 )
@@ -49,6 +50,7 @@ func TestPython(t *testing.T) {
 // testClient has a program send a history and read the results, which must be the replayer's for that history.
 func testClient(t *testing.T, program []string, registry string) {
 	c, events, schemas := rig.On(t, kafka(t).plain), history(), filepath.Join(testenv.Root(), "schemas")
+	events = append(events, &event.Review{Header: event.Header{Frontier: "Frt00001", IssuedAt: generate.Last.At(0)}, ID: "Frt00001/rolling", State: event.Open})
 	client := func(action string, more ...string) string {
 		cmd := exec.CommandContext(t.Context(), program[0], slices.Concat(program[1:], []string{action, c.Broker, c.Prefix, schemas}, more)...)
 		cmd.Env = append(os.Environ(), "REGISTRY="+registry)

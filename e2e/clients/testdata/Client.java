@@ -44,7 +44,7 @@ public class Client {
       SCHEMAS.forEach((topic, schema) -> OUT.printf("fingerprint %s %016x%n", topic, SchemaNormalization.parsingFingerprint64(schema)));
       SCHEMAS.put("anomalies", SCHEMAS.get("anomalys"));
       for (String topic : List.of("baselines", "alerts", "reductions", "anomalies")) {
-        consume(args[1], args[2] + ".", topic);
+        consume(args[1], args[2] + ".", topic, Path.of(args[3], "released", "1", topic.replaceAll("s$", ".avsc")));
       }
     }
     OUT.flush();
@@ -62,7 +62,7 @@ public class Client {
         String[] parts = line.split(" ", 2);
         JsonNode event = json.readTree(parts[1]);
         var value = encoders.get(parts[0]).encode(datum(SCHEMAS.get(parts[0]), event));
-        producer.send(new ProducerRecord<>(prefix + parts[0], event.get("frontier").asText(), value));
+        producer.send(new ProducerRecord<>(prefix + parts[0], event.get(event.has("id") ? "id" : "frontier").asText(), value));
       }
       producer.commitTransaction(); // throws if any send failed
     }
@@ -78,8 +78,8 @@ public class Client {
         var items = new ArrayList<Object>();
         node.forEach(item -> items.add(datum(schema.getElementType(), item)));
         return items;
-      case UNION: return node.isNull() ? null : datum(schema.getTypes().get(1), node);
-      case INT: return LocalDate.parse(node.asText());
+      case UNION: return node == null || node.isNull() ? null : datum(schema.getTypes().get(1), node);
+      case INT: return schema.getLogicalType() == null ? (Object) node.asInt() : LocalDate.parse(node.asText());
       case LONG: return OffsetDateTime.parse(node.asText()).toInstant();
       case DOUBLE: return node.asDouble();
       case BOOLEAN: return node.asBoolean();
@@ -87,9 +87,12 @@ public class Client {
     }
   }
 
-  static void consume(String broker, String prefix, String topic) throws Exception {
+  static void consume(String broker, String prefix, String topic, Path released) throws Exception {
     Map<String, Object> config = Map.of("bootstrap.servers", broker, "fetch.max.wait.ms", 20);
-    var decoder = new BinaryMessageDecoder<GenericRecord>(MODEL, SCHEMAS.get(topic)); // refuses any other fingerprint
+    var decoder = new BinaryMessageDecoder<GenericRecord>(MODEL, SCHEMAS.get(topic)); // refuses a fingerprint that it does not know
+    if (Files.exists(released)) { // a result that uses no newer field is written in the first release's schema
+      decoder.addSchema(new Schema.Parser().parse(released.toFile()));
+    }
     try (var consumer = new KafkaConsumer<>(config, new StringDeserializer(), new ByteArrayDeserializer())) {
       var partitions = consumer.partitionsFor(prefix + topic).stream().map(p -> new TopicPartition(p.topic(), p.partition())).toList();
       consumer.assign(partitions);

@@ -32,9 +32,10 @@ PARSERS: dict[str, Callable[[str], Any]] = {
 
 
 class SingleObject:
-    """Avro's single-object encoding of one schema."""
+    """Avro's single-object encoding of one schema. It also reads the records of an earlier one."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, earlier: str | None = None) -> None:
+        self.earlier = SingleObject(earlier) if earlier else None
         self.schema = fastavro.parse_schema(json.loads(text))
         self.fingerprint = bytes.fromhex(fingerprint(to_parsing_canonical_form(self.schema), "CRC-64-AVRO"))
         self.header = b"\xc3\x01" + self.fingerprint
@@ -45,6 +46,8 @@ class SingleObject:
         return self.header + body.getvalue()
 
     def decode(self, value: bytes) -> Any:
+        if self.earlier and value.startswith(self.earlier.header):
+            return fastavro.schemaless_reader(io.BytesIO(value[10:]), self.earlier.schema, self.schema)
         if not value.startswith(self.header):
             raise ValueError(f"the record starts with {value[:10].hex()}, not {self.header.hex()}")
         return fastavro.schemaless_reader(io.BytesIO(value[10:]), self.schema)
@@ -76,10 +79,9 @@ def produce(broker: str, prefix: str, framings: dict[str, Framing], events: Path
     producer = Producer({"bootstrap.servers": broker, "compression.type": "lz4"})
     for line in events.read_text(encoding="utf-8").splitlines():
         topic, text = line.split(" ", 1)
-        event = {name: PARSERS[name](value) if name in PARSERS else value for name, value in json.loads(text).items()}
-        producer.produce(
-            f"{prefix}.{topic}", framings[topic].encode(event), event["frontier"], on_delivery=lambda error, _: errors.append(error)
-        )
+        event = {name: PARSERS[name](value) if value and name in PARSERS else value for name, value in json.loads(text).items()}
+        key = event.get("id") or event["frontier"]
+        producer.produce(f"{prefix}.{topic}", framings[topic].encode(event), key, on_delivery=lambda error, _: errors.append(error))
     if producer.flush(60) > 0 or any(errors):
         sys.exit(f"not every event was delivered: {set(map(str, errors))}")
 
@@ -100,10 +102,17 @@ def consume(broker: str, prefix: str, topic: str, framing: Framing) -> None:
     consumer.close()
 
 
+def read_schemas(folder: Path) -> dict[str, str]:
+    return {file.stem + "s": file.read_text(encoding="utf-8") for file in folder.glob("*.avsc")}
+
+
 def main(action: str, broker: str, prefix: str, schemas: str, events: str = "") -> None:
-    texts = {file.stem + "s": file.read_text(encoding="utf-8") for file in Path(schemas).glob("*.avsc")}
+    # A result that uses no newer field is written in the first release's schema.
+    texts, released = read_schemas(Path(schemas)), read_schemas(Path(schemas, "released", "1"))
     url = os.environ.get("REGISTRY")
-    framings = {topic: Confluent(text, url, f"{prefix}.{topic}") if url else SingleObject(text) for topic, text in texts.items()}
+    framings = {
+        topic: Confluent(text, url, f"{prefix}.{topic}") if url else SingleObject(text, released.get(topic)) for topic, text in texts.items()
+    }
     if action == "produce":
         produce(broker, prefix, framings, Path(events))
         return
