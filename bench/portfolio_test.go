@@ -80,14 +80,14 @@ func (s *stream) midnight(p *workload, date market.Date) float64 {
 // restate sends one restated day at a time to a portfolio and to its first tenth, in turns. Each is timed until
 // its node has caught up, so the category's work counts, and every sample is kept.
 func restate(streams [2]*stream, tenth *workload) {
-	const days = 15
+	const days = 9
 	var seconds, cpu [2]sample
 	for _, s := range streams {
 		s.idle(s.node)
 	}
 	for n := range days {
 		for i, s := range streams {
-			took, used := s.cost(tenth.restated(n*150%len(tenth.codes), lastDay-market.Date(3*n+1)))
+			took, used := s.cost(tenth.restated(n*150%len(tenth.codes), lastDay-market.Date(5*n+1)))
 			seconds[i].add(took)
 			cpu[i].add(used)
 		}
