@@ -5,6 +5,7 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -138,7 +139,10 @@ func TestWriteAFixture(t *testing.T) {
 			}
 		}
 	}
-	c.Publish(events...)
+	late := func(e event.Event) bool { return e.Kind() == event.Bills && e.Days().To > generate.Last-40 }
+	c.Publish(slices.DeleteFunc(slices.Clone(events), late)...)
+	n.AwaitCaughtUp()
+	c.Publish(slices.DeleteFunc(slices.Clone(events), func(e event.Event) bool { return !late(e) })...) // a category gets only these
 	n.AwaitCaughtUp()
 	t.Logf("%d events, %d results", len(events), len(c.Published().Standing()))
 	n.Stop()

@@ -1,11 +1,13 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
 	"time"
 
+	"lineabase/internal/lang"
 	"lineabase/internal/market"
 	"lineabase/internal/replay"
 	"lineabase/internal/view/report"
@@ -14,7 +16,10 @@ import (
 
 // download writes an answer's tables, and for a workbook its cover.
 func (s *Server) download(ctx context.Context, w io.Writer, r *request, tables []report.Table) error {
-	download := report.Report{Tables: tables, Language: r.language}
+	download := report.Report{Tables: tables}
+	if r.forPeople {
+		download.Language = cmp.Or(r.language, lang.English)
+	}
 	if r.format == report.Workbook {
 		download.Origin = s.origin(ctx, r)
 	}

@@ -3,6 +3,7 @@ package web
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,8 +40,14 @@ func inSpanish(t *testing.T, s *served) {
 		}
 	}
 
+	// The first release took lang for the sentences alone, and programs read the first sheet.
+	released, err := excelize.OpenReader(s.get("/v1/alerts?format=xlsx&lang=es").Body)
+	s.Must(err)
+	if rows, _ := released.GetRows(released.GetSheetName(0)); !slices.Contains(rows[0], "frontier") {
+		t.Errorf("without layout=report, the first sheet starts with %q", rows[0])
+	}
 	for _, path := range []string{"alerts", "anomalies", "sites", "sites/planta-norte", "frontiers/Frt10011", "restatements", "rejects"} {
-		book, err := excelize.OpenReader(s.get("/v1/" + path + "?format=xlsx&lang=es").Body)
+		book, err := excelize.OpenReader(s.get("/v1/" + path + "?format=xlsx&layout=report&lang=es").Body)
 		s.Must(err)
 		cover, _ := book.GetRows(book.GetSheetName(0))
 		if text := fmt.Sprint(cover); book.GetSheetName(0) != "Portada" || !strings.Contains(text, "journal]") || !strings.Contains(text, "[baseline.method xm2023]") {

@@ -78,6 +78,7 @@ paths:
         - $ref: "#/components/parameters/after"
         - $ref: "#/components/parameters/before"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -104,6 +105,7 @@ paths:
         - $ref: "#/components/parameters/after"
         - $ref: "#/components/parameters/before"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -128,6 +130,7 @@ paths:
         - $ref: "#/components/parameters/before"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -145,6 +148,7 @@ paths:
         - $ref: "#/components/parameters/method"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -162,6 +166,7 @@ paths:
         - $ref: "#/components/parameters/method"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -181,6 +186,7 @@ paths:
           schema: {$ref: "#/components/schemas/Month"}
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -234,6 +240,7 @@ paths:
         - {name: to, in: query, schema: {type: string, format: date}}
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -251,6 +258,7 @@ paths:
         - {name: to, in: query, schema: {type: string, format: date}}
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -281,6 +289,7 @@ paths:
         - $ref: "#/components/parameters/through"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -334,6 +343,7 @@ paths:
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -349,6 +359,7 @@ paths:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 50, default: 50}}
         - $ref: "#/components/parameters/lang"
         - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/layout"
       responses:
         "200":
           description: OK
@@ -393,6 +404,11 @@ components:
       in: query
       description: csv and xlsx are downloads. One of alerts or sites without a limit has the whole list.
       schema: {type: string, enum: [json, csv, xlsx], default: json}
+    layout:
+      name: layout
+      in: query
+      description: With report, a workbook opens on its cover, and its sheets and columns are named in the language of lang.
+      schema: {type: string, enum: [data, report], default: data}
 
   responses:
     Evidence: {description: One HTML page with no script and no outside resource., content: {text/html: {}}}

@@ -26,8 +26,10 @@ type request struct {
 	values   url.Values
 	format   report.Format // empty: JSON
 	language lang.Language // empty: messages in English, and sentences as published
-	known    []string
-	err      error
+	// forPeople says that a workbook opens on its cover and is all in the language. Otherwise programs can rely on its sheets and headers.
+	forPeople bool
+	known     []string
+	err       error
 }
 
 func newRequest(r *http.Request) *request {
@@ -43,8 +45,11 @@ func newRequest(r *http.Request) *request {
 
 func (r *request) isDownload() bool { return r.format != "" }
 
-// downloadable makes format one of the route's parameters.
-func (r *request) downloadable() { oneOf(r, "format", report.JSON, report.CSV, report.Workbook) }
+// downloadable makes format and layout two of the route's parameters.
+func (r *request) downloadable() {
+	oneOf(r, "format", report.JSON, report.CSV, report.Workbook)
+	r.forPeople = oneOf(r, "layout", "data", "report") == "report"
+}
 
 func (r *request) note(name string, err error) {
 	if r.err == nil && err != nil {

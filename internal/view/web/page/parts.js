@@ -79,7 +79,7 @@ function downloadButton(label, path, parameters, properties) {
 }
 
 export const downloads = (path, parameters) => h('div.actions', null,
-  [['csv', 'CSV'], ['xlsx', 'Excel']].map(([format, label]) => downloadButton(label, path, { ...parameters, format }, { 'data-format': format })));
+  [['csv', 'CSV'], ['xlsx', 'Excel']].map(([format, label]) => downloadButton(label, path, { ...parameters, format, layout: 'report' }, { 'data-format': format })));
 
 /** Saves the result shown as one customer's file. */
 export const evidenceButton = (path, parameters) => downloadButton(t('Evidencia', 'Evidence'), `${path}/evidence`, parameters, {
