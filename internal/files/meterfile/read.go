@@ -199,6 +199,11 @@ func (t *table) recognise() error {
 		report.Skipped = "not named as a table (.csv, .tsv, .txt, .dat); give its own path to have it read"
 		return nil
 	}
+	return t.recogniseHeader()
+}
+
+func (t *table) recogniseHeader() error {
+	report := t.report
 	found, err := t.findHeader()
 	if err != nil && t.Format == tabular.Sheet {
 		return placed{err}
