@@ -2,13 +2,16 @@ package pipeline_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"lineabase/internal/config"
 	"lineabase/internal/event"
 	"lineabase/internal/market"
 	"lineabase/internal/portfolio"
+	"lineabase/internal/testenv/oracle"
 )
 
 // liveDay sends a day's readings, hour by hour, for the frontiers of flatWorld from the first given on.
@@ -97,5 +100,44 @@ func TestAnAnomalyCarriesItsLatestReview(t *testing.T) {
 	w.drain()
 	if text := w.published.Standing()["anomalies "+id]; text == "" || strings.Contains(text, "review") {
 		t.Errorf("after the review is cancelled, the topic holds %s", text)
+	}
+}
+
+func TestAHoleAtTheStartOfTheNewestDayIsJudgedWhenALaterDayStarts(t *testing.T) {
+	w := flatWorld(t)
+	w.send(&event.Reading{Header: head("F0", 1), Date: may31 + 1, Hour: 17, Wh: 1000})
+	liveDay(w, may31+1, 1)
+	wantAnomalies(t, w)
+	w.send(&event.Reading{Header: head("F0", 1), Date: may31 + 2, Hour: 0, Wh: 1000})
+	w.drain()
+	wantAnomalies(t, w, "F0/gap/2026-06-01T00 ended", "F0/gap/2026-06-01T18 ended")
+}
+
+// Each event gets a tick of its own, so an anomaly that it fails to mark stays wrong.
+func TestScatteredEventsMarkAllTheAnomaliesThatTheyChange(t *testing.T) {
+	for seed := range *seeds {
+		random, w := rand.New(rand.NewPCG(seed, 6)), newWorld(t, 1, 1<<26)
+		var events []event.Event
+		for n := range 3 {
+			for date := may31 - 69; date <= may31; date++ {
+				events = append(events, flatDay(fmt.Sprint("F", n), date, market.TX2, market.Wh(1000+random.IntN(50))))
+			}
+		}
+		w.send(events...)
+		w.drain()
+		for step := range 24 {
+			header, date := head(fmt.Sprint("F", random.IntN(2)), market.Instant(2+step)), may31-1+market.Date(random.IntN(7))
+			var e event.Event = &event.Reading{Header: header, Date: date, Hour: []int{0, 5, 17, 23}[random.IntN(4)], Wh: market.Wh(random.IntN(3) * 1000), Cancelled: random.IntN(5) == 0}
+			if random.IntN(5) == 0 {
+				day := flatDay(header.Frontier, date, market.TX2, market.Wh(random.IntN(2)*1000))
+				day.Header, day.Cancelled, e = header, random.IntN(2) == 0, day
+			}
+			events = append(events, e)
+			w.send(e)
+			w.drain()
+			if oracle.Equal(t, w.published.Standing(), oracle.Expected(t, config.Default(), events)); t.Failed() {
+				t.Fatalf("seed %d, step %d, after %+v", seed, step, e)
+			}
+		}
 	}
 }

@@ -58,6 +58,9 @@ func (s *scan) holes(days market.Span, visit func(since, end Hour)) {
 // the day's readings may be arriving out of order.
 func (s *scan) findHoles(days market.Span) {
 	newest := s.Days.LastStarted(market.Always.To)
+	if before := s.Days.LastStarted(days.From - 1); before != 0 {
+		days.From = before // it may have been the newest day until now
+	}
 	s.holes(days, func(since, end Hour) {
 		if since.Date() >= newest {
 			return
