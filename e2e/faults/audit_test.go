@@ -130,8 +130,11 @@ func (a *auditor) countVerdict(v *deviation.Verdict) {
 	a.verdicts[v.ID] = *v
 }
 
+// follow reads a topic of results. Before the first check two releases share the group, and both may run
+// one tick. So a revision may then have two contents, provided that a higher revision replaces it.
 func (a *auditor) follow(kind portfolio.Kind) {
 	a.T.Helper()
+	var conflicts []*oracle.Conflict
 	a.readOn(kind.Info().Topic, func(value []byte) error {
 		result := kind.New()
 		if err := json.Unmarshal(value, result); err != nil {
@@ -140,8 +143,18 @@ func (a *auditor) follow(kind portfolio.Kind) {
 		if v, ok := result.(*deviation.Verdict); ok {
 			a.countVerdict(v)
 		}
-		return errors.Join(a.published.Add(kind, result), a.held[kind.Info().Topic].Add(kind, result))
+		err := errors.Join(a.published.Add(kind, result), a.held[kind.Info().Topic].Add(kind, result))
+		if conflict, ok := errors.AsType[*oracle.Conflict](err); ok && a.checks == 0 {
+			conflicts = append(conflicts, conflict)
+			return nil
+		}
+		return err
 	})
+	for _, c := range conflicts {
+		if a.published.Revision(c.Key) <= c.Revision {
+			a.T.Fatal("after the upgrade,", c)
+		}
+	}
 }
 
 // readOn visits the records that a topic has gained.

@@ -125,11 +125,12 @@ func (o *Owner) noted(r Record) {
 }
 
 // Settings adopts the journalled settings. If their first line names other rules, another release has owned the partition,
-// and may have sent the sites and the categories less than this one needs. So everything is sent again.
+// and may have sent the sites and the categories less than this one needs. So everything is sent again. The partition is
+// audited too: if both releases ran one tick, the topics hold two contents under its revision.
 func (o *Owner) Settings(text []byte) error {
 	rules, _, _ := strings.Cut(string(text), "\n")
 	if before := o.SettingsText(); before != "" && !strings.HasPrefix(before, rules+"\n") && o.Position.Next >= o.Position.Published {
-		o.custody.resend = true
+		o.custody.resend, o.custody.owed, o.audit = true, true, audit{}
 		o.keep()
 	}
 	return o.Pipeline.Settings(text)

@@ -98,7 +98,7 @@ func (s *Standby) comparable() bool {
 }
 
 func (s *Standby) compare() {
-	if o, c := s.owner, &s.owner.custody; c.owed && s.comparable() && s.commit.Checksum == o.checksum() {
+	if o, c := s.owner, &s.owner.custody; c.owed && !c.resend && s.comparable() && s.commit.Checksum == o.checksum() {
 		c.owed, c.damaged, c.recompute, s.retry = false, false, false, 0
 		o.keep()
 	}

@@ -93,7 +93,18 @@ func (p *Published) AddJSON(kind portfolio.Kind, text []byte) error {
 	return p.Add(kind, result)
 }
 
-// Add takes a pointer to a result. It fails if the same key and revision came before with other content.
+// Conflict is two contents under one key and revision.
+type Conflict struct {
+	Key      string
+	Revision int64
+	contents [2]string
+}
+
+func (c *Conflict) Error() string {
+	return fmt.Sprintf("%s has two contents under revision %d:\n%s\n%s", c.Key, c.Revision, c.contents[0], c.contents[1])
+}
+
+// Add takes a pointer to a result. It returns a Conflict if the same key and revision came before with other content.
 func (p *Published) Add(kind portfolio.Kind, result any) error {
 	key, summary := Key(kind, result), kind.Summary(result)
 	r := revision{number: *summary.Revision, stands: summary.Stands}
@@ -111,7 +122,7 @@ func (p *Published) Add(kind portfolio.Kind, result any) error {
 	case !seen || r.number > held.number:
 		p.current[key] = r
 	case r.number == held.number && r != held:
-		return fmt.Errorf("%s has two contents under revision %d:\n%s\n%s", key, r.number, held.text, r.text)
+		return &Conflict{key, r.number, [2]string{held.text, r.text}}
 	}
 	return nil
 }
