@@ -69,7 +69,7 @@ func (s *system) holdBack(old int) (heal func()) {
 	events := changes(s.seed, historyDays)
 	s.Publish(events...)
 	s.input.mu.Lock()
-	s.input.acknowledged, s.input.source.changing = append(acknowledged, events...), true
+	s.input.acknowledged, s.input.source.changing = slices.Concat(acknowledged, events), true
 	s.input.mu.Unlock()
 	rig.Eventually(s.T, "a node holds an event back", func() bool {
 		return slices.ContainsFunc(s.without(old), func(n *rig.Node) bool {

@@ -120,30 +120,9 @@ func disturb(w *world, random *rand.Rand, events []event.Event, settings config.
 		}
 		for range 6 {
 			p := random.IntN(len(w.parts))
-			part := w.parts[p]
-			switch choice := random.IntN(40); {
-			case choice < 4: // a former owner's tick arrives late
-				w.packer.To(p).Tick(journal.Tick{Categories: choice < 2})
-				w.packer.Flush()
-			case choice < 7:
-				w.must(part.Save())
-			case choice < 9:
-				w.restart(p)
-			case choice == 9 && random.IntN(3) == 0:
-				w.deleteStore(p)
-			case choice < 12:
-				w.dieAfter = 1 + random.IntN(4)
-			case choice < 14 && len(part.log) > 0: // a former owner, or a retry, writes an old record again
-				w.write(p, part.log[random.IntN(len(part.log))].Value)
-			case choice == 15:
-				w.rebalance(p)
-			case choice == 16 && part.spare.Standby != nil:
-				w.takeOver(p)
-			case choice == 17 && random.IntN(2) == 0:
-				part.spare.close()
-			case choice > 35 && standbys:
-				w.follow(p, random.IntN(400))
-			case choice == 14 && len(events) >= lastChange:
+			if choice := random.IntN(40); choice != 14 {
+				w.trouble(random, p, choice, standbys)
+			} else if len(events) >= lastChange {
 				w.configure(p, []config.Settings{settings, settings, config.Default()}[random.IntN(3)])
 			}
 			for steps := random.IntN(60); steps > 0; steps-- {
@@ -154,4 +133,32 @@ func disturb(w *world, random *rand.Rand, events []event.Event, settings config.
 		}
 	}
 	w.drain()
+}
+
+// trouble does one thing to a partition, or for most choices nothing.
+func (w *world) trouble(random *rand.Rand, p, choice int, standbys bool) {
+	part := w.parts[p]
+	switch {
+	case choice < 4: // a former owner's tick arrives late
+		w.packer.To(p).Tick(journal.Tick{Categories: choice < 2})
+		w.packer.Flush()
+	case choice < 7:
+		w.must(part.Save())
+	case choice < 9:
+		w.restart(p)
+	case choice == 9 && random.IntN(3) == 0:
+		w.deleteStore(p)
+	case choice < 12:
+		w.dieAfter = 1 + random.IntN(4)
+	case choice < 14 && len(part.log) > 0: // a former owner, or a retry, writes an old record again
+		w.write(p, part.log[random.IntN(len(part.log))].Value)
+	case choice == 15:
+		w.rebalance(p)
+	case choice == 16 && part.spare.Standby != nil:
+		w.takeOver(p)
+	case choice == 17 && random.IntN(2) == 0:
+		part.spare.close()
+	case choice > 35 && standbys:
+		w.follow(p, random.IntN(400))
+	}
 }
