@@ -138,6 +138,23 @@ func benchmarkReading(b *testing.B, e encoding, shuffled bool) {
 	b.ReportMetric(float64(cpu+cpuTime(b))/float64(b.N), "cpu-ns/op")
 }
 
+// BenchmarkBill follows one new bill from the journal to its verdict and its category's figure.
+func BenchmarkBill(b *testing.B) {
+	const customers = 4000
+	for _, months := range []int{14, 60} {
+		b.Run(fmt.Sprint(months, "-months"), func(b *testing.B) {
+			w, bill := billed(b, customers, months)
+			cpu, m := -cpuTime(b), may31.Month()
+			for ; b.Loop(); m++ {
+				bill(m)
+				w.send()
+				w.drain()
+			}
+			b.ReportMetric(float64(cpu+cpuTime(b))/float64(b.N*customers), "cpu-ns/bill")
+		})
+	}
+}
+
 // cpuTime includes the garbage collector's work, and leaves out the time that other programs take.
 func cpuTime(b *testing.B) time.Duration {
 	var usage syscall.Rusage

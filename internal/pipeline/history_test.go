@@ -43,23 +43,6 @@ func TestANewBillRecomputesOneVerdictHoweverLongTheHistory(t *testing.T) {
 	}
 }
 
-// BenchmarkBill follows one new bill from the journal to its verdict and its category's figure.
-func BenchmarkBill(b *testing.B) {
-	const customers = 4000
-	for _, months := range []int{14, 60} {
-		b.Run(fmt.Sprint(months, "-months"), func(b *testing.B) {
-			w, bill := billed(b, customers, months)
-			cpu, m := -cpuTime(b), may31.Month()
-			for ; b.Loop(); m++ {
-				bill(m)
-				w.send()
-				w.drain()
-			}
-			b.ReportMetric(float64(cpu+cpuTime(b))/float64(b.N*customers), "cpu-ns/bill")
-		})
-	}
-}
-
 // Each bill gets a tick of its own, so a verdict or a category's figure that it fails to mark stays wrong.
 func TestBillsThatOverlapMarkAllThatTheyChange(t *testing.T) {
 	for seed := range uint64(6) {
