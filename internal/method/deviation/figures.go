@@ -145,19 +145,25 @@ func (s *Settings) dayFigures(members Pool, span market.Span) map[market.Date]fl
 
 func (s *Settings) addFigures(figures map[market.Date]float64, members iter.Seq[*window.Frontier], dates []market.Date) {
 	need := s.needed(window.RecentDays)
-	comparisons := make([]comparison, len(dates))
+	comparisons, first := make([]comparison, len(dates)), memo{dropped: len(dates) > 2}
 	eachPair(members, dates, need, func(i int, before, after []market.Wh) {
 		c, keptBefore, keptAfter := &comparisons[i], s.withoutWild(before), s.withoutWild(after)
 		c.frontiers++
 		c.wildDays += len(before) + len(after) - len(keptBefore) - len(keptAfter)
 		c.measure(keptBefore, keptAfter)
+		first.add(i, keptBefore, keptAfter)
 	})
-	eachPair(members, dates, need, func(i int, before, after []market.Wh) {
-		if comparisons[i].wildDays > 0 {
-			before, after = s.withoutWild(before), s.withoutWild(after)
-		}
-		comparisons[i].count(before, after)
-	})
+	for _, pair := range first.pairs {
+		comparisons[pair.figure].count(pair.before, pair.after)
+	}
+	if first.dropped {
+		eachPair(members, dates, need, func(i int, before, after []market.Wh) {
+			if comparisons[i].wildDays > 0 {
+				before, after = s.withoutWild(before), s.withoutWild(after)
+			}
+			comparisons[i].count(before, after)
+		})
+	}
 	for i, d := range dates {
 		if pct, ok := s.variation(&comparisons[i]); ok {
 			if figures[d] = pct; comparisons[i].wildDays > 0 {

@@ -10,7 +10,7 @@ import (
 )
 
 // Pool gives a category's members one at a time, so that they need not fit in memory. A member is retired
-// whenever it is not in the category. It is valid until the next one is yielded, and each sequence is read twice.
+// whenever it is not in the category. It is valid until the next one is yielded, and a sequence may be read twice.
 type Pool interface {
 	// Extent returns a span that holds every complete day of every member.
 	Extent() market.Span
