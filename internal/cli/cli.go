@@ -40,6 +40,9 @@ func Run(root *cobra.Command) int {
 
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.Version = Build()
+	// Until these two exist, cobra takes the flag after them for their value.
+	root.InitDefaultHelpFlag()
+	root.InitDefaultVersionFlag()
 	began := false
 	noteStart(root, &began)
 	cmd, err := root, addLanguage(root, os.Args[1:])
