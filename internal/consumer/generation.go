@@ -43,14 +43,9 @@ func newGeneration(client *cluster.Client, joined *cluster.Joined, session time.
 	return g
 }
 
-// Commit records that everything before next is done. It returns at once; a
-// commit that is lost only makes the next owner repeat some work.
-func (g *Generation) Commit(p cluster.Partitioned, next int64) {
-	g.CommitNoted(p, cluster.Commit{Next: next})
-}
-
-// CommitNoted is Commit, with a note for the partition's next owner.
-func (g *Generation) CommitNoted(p cluster.Partitioned, commit cluster.Commit) {
+// Commit records that everything before commit.Next is done, with a note for the partition's next owner.
+// It returns at once; a commit that is lost only makes the next owner repeat some work.
+func (g *Generation) Commit(p cluster.Partitioned, commit cluster.Commit) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.pending == nil {

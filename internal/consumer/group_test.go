@@ -76,7 +76,7 @@ func TestAFormerOwnerCanNeitherWriteNorCommit(t *testing.T) {
 	generations := join(t, client, "a", 0)
 	former := <-generations
 	part := former.Journal[0]
-	former.Commit(part, 7)
+	former.Commit(part, cluster.Commit{Next: 7})
 	b := <-join(t, client, "b", 0)
 	a := <-generations
 
@@ -90,7 +90,7 @@ func TestAFormerOwnerCanNeitherWriteNorCommit(t *testing.T) {
 	}
 	stopped := make(chan struct{})
 	close(stopped)
-	former.Commit(part, 3)
+	former.Commit(part, cluster.Commit{Next: 3})
 	if err := former.commitUntil(stopped); err == nil {
 		t.Error("a past generation committed")
 	}

@@ -37,6 +37,12 @@ func (c *caches) take(partition int) cache {
 	return c.held[partition]
 }
 
+func (c *caches) followed(partition int) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.held[partition].followed
+}
+
 func (c *caches) keepOnly(partitions []int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -32,7 +32,7 @@ func (p partition) Read(ctx context.Context, offset int64, visit func(owner.Reco
 }
 
 func (p partition) Commit(c owner.Commit) {
-	p.generation.CommitNoted(p.Partitioned, cluster.Commit{Next: c.Next, Note: c.Checksum})
+	p.generation.Commit(p.Partitioned, cluster.Commit{Next: c.Next, Note: c.Checksum})
 }
 
 func (p partition) Note(ctx context.Context, note owner.Note) (int64, error) {

@@ -36,8 +36,7 @@ func (b *standby) run(ctx context.Context, shared *owner.Shared) error {
 // catchUp brings a partition that this node followed, and now owns, up to the former owner's last commit.
 // Without it the owner would take those few records for a rebuild, and audit the partition.
 func (p partition) catchUp(ctx context.Context, shared *owner.Shared) error {
-	kept := p.caches.take(p.Partition)
-	if p.caches.put(p.Partition, kept); !kept.followed {
+	if !p.caches.followed(p.Partition) {
 		return nil
 	}
 	return p.follow(ctx, shared, func(ctx context.Context, s *owner.Standby) error {
@@ -59,7 +58,7 @@ func (p partition) catchUp(ctx context.Context, shared *owner.Shared) error {
 func (p partition) follow(ctx context.Context, shared *owner.Shared, work func(context.Context, *owner.Standby) error) error {
 	state := p.store.Partition(p.Partition)
 	defer state.Close()
-	commits, err := p.node.client.Commits(ctx, []cluster.Partitioned{p.Partitioned})
+	commit, err := p.lastCommit(ctx)
 	if err != nil {
 		return err
 	}
@@ -68,7 +67,7 @@ func (p partition) follow(ctx context.Context, shared *owner.Shared, work func(c
 	if err != nil {
 		return err
 	}
-	s.Committed(ownerCommit(commits[p.Partitioned]))
+	s.Committed(commit)
 	if err := work(ctx, s); err != nil {
 		return err
 	}
@@ -80,7 +79,11 @@ func (p partition) follow(ctx context.Context, shared *owner.Shared, work func(c
 	return ctx.Err()
 }
 
-func ownerCommit(c cluster.Commit) owner.Commit { return owner.Commit{Next: c.Next, Checksum: c.Note} }
+func (p partition) lastCommit(ctx context.Context) (owner.Commit, error) {
+	commits, err := p.node.client.Commits(ctx, []cluster.Partitioned{p.Partitioned})
+	c := commits[p.Partitioned]
+	return owner.Commit{Next: c.Next, Checksum: c.Note}, err
+}
 
 // errLeft stops a standby between two records, where its state can be saved.
 var errLeft = errors.New("the generation has ended")
@@ -144,11 +147,11 @@ func (b *standby) apply(ctx, finishing context.Context, s *owner.Standby, r owne
 }
 
 func (b *standby) askCommit(ctx context.Context, s *owner.Standby) error {
-	commits, err := b.node.client.Commits(ctx, []cluster.Partitioned{b.Partitioned})
+	commit, err := b.lastCommit(ctx)
 	if ctx.Err() != nil {
 		return errLeft
 	} else if err == nil {
-		s.Committed(ownerCommit(commits[b.Partitioned]))
+		s.Committed(commit)
 	}
 	return err
 }

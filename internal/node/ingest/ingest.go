@@ -26,7 +26,7 @@ const lagEvery = 2 * time.Second
 
 // Committer is told when everything before an offset is done.
 type Committer interface {
-	CommitNoted(cluster.Partitioned, cluster.Commit)
+	Commit(cluster.Partitioned, cluster.Commit)
 }
 
 // Ingest is a node's ingest, across generations.

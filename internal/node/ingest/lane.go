@@ -88,7 +88,7 @@ func (l *lane) round(ctx context.Context, d delivery, more <-chan delivery) erro
 		return err
 	}
 	for s := range l.reached {
-		l.committer.CommitNoted(s.Partitioned, s.commit())
+		l.committer.Commit(s.Partitioned, s.commit())
 		s.committed.Store(s.next)
 		s.trusted()
 		l.show(s)
